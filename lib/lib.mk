@@ -6,15 +6,13 @@ FLAGS_lib = -Ilib -fPIC -fno-semantic-interposition $(BLAS_CFLAGS)
 
 # One kernel source, compiled for each instruction set; the library picks one at run time.
 KERNEL_SOURCE := $(wildcard lib/rhs/kernel/kernel.c)
-KERNELS := baseline scalar
+KERNELS := baseline
 KERNEL_baseline := -DPNBCI_LANES=2
-KERNEL_scalar := -DPNBCI_LANES=1
 ifneq ($(filter x86_64% amd64%,$(shell $(CC) -dumpmachine 2>/dev/null || uname -m)),)
 FLAGS_lib += -DPNBCI_X86_KERNELS
-KERNELS += avx512 avx2 fma
+KERNELS += avx512 avx2
 KERNEL_avx512 := -DPNBCI_LANES=8 -mavx512f -mfma
 KERNEL_avx2 := -DPNBCI_LANES=4 -mavx2 -mfma
-KERNEL_fma := -DPNBCI_LANES=1 -mavx2 -mfma
 endif
 kernel_flags = -DPNBCI_KERNEL=pnbci_kernel_$1 $(KERNEL_$1)
 KERNEL_OBJECTS := $(if $(KERNEL_SOURCE),$(KERNELS:%=$(BUILD)/lib/rhs/kernel/kernel_%.o))

@@ -52,7 +52,6 @@ pnbc_status pnbci_find_moment(const pnbc_rhs *rhs, int64_t moment, int *family, 
     const int64_t stored = pnbci_system_find(rhs->system, moment);
     *family = pnbci_layout_family(&rhs->layout, stored >= 0 ? rhs->system->family[stored]
                                                             : pnbci_harmonic_family(moment));
-    *within =
-        stored >= 0 ? rhs->layout.slot_of[stored] - rhs->layout.family[*family].first_slot : -1;
+    *within = stored >= 0 ? pnbci_within(&rhs->layout, *family, stored) : -1;
     return PNBC_OK;
 }

@@ -11,17 +11,26 @@ pnbc_status pnbci_entries_init(pnbci_entries *entries, const pnbc_rhs *rhs, pnbc
     return PNBCI_POOL_NEW(pool, entries->value, most);
 }
 
-pnbci_unknown pnbci_unknown_at(const pnbci_layout *layout, int64_t position) {
-    int f = PNBCI_FAMILIES - 1;
-    while (layout->family[f].moments == 0 || layout->family[f].offset > position)
-        f--;
-    const pnbci_family *family = &layout->family[f];
-    const int64_t line = (position - family->offset) / family->count[0];
-    const int64_t row = line / family->moments;
+/* The inverse of pnbci_position, for a position in the given piece of a family. */
+static pnbci_unknown unknown_in(const pnbci_family *family, int f, int piece, int64_t position) {
+    const int64_t row_size = family->moments * pnbci_piece_width(family, piece);
+    const int64_t row = (position - family->offset[piece]) / row_size;
+    const int64_t tile =
+        (position - family->offset[piece]) % row_size / (family->moments * PNBCI_TILE);
+    const int64_t first = piece == PNBCI_BODY ? tile * PNBCI_TILE : family->body;
+    const pnbci_stretch at = pnbci_stretch_at(family, row, 0, first);
     return (pnbci_unknown){f,
-                           line % family->moments,
-                           {(position - family->offset) % family->count[0], row % family->count[1],
+                           (position - at.offset) / at.pitch,
+                           {first + (position - at.offset) % at.pitch, row % family->count[1],
                             row / family->count[1]}};
+}
+
+pnbci_unknown pnbci_unknown_at(const pnbci_layout *layout, int64_t position) {
+    const int piece = position < layout->family[0].offset[PNBCI_TAIL] ? PNBCI_BODY : PNBCI_TAIL;
+    int f = PNBCI_FAMILIES - 1;
+    while (layout->family[f].offset[piece] > position)
+        f--;
+    return unknown_in(&layout->family[f], f, piece, position);
 }
 
 static int64_t row_of(const pnbci_layout *layout, const pnbci_unknown *unknown) {
@@ -62,11 +71,11 @@ static void add_block(const pnbci_layout *layout, const pnbci_unknown *unknown, 
                       const double *block, int f, const int64_t node[3], pnbci_entries *entries) {
     const pnbci_family *family = &layout->family[f];
     const int64_t stride = pnbci_padded(layout->family[unknown->family].moments);
-    const int64_t first = pnbci_node_offset(family, node);
+    const pnbci_stretch first = pnbci_node_stretch(family, node);
     for (int64_t m = 0; block && m < family->moments; m++) {
         const double value = block[m * stride + unknown->moment];
         if (value != 0)
-            add(entries, first + m * family->count[0], sign * value);
+            add(entries, first.offset + m * first.pitch, sign * value);
     }
 }
 
@@ -80,10 +89,10 @@ static void add_transport(const pnbc_rhs *rhs, const pnbci_unknown *unknown, int
     pnbci_taps taps;
     pnbci_taps_at(rhs, dim, pnbci_parity(unknown->family, dim), node[dim], &taps);
     for (int64_t e = a->start[i]; e < a->start[i + 1]; e++) {
-        const int64_t moment = layout->slot_of[a->column[e]] - partner->first_slot;
+        const int64_t moment = pnbci_within(layout, unknown->family ^ (1 << dim), a->column[e]);
         for (int t = 0; t < taps.count; t++) {
             node[dim] = taps.index[t];
-            add(entries, pnbci_node_offset(partner, node) + moment * partner->count[0],
+            add(entries, pnbci_position(partner, moment, node),
                 -a->value[e] * taps.weight[t] * taps.scale);
         }
     }

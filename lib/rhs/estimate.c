@@ -45,11 +45,10 @@ pnbc_status pnbc_rhs_estimate_memory(int degree, pnbc_moments moments, const int
         most = fmax(most, count[f]);
     }
     /* In doubles. Shared: the faces' matrices, the axes with their stencils, tables by row and by
-     * moment. For each thread: the inverses at faces, the kernel's buffers, a row and some lines.
-     */
+     * moment. For each thread: the inverses at faces, the kernel's buffers and table, and some
+     * lines. */
     const double shared = 6 * 6 * squares + 100 * along + 4 * rows + 64.0 * degree * degree + 3e4;
-    const double each = PNBCI_MEMOS * 2 * squares + 5 * PNBCI_MAX_VECTORS * PNBCI_MAX_LANES * most +
-                        (most + 8) * line + 1e3;
+    const double each = PNBCI_MEMOS * 2 * squares + 12 * PNBCI_TILE * most + 8 * line + 1e3;
     *state_bytes = sizeof(double) * state;
     *own_bytes = sizeof(double) * (shared + threads * each);
     return PNBC_OK;

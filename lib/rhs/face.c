@@ -13,6 +13,7 @@ static void block_coupling(const pnbci_block *block, double *w) {
 }
 
 typedef struct {
+    const pnbci_layout *layout;
     pnbci_face *face;
     double sign;    /* of the outward normal */
     double norm[2]; /* of the end node, by parity */
@@ -21,15 +22,25 @@ typedef struct {
     pnbci_pool scratch;
 } builder;
 
-/* A padded copy of `factor` times a matrix that is stored by rows, or by columns. */
-static pnbc_status keep(builder *b, int64_t rows, int64_t columns, const double *matrix,
+/* The unknowns of one family, in the order of a block. */
+typedef struct {
+    int family;
+    int64_t count;
+    const int64_t *stored;
+} members;
+
+/* A padded copy, in the order of the slots, of `factor` times a matrix that is stored by rows, or
+ * by columns. */
+static pnbc_status keep(builder *b, members rows, members columns, const double *matrix,
                         pnbci_form form, double factor, double **kept) {
-    const int64_t pitch = pnbci_padded(rows);
-    PNBCI_TRY(PNBCI_POOL_NEW(&b->face->pool, *kept, pitch * columns));
-    for (int64_t c = 0; c < columns; c++)
-        for (int64_t r = 0; r < rows; r++)
-            (*kept)[c * pitch + r] =
-                factor * matrix[form == PNBCI_PLAIN ? r * columns + c : c * rows + r];
+    const int64_t pitch = pnbci_padded(rows.count);
+    PNBCI_TRY(PNBCI_POOL_NEW(&b->face->pool, *kept, pitch * columns.count));
+    for (int64_t c = 0; c < columns.count; c++) {
+        double *column = *kept + pnbci_within(b->layout, columns.family, columns.stored[c]) * pitch;
+        for (int64_t r = 0; r < rows.count; r++)
+            column[pnbci_within(b->layout, rows.family, rows.stored[r])] =
+                factor * matrix[form == PNBCI_PLAIN ? r * columns.count + c : c * rows.count + r];
+    }
     return PNBC_OK;
 }
 
@@ -52,7 +63,8 @@ static pnbc_status find_couplings(builder *b) {
 }
 
 /* Overwrites w with what is not folded, and keeps that unless it is only rounding. */
-static pnbc_status keep_cross(builder *b, const pnbci_block *block, double *w, int even, int odd) {
+static pnbc_status keep_cross(builder *b, const pnbci_block *block, double *w, members even,
+                              members odd) {
     const int64_t rows = block->odd_count, columns = block->even_count;
     for (int64_t e = 0; e < rows * columns; e++)
         w[e] -= b->folded * block->a_hat[e];
@@ -63,23 +75,25 @@ static pnbc_status keep_cross(builder *b, const pnbci_block *block, double *w, i
     double norm = 0;
     PNBCI_TRY(pnbci_dense_norm(rows, columns, w, &norm));
     face->cross_norm = fmax(face->cross_norm, norm / sqrt(b->norm[0]) / sqrt(b->norm[1]));
-    PNBCI_TRY(keep(b, rows, columns, w, PNBCI_PLAIN, -b->sign / b->norm[1], &face->cross[odd]));
-    return keep(b, columns, rows, w, PNBCI_TRANSPOSED, b->sign / b->norm[0], &face->cross[even]);
+    PNBCI_TRY(keep(b, odd, even, w, PNBCI_PLAIN, -b->sign / b->norm[1], &face->cross[odd.family]));
+    return keep(b, even, odd, w, PNBCI_TRANSPOSED, b->sign / b->norm[0], &face->cross[even.family]);
 }
 
 /* The penalties tau (u_o - sign M u_e - g) / P of both families, multiplied out. */
-static pnbc_status keep_block(builder *b, const pnbci_block *block, double *w, int even, int odd) {
+static pnbc_status keep_block(builder *b, const pnbci_block *block, double *w, members even,
+                              members odd) {
     pnbci_face *face = b->face;
     const int64_t odds = block->odd_count, evens = block->even_count;
     double *product = NULL;
-    face->block[even] = face->block[odd] = block;
-    PNBCI_TRY(keep(b, odds, odds, block->tau_odd, PNBCI_PLAIN, -1 / b->norm[1], &face->self[odd]));
-    face->inflow[odd] = face->self[odd];
+    face->block[even.family] = face->block[odd.family] = block;
+    PNBCI_TRY(
+        keep(b, odd, odd, block->tau_odd, PNBCI_PLAIN, -1 / b->norm[1], &face->self[odd.family]));
+    face->inflow[odd.family] = face->self[odd.family];
     PNBCI_TRY(PNBCI_POOL_NEW(&b->scratch, product, evens * evens));
     pnbci_dense_multiply(evens, evens, odds, w, PNBCI_TRANSPOSED, block->m, PNBCI_PLAIN, product);
-    PNBCI_TRY(keep(b, evens, evens, product, PNBCI_PLAIN, 1 / b->norm[0], &face->self[even]));
+    PNBCI_TRY(keep(b, even, even, product, PNBCI_PLAIN, 1 / b->norm[0], &face->self[even.family]));
     PNBCI_TRY(
-        keep(b, evens, odds, w, PNBCI_TRANSPOSED, -b->sign / b->norm[0], &face->inflow[even]));
+        keep(b, even, odd, w, PNBCI_TRANSPOSED, -b->sign / b->norm[0], &face->inflow[even.family]));
     return keep_cross(b, block, w, even, odd);
 }
 
@@ -90,7 +104,8 @@ static int family_of(const pnbci_layout *layout, int64_t stored) {
     return f;
 }
 
-static pnbc_status build(builder *b, const pnbci_layout *layout, int dim, int side) {
+static pnbc_status build(builder *b, int dim, int side) {
+    const pnbci_layout *layout = b->layout;
     const pnbc_sbp *sbp = layout->dim[dim].sbp;
     const pnbci_boundary *boundary = b->face->boundary;
     b->sign = side ? 1 : -1;
@@ -104,7 +119,9 @@ static pnbc_status build(builder *b, const pnbci_layout *layout, int dim, int si
     for (int n = 0; n < boundary->block_count; n++) {
         const pnbci_block *block = &boundary->block[n];
         const int f = family_of(layout, block->odd_count ? block->odd[0] : block->even[0]);
-        PNBCI_TRY(keep_block(b, block, b->w[n], f & ~(1 << dim), f | 1 << dim));
+        const members even = {f & ~(1 << dim), block->even_count, block->even};
+        const members odd = {f | 1 << dim, block->odd_count, block->odd};
+        PNBCI_TRY(keep_block(b, block, b->w[n], even, odd));
     }
     return PNBC_OK;
 }
@@ -112,8 +129,8 @@ static pnbc_status build(builder *b, const pnbci_layout *layout, int dim, int si
 /* Takes over `made`, which has its boundary. */
 static pnbc_status complete(const pnbci_layout *layout, int dim, int side, pnbci_face *made,
                             pnbci_face **face) {
-    builder b = {.face = made};
-    const pnbc_status status = build(&b, layout, dim, side);
+    builder b = {.layout = layout, .face = made};
+    const pnbc_status status = build(&b, dim, side);
     pnbci_pool_free(&b.scratch);
     if (status == PNBC_OK)
         *face = made;

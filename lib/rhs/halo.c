@@ -12,8 +12,11 @@ static pnbc_status make_layers(pnbci_layers *layers, const pnbci_layout *layout,
             pnbci_family *family = &layers->family[f];
             *family = layout->family[f];
             family->count[dim] = depth[pnbci_parity(f, dim)];
-            family->offset = size;
-            size = pnbci_row_offset(family, pnbci_row_count(family));
+            family->body = dim == 0 ? 0 : family->body;
+            for (int piece = 0; piece < PNBCI_PIECES; piece++) {
+                family->offset[piece] = size;
+                size = pnbci_row_offset(family, piece, pnbci_row_count(family));
+            }
         }
         layers->colour_start[colour + 1] = size;
     }
@@ -33,18 +36,38 @@ pnbc_status pnbci_halo_init(pnbci_halo *halo, const pnbci_layout *layout, pnbci_
     return PNBC_OK;
 }
 
+/* The layers across the lines are whole rows. */
+static void pack_rows(const pnbci_family *whole, const double *u, int64_t from,
+                      const pnbci_family *layer, double *values, int64_t to) {
+    for (int piece = 0; piece < PNBCI_PIECES; piece++)
+        memcpy(values + pnbci_row_offset(layer, piece, to),
+               u + pnbci_row_offset(whole, piece, from),
+               (size_t)(whole->moments * pnbci_piece_width(whole, piece)) * sizeof *u);
+}
+
+/* Those along the lines are so thin that they are all tail. */
+static void pack_ends(const pnbci_family *whole, const double *u, int64_t row, int64_t first,
+                      const pnbci_family *layer, double *values) {
+    const int64_t depth = layer->count[0];
+    double *to = values + pnbci_row_offset(layer, PNBCI_TAIL, row);
+    for (int64_t i = 0; i < depth; i++) {
+        const pnbci_stretch from = pnbci_stretch_at(whole, row, 0, first + i);
+        for (int64_t m = 0; m < whole->moments; m++)
+            to[m * depth + i] = u[from.offset + m * from.pitch];
+    }
+}
+
 static void pack_family(const pnbci_family *whole, const double *u, int dim, int side,
                         const pnbci_family *layer, double *values) {
     int64_t corner[3] = {0, 0, 0};
     corner[dim] = side ? whole->count[dim] - layer->count[dim] : 0;
-    const int64_t length = layer->count[0];
-    double *to = values + layer->offset;
     for (int64_t k = 0; k < layer->count[2]; k++)
         for (int64_t j = 0; j < layer->count[1]; j++) {
-            const int64_t node[3] = {corner[0], corner[1] + j, corner[2] + k};
-            const double *from = u + pnbci_node_offset(whole, node);
-            for (int64_t m = 0; m < whole->moments; m++, to += length)
-                memcpy(to, from + m * whole->count[0], (size_t)length * sizeof *to);
+            const int64_t row = corner[1] + j + (corner[2] + k) * whole->count[1];
+            if (dim == 0)
+                pack_ends(whole, u, row, corner[0], layer, values);
+            else
+                pack_rows(whole, u, row, layer, values, j + k * layer->count[1]);
         }
 }
 

@@ -4,7 +4,7 @@
 
 #include "rhs/evaluator.h"
 
-/* Layers of every family, laid out like a state, with the even colour before the odd. */
+/* Layers of every family, each with its tails after its bodies, and the even colour first. */
 typedef struct {
     double *values;
     pnbci_family family[PNBCI_FAMILIES];

@@ -1,5 +1,8 @@
 #include "rhs/layout.h"
 
+#include <stdlib.h>
+#include <string.h>
+
 static void place_absent(pnbci_dim *dim) {
     static const double origin[2] = {0, 0}, unit = 1;
     for (int p = 0; p < 2; p++) {
@@ -55,26 +58,46 @@ static pnbc_status place_axes(pnbci_layout *layout, const pnbc_sbp *const axes[3
     return PNBC_OK;
 }
 
+/* The harmonics with k = 0 come first, and the rest by l and |k|. The cosine and the sine that a
+ * sweep differences together then stand at the same distance from the end of their families. */
+static int64_t rank_of(const pnbc_system *system, int64_t stored) {
+    const int64_t l = system->l[stored], k = llabs(system->index[stored] - l * (l + 1));
+    return k == 0 ? l : system->degree + l * (l + 1) + k;
+}
+
+static void sort_for_pairs(const pnbc_system *system, int64_t *stored, int64_t count) {
+    for (int64_t next = 1; next < count; next++) {
+        const int64_t moved = stored[next];
+        int64_t at = next;
+        for (; at > 0 && rank_of(system, stored[at - 1]) > rank_of(system, moved); at--)
+            stored[at] = stored[at - 1];
+        stored[at] = moved;
+    }
+}
+
 static pnbc_status assign_slots(pnbci_layout *layout, const pnbc_system *system) {
     PNBCI_TRY(PNBCI_POOL_NEW(&layout->pool, layout->slot_of, system->size));
     PNBCI_TRY(PNBCI_POOL_NEW(&layout->pool, layout->stored, system->size));
+    const bool pairs = system->l && layout->dims > 1 && layout->dim[1].axis == PNBC_AXIS_Y;
     int64_t slot = 0;
     for (int f = 0; f < PNBCI_FAMILIES; f++) {
         pnbci_family *family = &layout->family[f];
         family->first_slot = slot;
         for (int64_t s = 0; s < system->size; s++)
-            if (pnbci_layout_family(layout, system->family[s]) == f) {
-                layout->slot_of[s] = slot;
+            if (pnbci_layout_family(layout, system->family[s]) == f)
                 layout->stored[slot++] = s;
-            }
         family->moments = slot - family->first_slot;
+        if (pairs)
+            sort_for_pairs(system, layout->stored + family->first_slot, family->moments);
         if (family->moments > layout->most_moments)
             layout->most_moments = family->moments;
     }
+    for (slot = 0; slot < system->size; slot++)
+        layout->slot_of[layout->stored[slot]] = slot;
     return PNBC_OK;
 }
 
-static pnbc_status assign_offsets(pnbci_layout *layout) {
+static pnbc_status count_unknowns(pnbci_layout *layout) {
     const int64_t most = INT64_C(1) << 44; /* doubles that a 47-bit address space holds */
     for (int f = 0; f < PNBCI_FAMILIES; f++) {
         pnbci_family *family = &layout->family[f];
@@ -88,17 +111,33 @@ static pnbc_status assign_offsets(pnbci_layout *layout) {
                               "the size of a state overflows: these cells and moments make more "
                               "than %" PRId64 " unknowns, which no memory holds",
                               most);
-        family->offset = layout->size;
         layout->size += size;
     }
     return PNBC_OK;
+}
+
+/* Both parities have the same body. Their counts differ by 1 at most, so a tail has 0 to 8 nodes.
+ */
+static void assign_offsets(pnbci_layout *layout) {
+    const int64_t *count = layout->dim[0].count;
+    const int64_t shorter = count[0] < count[1] ? count[0] : count[1];
+    int64_t offset = 0;
+    for (int piece = 0; piece < PNBCI_PIECES; piece++)
+        for (int f = 0; f < PNBCI_FAMILIES; f++) {
+            pnbci_family *family = &layout->family[f];
+            family->body = shorter - shorter % PNBCI_MAX_LANES;
+            family->offset[piece] = offset;
+            offset = pnbci_row_offset(family, piece, pnbci_row_count(family));
+        }
 }
 
 pnbc_status pnbci_layout_init(pnbci_layout *layout, const pnbc_system *system,
                               const pnbc_sbp *const axes[3], const pnbci_part *part) {
     PNBCI_TRY(place_axes(layout, axes, part));
     PNBCI_TRY(assign_slots(layout, system));
-    return assign_offsets(layout);
+    PNBCI_TRY(count_unknowns(layout));
+    assign_offsets(layout);
+    return PNBC_OK;
 }
 
 void pnbci_layout_release(pnbci_layout *layout) {
@@ -118,6 +157,25 @@ void pnbci_layout_point(const pnbci_layout *layout, int family, const int64_t no
                         double x[3]) {
     for (int d = 0; d < 3; d++)
         x[layout->dim[d].axis] = layout->dim[d].node[pnbci_parity(family, d)][node[d]];
+}
+
+void pnbci_line_get(const pnbci_family *family, const double *u, int64_t row, int64_t moment,
+                    int64_t first, int64_t count, double *values) {
+    for (int64_t done = 0; done < count;) {
+        const pnbci_stretch at = pnbci_stretch_at(family, row, moment, first + done);
+        const int64_t taken = at.count < count - done ? at.count : count - done;
+        memmove(values + done, u + at.offset, (size_t)taken * sizeof *u);
+        done += taken;
+    }
+}
+
+void pnbci_line_set(const pnbci_family *family, double *u, int64_t row, int64_t moment,
+                    const double *values) {
+    for (int64_t done = 0; done < family->count[0];) {
+        const pnbci_stretch at = pnbci_stretch_at(family, row, moment, done);
+        memmove(u + at.offset, values + done, (size_t)at.count * sizeof *u);
+        done += at.count;
+    }
 }
 
 void pnbci_face_node(const pnbci_family *family, int dim, int side, int64_t index,

@@ -1,13 +1,19 @@
 /* Where each unknown is in a state.
  *
  * The present axes, in the order x, y, z, are dimensions 0, 1 and 2; absent ones follow, with one
- * node. A state is [family][k][j][moment][i], where i, j and k run along the three dimensions.
- * The values of one moment along i are a line, and the lines of one family at (j, k) are a row. */
+ * node. i, j and k run along the three dimensions. The values of one moment along i are a line, and
+ * the lines of one family at (j, k) are a row.
+ *
+ * A row is cut along i into tiles, each stored as [moment][i]. The tiles of its body are whole
+ * cache lines wide, and the few nodes that are left over are its tail. A state holds all the
+ * bodies, as [family][k][j][tile], and then all the tails, so that the bodies are aligned without
+ * padding. */
 #ifndef PNBCI_RHS_LAYOUT_H
 #define PNBCI_RHS_LAYOUT_H
 
 #include "basis/system.h"
 #include "core/memory.h"
+#include "rhs/kernel/kernel.h"
 #include "sbp/sbp.h"
 
 enum { PNBCI_FAMILIES = 8, PNBCI_FACES = 6 };
@@ -29,10 +35,11 @@ typedef struct {
 
 /* The unknowns with the same parities. Bit d of a family's number is its parity in dimension d. */
 typedef struct {
-    int64_t moments;    /* may be 0 */
-    int64_t first_slot; /* slots number the stored unknowns family by family */
-    int64_t count[3];   /* nodes */
-    int64_t offset;     /* in a state */
+    int64_t moments;              /* may be 0 */
+    int64_t first_slot;           /* slots number the stored unknowns family by family */
+    int64_t count[3];             /* nodes */
+    int64_t body;                 /* those of a line that are not in its tail */
+    int64_t offset[PNBCI_PIECES]; /* in a state */
 } pnbci_family;
 
 typedef struct {
@@ -57,6 +64,10 @@ int pnbci_layout_family(const pnbci_layout *layout, int axis_bits);
 /* The point in space of a node. */
 void pnbci_layout_point(const pnbci_layout *layout, int family, const int64_t node[3], double x[3]);
 
+static inline int64_t pnbci_clamp(int64_t value, int64_t low, int64_t high) {
+    return value < low ? low : value > high ? high : value;
+}
+
 static inline int pnbci_parity(int family, int dim) {
     return (family >> dim) & 1;
 }
@@ -76,10 +87,39 @@ static inline int64_t pnbci_row_count(const pnbci_family *family) {
     return family->count[1] * family->count[2];
 }
 
-/* Rows are numbered j + k count[1]. */
-static inline int64_t pnbci_row_offset(const pnbci_family *family, int64_t row) {
-    return family->offset + row * family->moments * family->count[0];
+/* The nodes of a line that are in the body, or in the tail. */
+static inline int64_t pnbci_piece_width(const pnbci_family *family, int piece) {
+    return piece == PNBCI_BODY ? family->body : family->count[0] - family->body;
 }
+
+/* Rows are numbered j + k count[1]. */
+static inline int64_t pnbci_row_offset(const pnbci_family *family, int piece, int64_t row) {
+    return family->offset[piece] + row * family->moments * pnbci_piece_width(family, piece);
+}
+
+/* The nodes of a line from some node to the end of its tile. The next moment is `pitch` further. */
+typedef struct {
+    int64_t offset, count, pitch;
+} pnbci_stretch;
+
+static inline pnbci_stretch pnbci_stretch_at(const pnbci_family *family, int64_t row,
+                                             int64_t moment, int64_t node) {
+    const int piece = node < family->body ? PNBCI_BODY : PNBCI_TAIL;
+    const int64_t place = piece == PNBCI_BODY ? node : node - family->body;
+    const int64_t within = place % PNBCI_TILE, start = place - within;
+    const int64_t left = pnbci_piece_width(family, piece) - start;
+    const int64_t width = left < PNBCI_TILE ? left : PNBCI_TILE;
+    const int64_t tile = pnbci_row_offset(family, piece, row) + start * family->moments;
+    return (pnbci_stretch){tile + moment * width + within, width - within, width};
+}
+
+/* Copies `count` values of a line, from node `first` on, out of a state. */
+void pnbci_line_get(const pnbci_family *family, const double *u, int64_t row, int64_t moment,
+                    int64_t first, int64_t count, double *values);
+
+/* Copies a whole line into a state. */
+void pnbci_line_set(const pnbci_family *family, double *u, int64_t row, int64_t moment,
+                    const double *values);
 
 /* The product of the norms in dimensions 1 and 2. */
 static inline double pnbci_row_norm(const pnbci_layout *layout, int family, int64_t row) {
@@ -105,9 +145,19 @@ void pnbci_face_node(const pnbci_family *family, int dim, int side, int64_t inde
 /* The product of the norms along a face, at one of its nodes. */
 double pnbci_face_norm(const pnbci_layout *layout, int family, int dim, const int64_t node[3]);
 
-/* The position in a state of the first moment at a node; the next is count[0] further. */
-static inline int64_t pnbci_node_offset(const pnbci_family *family, const int64_t node[3]) {
-    return pnbci_row_offset(family, node[1] + node[2] * family->count[1]) + node[0];
+/* The first moment at a node. */
+static inline pnbci_stretch pnbci_node_stretch(const pnbci_family *family, const int64_t node[3]) {
+    return pnbci_stretch_at(family, node[1] + node[2] * family->count[1], 0, node[0]);
+}
+
+static inline int64_t pnbci_position(const pnbci_family *family, int64_t moment,
+                                     const int64_t node[3]) {
+    return pnbci_stretch_at(family, node[1] + node[2] * family->count[1], moment, node[0]).offset;
+}
+
+/* The place within its family of an unknown in the system's numbering. */
+static inline int64_t pnbci_within(const pnbci_layout *layout, int family, int64_t stored) {
+    return layout->slot_of[stored] - layout->family[family].first_slot;
 }
 
 #endif

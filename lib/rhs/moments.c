@@ -47,8 +47,9 @@ pnbc_status pnbc_rhs_nodes(const pnbc_rhs *rhs, int64_t moment, pnbc_axis axis, 
 
 /* One moment's lines in a state. */
 typedef struct {
-    bool stored;
-    int64_t offset, pitch, rows, length;
+    const pnbci_family *family;
+    int64_t within; /* -1 if the moment is not stored */
+    int64_t rows, length;
 } sheet;
 
 static pnbc_status find_sheet(const pnbc_rhs *rhs, int64_t moment, const double *u,
@@ -59,8 +60,7 @@ static pnbc_status find_sheet(const pnbc_rhs *rhs, int64_t moment, const double 
     int64_t within = 0;
     PNBCI_TRY(pnbci_find_moment(rhs, moment, &f, &within));
     const pnbci_family *family = &rhs->layout.family[f];
-    *s = (sheet){within >= 0, family->offset + within * family->count[0],
-                 family->moments * family->count[0], pnbci_row_count(family), family->count[0]};
+    *s = (sheet){family, within, pnbci_row_count(family), family->count[0]};
     return pnbci_check_length("values", values, length, s->rows * s->length);
 }
 
@@ -68,12 +68,11 @@ pnbc_status pnbc_rhs_get_moment(const pnbc_rhs *rhs, int64_t moment, const doubl
                                 double *values, int64_t length) {
     sheet s;
     PNBCI_TRY(find_sheet(rhs, moment, u, values, length, &s));
-    const size_t bytes = (size_t)s.length * sizeof *values;
     for (int64_t row = 0; row < s.rows; row++)
-        if (s.stored)
-            memmove(values + row * s.length, u + s.offset + row * s.pitch, bytes);
+        if (s.within >= 0)
+            pnbci_line_get(s.family, u, row, s.within, 0, s.length, values + row * s.length);
         else
-            memset(values + row * s.length, 0, bytes);
+            memset(values + row * s.length, 0, (size_t)s.length * sizeof *values);
     return PNBC_OK;
 }
 
@@ -82,14 +81,13 @@ pnbc_status pnbc_rhs_set_moment(const pnbc_rhs *rhs, int64_t moment, const doubl
     sheet s;
     PNBCI_TRY(find_sheet(rhs, moment, u, values, length, &s));
     PNBCI_TRY(pnbci_check_values("values", values, s.rows * s.length));
-    if (!s.stored && rhs->moments == PNBC_MOMENTS_SYMMETRIC &&
+    if (s.within < 0 && rhs->moments == PNBC_MOMENTS_SYMMETRIC &&
         pnbci_dense_largest(values, s.rows * s.length) > 0)
         return PNBCI_FAIL(PNBC_ERROR_ARGUMENT,
                           "moment %" PRId64 " is 0 by symmetry and not stored; keep it with "
                           "PNBC_MOMENTS_ALL, or drop it with PNBC_MOMENTS_AVERAGED",
                           moment);
-    for (int64_t row = 0; s.stored && row < s.rows; row++)
-        memmove(u + s.offset + row * s.pitch, values + row * s.length,
-                (size_t)s.length * sizeof *values);
+    for (int64_t row = 0; s.within >= 0 && row < s.rows; row++)
+        pnbci_line_set(s.family, u, row, s.within, values + row * s.length);
     return PNBC_OK;
 }

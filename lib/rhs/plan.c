@@ -3,10 +3,13 @@
 #include "rhs/kernel/cpu.h"
 #include "rhs/table.h"
 
+/* In unknowns. Each was measured, and anything within a factor of two does about as well. */
 enum {
-    BAND_UNKNOWNS = 1 << 18,   /* measured; anything within a factor of four does about as well */
-    CACHED_UNKNOWNS = 1 << 20, /* two such states fit a common last-level cache */
-    UNKNOWNS_A_THREAD = 25000  /* below this, waking a thread costs more than it saves */
+    CACHED_UNKNOWNS = 1 << 20,   /* two such states fit a common last-level cache */
+    STREAMED_UNKNOWNS = 1 << 21, /* a result this large is gone from it before it is read */
+    BAND_UNKNOWNS = 1 << 17,
+    WAVE_UNKNOWNS = 3 << 18,  /* what the steps of one pass may keep in that cache */
+    UNKNOWNS_A_THREAD = 25000 /* below this, waking a thread costs more than it saves */
 };
 
 static int64_t most_inputs(const pnbci_layout *layout) {
@@ -25,50 +28,85 @@ static int useful_threads(const pnbc_rhs *rhs) {
     return threads < 1 ? 1 : threads < rhs->most_threads ? (int)threads : rhs->most_threads;
 }
 
-static pnbc_status plan_derivatives(const pnbc_rhs *rhs, pnbci_plan *plan) {
-    const pnbci_layout *layout = &rhs->layout;
-    const int lanes = plan->kernel->lanes;
-    const int vectors = lanes == 8 ? PNBCI_MAX_VECTORS : 8; /* only AVX-512 has 32 registers */
+/* How a sweep treats the caches. None of it changes a result. */
+static void plan_traffic(const pnbci_layout *layout, pnbci_plan *plan) {
+    const int64_t row = 1 + layout->size / pnbci_row_count(&layout->family[0]);
+    const int64_t order = layout->dim[layout->dims - 1].sbp->order;
+    plan->fetches = layout->dims > 1 && layout->size > CACHED_UNKNOWNS;
+    plan->streams = layout->dims > 1 && layout->size > STREAMED_UNKNOWNS;
+    /* The rows that the derivatives reach beyond a band are read twice. */
+    plan->band = pnbci_clamp(BAND_UNKNOWNS / row, 6 * order, BAND_UNKNOWNS);
+    /* A step adds about `order` slices to those that a pass works on at one time. */
+    const int64_t slice = layout->dims == 3 ? plan->band * row : row;
+    if (layout->dims > 1 && !plan->halo.any)
+        plan->depth = pnbci_clamp(WAVE_UNKNOWNS / (order * slice), 1, PNBCI_MOST_DEPTH);
+}
+
+static pnbc_status plan_across(const pnbc_rhs *rhs, int d, pnbci_plan *plan) {
+    const pnbci_dim *dim = &rhs->layout.dim[d];
     for (int p = 0; p < 2; p++) {
-        PNBCI_TRY(pnbci_chunks_init(&plan->chunks[p], rhs, p, lanes, vectors, &plan->pool));
-        for (int d = 1; d < layout->dims; d++) {
-            PNBCI_TRY(PNBCI_POOL_NEW(&plan->pool, plan->taps[d][p], layout->dim[d].count[p]));
-            for (int64_t node = 0; node < layout->dim[d].count[p]; node++)
-                pnbci_taps_at(rhs, d, p, node, &plan->taps[d][p][node]);
-        }
+        PNBCI_TRY(PNBCI_POOL_NEW(&plan->pool, plan->taps[d][p], dim->count[p]));
+        for (int64_t node = 0; node < dim->count[p]; node++)
+            pnbci_taps_at(rhs, d, p, node, &plan->taps[d][p][node]);
+        const pnbci_taps *middle = &plan->taps[d][p][dim->count[p] / 2];
+        plan->lead[!p] = middle->index[middle->count - 1] - dim->count[p] / 2;
     }
+    PNBCI_TRY(PNBCI_POOL_NEW(&plan->pool, plan->reach[d], pnbci_most_nodes(&rhs->layout, d)));
+    pnbci_find_reach(dim, plan->taps[d], plan->reach[d]);
     return PNBC_OK;
 }
 
-/* Also counts the source terms of a row. */
-static pnbc_status plan_beams(const pnbc_rhs *rhs, pnbci_plan *plan, int *terms) {
-    int sources = 0;
+static pnbc_status plan_derivatives(const pnbc_rhs *rhs, pnbci_plan *plan) {
+    for (int p = 0; p < 2; p++)
+        PNBCI_TRY(pnbci_tiles_init(&plan->tiles[p], rhs, p, plan->kernel->lanes, &plan->pool));
+    for (int d = 1; d < rhs->layout.dims; d++)
+        PNBCI_TRY(plan_across(rhs, d, plan));
+    return PNBC_OK;
+}
+
+/* The most terms that a row can have. */
+typedef struct {
+    int sources, of_beams;
+} term_count;
+
+static pnbc_status plan_beams(const pnbc_rhs *rhs, pnbci_plan *plan, term_count *terms) {
     for (const pnbci_source_term *term = rhs->sources; term; term = term->next)
-        sources++;
-    PNBCI_TRY(PNBCI_POOL_NEW(&plan->pool, plan->beam, sources));
-    *terms = sources;
+        terms->sources++;
+    PNBCI_TRY(PNBCI_POOL_NEW(&plan->pool, plan->beam, terms->sources));
     for (const pnbci_source_term *term = rhs->sources; term; term = term->next)
         if (term->kind == PNBCI_BEAM) {
             PNBCI_TRY(pnbci_beam_create(rhs, term, &plan->beam[plan->beams]));
-            *terms += pnbci_beam_term_count(plan->beam[plan->beams++]);
+            terms->of_beams += pnbci_beam_term_count(plan->beam[plan->beams++]);
         }
     return PNBC_OK;
 }
 
-static pnbc_status make_scratch(const pnbc_rhs *rhs, int terms, pnbci_pool *pool,
+static pnbc_status make_family_scratch(const pnbc_rhs *rhs, int f, term_count terms,
+                                       pnbci_pool *pool, pnbci_family_scratch *scratch) {
+    const pnbci_family *family = &rhs->layout.family[f];
+    PNBCI_TRY(PNBCI_POOL_NEW(pool, scratch->moment, family->moments));
+    PNBCI_TRY(PNBCI_POOL_NEW(pool, scratch->entry, rhs->table[f].entries));
+    PNBCI_TRY(PNBCI_POOL_NEW(pool, scratch->mixin, rhs->components));
+    PNBCI_TRY(PNBCI_POOL_NEW(pool, scratch->term, terms.sources + terms.of_beams));
+    PNBCI_TRY(PNBCI_POOL_NEW(pool, scratch->beam_lines, terms.of_beams * family->count[0]));
+    return PNBCI_POOL_NEW(pool, scratch->sites,
+                          PNBCI_SITES * (2 * family->moments + rhs->components));
+}
+
+static pnbc_status make_scratch(const pnbc_rhs *rhs, term_count terms, pnbci_pool *pool,
                                 pnbci_scratch *scratch) {
     const pnbci_layout *layout = &rhs->layout;
-    const int64_t chunk = (int64_t)PNBCI_MAX_VECTORS * PNBCI_MAX_LANES;
-    const int64_t length = pnbci_most_nodes(layout, 0), moments = layout->most_moments;
-    const int64_t dense_nodes = layout->dims > 1 || !rhs->system->l ? length : 2;
-    PNBCI_TRY(PNBCI_POOL_NEW(pool, scratch->inputs, most_inputs(layout) * chunk));
-    PNBCI_TRY(PNBCI_POOL_NEW(pool, scratch->factors, 2 * pnbci_padded(moments) * chunk));
-    PNBCI_TRY(PNBCI_POOL_NEW(pool, scratch->mixin, rhs->components));
-    PNBCI_TRY(PNBCI_POOL_NEW(pool, scratch->term, terms));
-    PNBCI_TRY(PNBCI_POOL_NEW(pool, scratch->lines, (terms + 2) * length));
-    PNBCI_TRY(PNBCI_POOL_NEW(pool, scratch->saved, dense_nodes * moments));
+    const int64_t moments = pnbci_padded(layout->most_moments);
+    PNBCI_TRY(PNBCI_POOL_NEW(pool, scratch->inputs, most_inputs(layout) * PNBCI_TILE));
+    PNBCI_TRY(PNBCI_POOL_NEW(pool, scratch->factors, 2 * moments * PNBCI_TILE));
+    PNBCI_TRY(PNBCI_POOL_NEW(pool, scratch->staged, moments * PNBCI_TILE));
+    PNBCI_TRY(
+        PNBCI_POOL_NEW(pool, scratch->lines, PNBCI_SCRATCH_LINES * pnbci_most_nodes(layout, 0)));
     for (int v = 0; v < PNBCI_NODE_VECTORS; v++)
-        PNBCI_TRY(PNBCI_POOL_NEW(pool, scratch->node[v], pnbci_padded(moments)));
+        PNBCI_TRY(PNBCI_POOL_NEW(pool, scratch->node[v], moments));
+    for (int f = 0; f < PNBCI_FAMILIES; f++)
+        if (layout->family[f].moments > 0)
+            PNBCI_TRY(make_family_scratch(rhs, f, terms, pool, &scratch->family[f]));
     return PNBC_OK;
 }
 
@@ -95,15 +133,13 @@ static bool has_void(const pnbc_rhs *rhs) {
 
 static pnbc_status build(const pnbc_rhs *rhs, pnbci_plan *plan) {
     const pnbci_layout *layout = &rhs->layout;
-    const int64_t *count = layout->dim[0].count;
-    int terms = 0;
-    plan->kernel = pnbci_kernel_for(rhs->kernel, count[0] < count[1] ? count[0] : count[1]);
+    term_count terms = {0, 0};
+    plan->kernel = pnbci_kernel_for(rhs->kernel);
     plan->threads = useful_threads(rhs);
-    plan->streams = layout->dims > 1 && layout->size > CACHED_UNKNOWNS;
-    plan->band = 1 + BAND_UNKNOWNS * pnbci_row_count(&layout->family[0]) / layout->size;
     plan->has_void = rhs->slowing && has_void(rhs);
     PNBCI_TRY(plan_derivatives(rhs, plan));
     PNBCI_TRY(pnbci_halo_init(&plan->halo, layout, &plan->pool));
+    plan_traffic(layout, plan);
     PNBCI_TRY(plan_beams(rhs, plan, &terms));
     PNBCI_TRY(PNBCI_POOL_NEW(&plan->pool, plan->row_sums,
                              pnbci_most_nodes(layout, 1) * pnbci_most_nodes(layout, 2)));

@@ -3,8 +3,8 @@
 #define PNBCI_RHS_PLAN_H
 
 #include "rhs/beam/beam.h"
-#include "rhs/chunks.h"
 #include "rhs/halo.h"
+#include "rhs/tiles.h"
 
 /* The latest inverse at one kind of node, and what it was made from. */
 typedef struct {
@@ -14,27 +14,45 @@ typedef struct {
 } pnbci_memo;
 
 /* A node's kind is its place, low, inside or high, in the two fastest dimensions. */
-enum { PNBCI_MEMOS = 9, PNBCI_NODE_VECTORS = 3 };
+enum { PNBCI_SITES = 3, PNBCI_MEMOS = PNBCI_SITES * PNBCI_SITES };
+
+enum { PNBCI_NODE_VECTORS = 3, PNBCI_SCRATCH_LINES = 3 };
+
+/* The tiles that one family does before the next, and the most steps in one pass over memory. */
+enum { PNBCI_STRIP = 4, PNBCI_MOST_DEPTH = 8 };
+
+/* What must last while the other families take their turns. */
+typedef struct {
+    pnbci_moment *moment; /* the kernel's */
+    pnbci_link *entry;
+    pnbci_mixin *mixin;
+    pnbci_term *term;
+    double *beam_lines; /* one for each term of the beams */
+    double *sites;      /* the arrays of each pnbci_site */
+} pnbci_family_scratch;
 
 /* What one thread writes. */
 typedef struct {
-    double *inputs, *factors; /* the kernel's */
-    pnbci_mixin *mixin;
-    pnbci_term *term;
-    double *lines;                    /* one for each term, and two more */
-    double *saved;                    /* the moments of a row's dense nodes before its update */
+    double *inputs, *factors;         /* the kernel's; `factors` has room for two padded tiles */
+    double *staged;                   /* a tile */
+    double *lines;                    /* PNBCI_SCRATCH_LINES of them, for what is not a sweep */
     double *node[PNBCI_NODE_VECTORS]; /* padded moments at one node */
-    pnbci_memo (*memo)[PNBCI_MEMOS];  /* by family; NULL until solves are prepared */
+    pnbci_family_scratch family[PNBCI_FAMILIES];
+    pnbci_memo (*memo)[PNBCI_MEMOS]; /* by family; NULL until solves are prepared */
 } pnbci_scratch;
 
 struct pnbci_plan {
     const pnbci_kernel *kernel;
     int threads;
     pnbci_scratch *scratch; /* by thread */
-    pnbci_chunks chunks[2]; /* by parity */
+    pnbci_tiles tiles[2];   /* by parity */
     pnbci_taps *taps[3][2]; /* by dimension 1 or 2, parity and node */
-    bool streams;           /* a state is too large for the caches */
+    pnbci_reach *reach[3];  /* by dimension 1 or 2 and node */
+    int64_t lead[2];        /* by parity: how far ahead the outermost derivative reads a family */
+    bool fetches;           /* a state is too large for the caches, and is prefetched */
+    bool streams;           /* it is so large that a result is written past them */
     int64_t band;           /* the rows that a sweep takes from one plane at a time */
+    int64_t depth; /* the steps of the splitting in one pass; 0 if each move needs its own */
     pnbci_halo halo;
     pnbci_beam **beam;
     int beams;

@@ -1,4 +1,4 @@
-/* One row of one family: the unit of work of every sweep. */
+/* Running a job on some rows of every family: the unit of work of every sweep. */
 #ifndef PNBCI_RHS_ROW_H
 #define PNBCI_RHS_ROW_H
 
@@ -25,27 +25,52 @@ static inline bool pnbci_job_takes(const pnbci_job *job, int family) {
 /* The nodes that need no ghost can be done while the ghosts are on their way. */
 typedef enum { PNBCI_ALL_NODES, PNBCI_INNER_NODES, PNBCI_OUTER_NODES } pnbci_phase;
 
-/* Where a sweep is, and where it will be next. */
+/* The rows of a plane from `begin` up to `end`. */
 typedef struct {
     pnbci_phase phase;
-    int64_t j, k, next_j, next_k;
-} pnbci_visit;
+    int64_t begin, end, k;
+    bool fetches; /* the rows that come next are in no cache */
+    bool warms;   /* nor are these, and their pages are not translated yet */
+    int64_t lag;  /* if the sweep follows another, the slices that it is behind */
+} pnbci_band;
 
-/* A row at work. */
+/* What dense nodes with the same blocks and materials share. It lasts from row to row. */
+typedef struct {
+    int blocks;  /* bit 2 dim + side for a face, and one more; 0 until the site is first used */
+    bool pushed; /* some face has inflow or a cross block */
+    pnbci_correction correction;
+    double *density; /* by mixin */
+    double *divisor; /* by moment: D of pnbci_update */
+} pnbci_site;
+
+/* One thread's work on one family. */
 typedef struct {
     const pnbci_job *job;
+    const pnbci_kernel *kernel;
     pnbci_scratch *scratch;
     int family;
+    const pnbci_tiles *tiles;
     int64_t j, k;
+    int ends;   /* the bits of the faces at the ends of the lines */
+    int blocks; /* those of the dense blocks at every node of this row */
     pnbci_row row;
+    pnbci_site site[PNBCI_SITES];
 } pnbci_task;
 
-/* Does nothing if the job leaves the family out, or the family has no such row. */
-void pnbci_row_run(const pnbci_job *job, pnbci_scratch *scratch, const pnbci_visit *visit,
-                   int family);
+/* One thread's work on a job. */
+typedef struct {
+    const pnbci_job *job;
+    int count;
+    bool streamed, aligned; /* y is written past the caches; it starts on a cache line */
+    pnbci_task task[PNBCI_FAMILIES];
+} pnbci_crew;
 
-/* Lists the volume sources of a row in scratch->term, and returns their number. */
-int pnbci_row_sources(const pnbc_rhs *rhs, const pnbci_frame *frame, bool beams, int family,
-                      int64_t row, pnbci_scratch *scratch);
+/* Two crews may share the scratch if their jobs share no family. */
+void pnbci_crew_start(pnbci_crew *crew, const pnbci_job *job, pnbci_scratch *scratch);
+
+/* A family skips the rows that it does not have. */
+void pnbci_crew_run(pnbci_crew *crew, const pnbci_band *band);
+
+void pnbci_crew_finish(const pnbci_crew *crew);
 
 #endif

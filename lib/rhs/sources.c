@@ -134,15 +134,15 @@ static pnbc_status add_on_row(const pnbc_rhs *rhs, const pnbc_source *source, do
                               double *work, int f, int64_t row, double *state) {
     const pnbci_layout *layout = &rhs->layout;
     const pnbci_family *family = &layout->family[f];
-    double *values = state + pnbci_row_offset(family, row);
     for (int64_t i = 0; i < family->count[0]; i++) {
         const int64_t node[3] = {i, row % family->count[1], row / family->count[1]};
         const double *stored = NULL;
         double x[3];
         pnbci_layout_point(layout, f, node, x);
         PNBCI_TRY(pnbci_source_call(rhs, source, t, x, work, &stored));
+        const pnbci_stretch at = pnbci_node_stretch(family, node);
         for (int64_t m = 0; m < family->moments; m++)
-            values[m * family->count[0] + i] += stored[layout->stored[family->first_slot + m]];
+            state[at.offset + m * at.pitch] += stored[layout->stored[family->first_slot + m]];
     }
     return PNBC_OK;
 }

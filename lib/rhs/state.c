@@ -14,13 +14,14 @@ typedef struct {
 /* A page lies in the memory of the processor that first writes it. */
 static void touch_share(pnbci_member member, void *context) {
     const toucher *t = context;
-    for (int f = 0; f < PNBCI_FAMILIES; f++) {
-        const pnbci_family *family = &t->layout->family[f];
-        const int64_t rows = pnbci_row_count(family);
-        const int64_t begin = pnbci_row_offset(family, pnbci_share(member, rows, 0));
-        const int64_t end = pnbci_row_offset(family, pnbci_share(member, rows, 1));
-        memset(t->u + begin, 0, (size_t)(end - begin) * sizeof *t->u);
-    }
+    for (int piece = 0; piece < PNBCI_PIECES; piece++)
+        for (int f = 0; f < PNBCI_FAMILIES; f++) {
+            const pnbci_family *family = &t->layout->family[f];
+            const int64_t rows = pnbci_row_count(family);
+            const int64_t begin = pnbci_row_offset(family, piece, pnbci_share(member, rows, 0));
+            const int64_t end = pnbci_row_offset(family, piece, pnbci_share(member, rows, 1));
+            memset(t->u + begin, 0, (size_t)(end - begin) * sizeof *t->u);
+        }
 }
 
 static pnbc_status allocate_state(const pnbc_rhs *rhs, double **u, toucher *made) {
@@ -65,16 +66,18 @@ static pnbc_status draft_state(const pnbc_rhs *rhs, const pnbc_source *source, d
     return pnbci_source_add_everywhere(rhs, source, t, rhs->plan->frame->work, d->values);
 }
 
-static void write_product(const pnbci_layout *layout, const draft *d, int f, double *u) {
+static void write_product(const pnbc_rhs *rhs, const draft *d, int f, double *u) {
+    const pnbci_layout *layout = &rhs->layout;
     const pnbci_family *family = &layout->family[f];
-    u += family->offset;
+    double *line = rhs->plan->scratch->lines;
     for (int64_t row = 0; row < pnbci_row_count(family); row++)
         for (int64_t m = 0; m < family->moments; m++) {
             const double *profile = d->term->shape.line[f][row];
             const double factor =
                 d->amplitude * d->term->vector[layout->stored[family->first_slot + m]];
             for (int64_t i = 0; i < family->count[0]; i++)
-                *u++ = factor * profile[i];
+                line[i] = factor * profile[i];
+            pnbci_line_set(family, u, row, m, line);
         }
 }
 
@@ -85,7 +88,7 @@ pnbc_status pnbc_rhs_set_state(pnbc_rhs *rhs, const pnbc_source *source, double 
     if (status == PNBC_OK && d.values)
         memcpy(u, d.values, (size_t)rhs->layout.size * sizeof *u);
     for (int f = 0; status == PNBC_OK && !d.values && f < PNBCI_FAMILIES; f++)
-        write_product(&rhs->layout, &d, f, u);
+        write_product(rhs, &d, f, u);
     pnbci_source_term_destroy(d.term);
     pnbci_pool_free(&d.pool);
     return status;

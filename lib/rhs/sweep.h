@@ -31,9 +31,12 @@ typedef struct {
     double step;
 } pnbci_move;
 
-/* In place: the odd degrees move, then the even ones, in one pass over memory where it can.
- * Either may be NULL. Needs pnbci_plan_prepare_solves. */
-pnbc_status pnbci_sweep_move(pnbc_rhs *rhs, const pnbci_move *odd, const pnbci_move *even,
-                             double *u);
+/* In place: the odd degrees move. Needs pnbci_plan_prepare_solves. */
+pnbc_status pnbci_sweep_move(pnbc_rhs *rhs, const pnbci_move *odd, double *u);
+
+/* Likewise the odd degrees and then the even ones, `steps` times over. Where it can, it takes
+ * several steps in one pass over memory. */
+pnbc_status pnbci_sweep_steps(pnbc_rhs *rhs, const pnbci_move *odd, const pnbci_move *even,
+                              int64_t steps, double *u);
 
 #endif

@@ -1,5 +1,7 @@
 #include "rhs/table.h"
 
+#include <math.h>
+
 int64_t pnbci_input_count(const pnbci_layout *layout, int family) {
     int64_t count = 0;
     for (int d = 0; d < layout->dims; d++)
@@ -7,42 +9,107 @@ int64_t pnbci_input_count(const pnbci_layout *layout, int family) {
     return count;
 }
 
-/* Lists the couplings of one unknown, or only counts them if `input` is NULL. */
-static int64_t list_couplings(const pnbc_rhs *rhs, int family, int64_t slot, int32_t *input,
-                              double *weight) {
+/* The row of A along a dimension of the partner's moment that is `back` from its last. */
+static int64_t partner_row(const pnbci_layout *layout, int f, int d, int64_t back) {
+    const pnbci_family *partner = &layout->family[f ^ 1 << d];
+    return layout->stored[partner->first_slot + partner->moments - 1 - back];
+}
+
+static const pnbci_sparse *matrix_of(const pnbc_rhs *rhs, int d) {
+    return &rhs->system->a[rhs->layout.dim[d].axis];
+}
+
+/* A is symmetric, so the row of an input lists the moments that it enters. */
+static bool is_pair(const pnbc_rhs *rhs, int f, int64_t back) {
+    const pnbci_sparse *a = matrix_of(rhs, 0), *b = matrix_of(rhs, 1);
+    const int64_t *in_a = a->start + partner_row(&rhs->layout, f, 0, back);
+    const int64_t *in_b = b->start + partner_row(&rhs->layout, f, 1, back);
+    bool alike = in_a[1] - in_a[0] == in_b[1] - in_b[0];
+    for (int64_t e = 0; alike && e < in_a[1] - in_a[0]; e++)
+        alike = a->column[in_a[0] + e] == b->column[in_b[0] + e] &&
+                fabs(a->value[in_a[0] + e]) == fabs(b->value[in_b[0] + e]);
+    return alike;
+}
+
+static int64_t count_pairs(const pnbc_rhs *rhs, int f) {
+    const pnbci_family *family = rhs->layout.family;
+    int64_t pairs = 0;
+    while (rhs->layout.dims > 1 && pairs < family[f ^ 1].moments && pairs < family[f ^ 2].moments &&
+           is_pair(rhs, f, pairs))
+        pairs++;
+    return pairs;
+}
+
+/* Whether the entry e of A along dimension 0, which is of a pair, has the sign of its mate. */
+static bool takes_sum(const pnbc_rhs *rhs, int f, int64_t stored, int64_t e, int64_t back) {
+    const pnbci_sparse *b = matrix_of(rhs, 1);
+    const int64_t first = b->start[stored];
+    const int64_t mate = first + pnbci_search(b->column + first, b->start[stored + 1] - first,
+                                              partner_row(&rhs->layout, f, 1, back));
+    return b->value[mate] == matrix_of(rhs, 0)->value[e];
+}
+
+/* Lists the couplings of one unknown, or only counts them if `entry` is NULL. */
+static int64_t list_couplings(const pnbc_rhs *rhs, int f, int64_t slot, pnbci_link *entry) {
     const pnbci_layout *layout = &rhs->layout;
     const int64_t stored = layout->stored[slot];
     int64_t count = 0, first_input = 0;
     for (int d = 0; d < layout->dims; d++) {
-        const pnbci_sparse *a = &rhs->system->a[layout->dim[d].axis];
-        const pnbci_family *partner = &layout->family[family ^ (1 << d)];
-        for (int64_t e = a->start[stored]; e < a->start[stored + 1]; e++, count++)
-            if (input) {
-                const int64_t moment = layout->slot_of[a->column[e]] - partner->first_slot;
-                input[count] = (int32_t)(first_input + moment);
-                weight[count] = -a->value[e];
-            }
-        first_input += partner->moments;
+        const pnbci_sparse *a = matrix_of(rhs, d);
+        const int64_t moments = layout->family[f ^ 1 << d].moments;
+        for (int64_t e = a->start[stored]; e < a->start[stored + 1]; e++) {
+            int64_t line = pnbci_within(layout, f ^ 1 << d, a->column[e]);
+            const int64_t back = moments - 1 - line;
+            const bool paired = d < 2 && back < rhs->table[f].pairs;
+            if (paired && d == 1)
+                continue;
+            if (paired && !takes_sum(rhs, f, stored, e, back))
+                line += layout->family[f ^ 2].moments;
+            if (entry)
+                entry[count] = (pnbci_link){-a->value[e], first_input + line};
+            count++;
+        }
+        first_input += moments;
     }
     return count;
 }
 
+/* Taken directly, a difference costs two loads for each entry. Through the buffer, it costs one for
+ * each entry, and two loads and a store for each line. */
+static void choose_direct(const pnbci_layout *layout, int f, pnbci_table *table,
+                          pnbci_moment *moment) {
+    const int last = layout->dims - 1;
+    const int64_t lines = layout->family[f ^ 1 << last].moments;
+    const int64_t first = pnbci_input_count(layout, f) - lines;
+    const pnbci_link *entry = table->entry;
+    int64_t entries = 0;
+    for (int64_t m = 0; m < table->moments; entry += moment[m++].entries) {
+        while (moment[m].buffered < moment[m].entries && entry[moment[m].buffered].input < first)
+            moment[m].buffered++;
+        entries += moment[m].entries - moment[m].buffered;
+    }
+    const bool paired = last == 1 && table->pairs > 0;
+    table->direct = !paired && entries <= 2 * lines ? last : 0;
+}
+
 static pnbc_status fill_couplings(pnbc_rhs *rhs, int f) {
     const pnbci_family *family = &rhs->layout.family[f];
-    int32_t *start = NULL, *input = NULL;
-    double *weight = NULL;
-    int64_t entries = 0;
+    pnbci_table *table = &rhs->table[f];
+    pnbci_moment *moment = NULL;
+    pnbci_link *entry = NULL;
+    table->moments = family->moments;
+    table->pairs = count_pairs(rhs, f);
     for (int64_t m = 0; m < family->moments; m++)
-        entries += list_couplings(rhs, f, family->first_slot + m, NULL, NULL);
-    PNBCI_TRY(pnbci_check_integer("the number of entries of A in a family", entries, 0, INT32_MAX));
-    PNBCI_TRY(PNBCI_POOL_NEW(&rhs->pool, start, family->moments + 1));
-    PNBCI_TRY(PNBCI_POOL_NEW(&rhs->pool, input, entries));
-    PNBCI_TRY(PNBCI_POOL_NEW(&rhs->pool, weight, entries));
-    for (int64_t m = 0; m < family->moments; m++)
-        start[m + 1] = start[m] + (int32_t)list_couplings(rhs, f, family->first_slot + m,
-                                                          input + start[m], weight + start[m]);
-    rhs->table[f] =
-        (pnbci_table){.moments = family->moments, .start = start, .input = input, .weight = weight};
+        table->entries += list_couplings(rhs, f, family->first_slot + m, NULL);
+    PNBCI_TRY(pnbci_check_integer("the number of entries of A in a family", table->entries, 0,
+                                  INT32_MAX));
+    PNBCI_TRY(PNBCI_POOL_NEW(&rhs->pool, moment, family->moments));
+    PNBCI_TRY(PNBCI_POOL_NEW(&rhs->pool, entry, table->entries));
+    table->moment = moment;
+    table->entry = entry;
+    for (int64_t m = 0; m < family->moments; entry += moment[m++].entries)
+        moment[m].entries = (int32_t)list_couplings(rhs, f, family->first_slot + m, entry);
+    choose_direct(&rhs->layout, f, table, moment);
     return PNBC_OK;
 }
 
@@ -53,9 +120,10 @@ static pnbc_status fill_groups(pnbc_rhs *rhs, int f) {
     PNBCI_TRY(PNBCI_POOL_NEW(&rhs->pool, rate_index, table->moments));
     for (int64_t m = 0; m < table->moments; m++) {
         const int32_t index = (int32_t)pnbci_group(rhs, rhs->layout.family[f].first_slot + m);
-        if (m == 0 || index != rate_index[table->groups - 1])
+        while (group[m] < table->groups && rate_index[group[m]] != index)
+            group[m]++;
+        if (group[m] == table->groups)
             rate_index[table->groups++] = index;
-        group[m] = (int32_t)table->groups - 1;
     }
     table->group = group;
     table->rate_index = rate_index;
@@ -70,7 +138,7 @@ static pnbc_status split_relaxation(pnbc_rhs *rhs, int f) {
     for (int64_t m = 0; m < family->moments; m++) {
         const int64_t stored = layout->stored[family->first_slot + m];
         for (int64_t e = relaxation->start[stored]; e < relaxation->start[stored + 1]; e++) {
-            const int64_t column = layout->slot_of[relaxation->column[e]] - family->first_slot;
+            const int64_t column = pnbci_within(layout, f, relaxation->column[e]);
             if (column == m) {
                 rhs->base_rate[stored] = -relaxation->value[e];
                 continue;

@@ -1,5 +1,7 @@
 #include "rhs/taps.h"
 
+#include <stdlib.h>
+
 _Static_assert((int)PNBCI_MAX_TAPS <= (int)PNBCI_MAX_LINES, "a kernel takes every row's taps");
 
 int pnbci_folded_row(const pnbc_rhs *rhs, int dim, int parity, int64_t node, int64_t index[],
@@ -36,8 +38,35 @@ void pnbci_taps_at(const pnbc_rhs *rhs, int dim, int parity, int64_t node, pnbci
     const int64_t global = along->first[parity] + node;
     taps->count = pnbci_folded_row(rhs, dim, parity, global, taps->index, taps->weight);
     taps->scale = along->sbp->scale[parity][global];
+    taps->simple = taps->count == 2 && taps->weight[0] == -1 && taps->weight[1] == 1;
     for (int t = 0; t < taps->count; t++)
         taps->place[t] = resolve(along, !parity, &taps->index[t]);
+}
+
+static void widen(pnbci_reach *reach, const pnbci_dim *dim, int64_t node, const pnbci_taps *taps) {
+    const bool periodic = dim->sbp->end[0] == PNBCI_END_PERIODIC;
+    for (int t = 0; t < taps->count; t++) {
+        int64_t index = taps->index[t];
+        if (periodic && llabs(index - node) > dim->sbp->order / 2)
+            index = index > node ? -1 : dim->count[0];
+        reach->low = index < reach->low ? index : reach->low;
+        reach->high = index > reach->high ? index : reach->high;
+    }
+}
+
+void pnbci_find_reach(const pnbci_dim *dim, pnbci_taps *const taps[2], pnbci_reach *reach) {
+    const int64_t nodes = dim->count[0] > dim->count[1] ? dim->count[0] : dim->count[1];
+    for (int64_t node = 0; node < nodes; node++) {
+        reach[node] = (pnbci_reach){node, node};
+        for (int p = 0; p < 2; p++)
+            if (node < dim->count[p])
+                widen(&reach[node], dim, node, &taps[p][node]);
+        if (node > 0 && reach[node].high < reach[node - 1].high)
+            reach[node].high = reach[node - 1].high;
+    }
+    for (int64_t node = nodes - 2; node >= 0; node--)
+        if (reach[node].low > reach[node + 1].low)
+            reach[node].low = reach[node + 1].low;
 }
 
 int64_t pnbci_part_min_cells(const pnbc_sbp *sbp, bool low_end, bool high_end) {

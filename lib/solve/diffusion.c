@@ -54,7 +54,7 @@ static double conductivity(const pnbci_diffusion *diffusion, int64_t slot, int d
     const int64_t i = layout->stored[slot];
     double sum = 0;
     for (int64_t e = a->start[i]; e < a->start[i + 1]; e++) {
-        partner.moment = layout->slot_of[a->column[e]] - layout->family[partner.family].first_slot;
+        partner.moment = pnbci_within(layout, partner.family, a->column[e]);
         sum += a->value[e] * a->value[e] / (damping(diffusion, &partner) + diffusion->shift);
     }
     return sum;

@@ -73,17 +73,30 @@ static pnbc_status look_ahead(march *self) {
     }
 }
 
-static pnbc_status take_step(march *self) {
+static int64_t fewer(int64_t a, int64_t b) {
+    return a < b ? a : b;
+}
+
+/* Where nothing varies, a scheme gets all the steps up to the next check or report at once. */
+static int64_t steps_at_once(const march *self) {
+    const int64_t interval = self->course->interval;
+    const int64_t steps = fewer(self->batch.steps - self->batch.done,
+                                STEPS_PER_CHECK - self->steps % STEPS_PER_CHECK);
+    return interval > 0 ? fewer(steps, interval - self->steps % interval) : steps;
+}
+
+static pnbc_status step_on(march *self) {
     const pnbci_scheme *scheme = self->pace->scheme;
     if (self->varies)
         PNBCI_TRY(look_ahead(self));
-    PNBCI_TRY(scheme->step(self->run, self->batch.length));
+    const int64_t steps = self->varies ? 1 : steps_at_once(self);
+    PNBCI_TRY(scheme->step(self->run, self->batch.length, steps));
     pnbci_frame *const spent = self->run->frame[0];
     self->run->frame[0] = self->run->frame[scheme->nodes - 1];
     self->run->frame[scheme->nodes - 1] = spent;
-    self->t = time_at(self, 1);
-    self->batch.done++;
-    self->steps++;
+    self->batch.done += steps;
+    self->steps += steps;
+    self->t = time_at(self, 0);
     return PNBC_OK;
 }
 
@@ -122,7 +135,7 @@ static pnbc_status take_steps(march *self) {
     const int64_t interval = self->course->interval;
     PNBCI_TRY(plan_batch(self));
     for (bool last = false; !last;) {
-        PNBCI_TRY(take_step(self));
+        PNBCI_TRY(step_on(self));
         last = self->t == self->course->end;
         if (self->steps % STEPS_PER_CHECK == 0 && !last)
             PNBCI_TRY(check_state(self));

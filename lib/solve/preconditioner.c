@@ -3,8 +3,6 @@
 #include "rhs/plan.h"
 #include "rhs/team.h"
 
-#include <string.h>
-
 static pnbc_status add_moment(pnbci_preconditioner *self, const pnbci_diffusion *diffusion,
                               int64_t moment, pnbci_pool *pool) {
     pnbci_even_moment *added = &self->moment[self->moments++];
@@ -57,20 +55,20 @@ static void apply_to_moment(const application *job, const pnbci_even_moment *eve
     const double *norm = layout->dim[0].norm[pnbci_parity(even->family, 0)];
     const int64_t n = family->count[0];
     for (int64_t row = 0; row < pnbci_row_count(family); row++) {
-        const double *r = job->r + pnbci_row_offset(family, row) + even->moment * n;
+        double *line = work + row * n;
+        pnbci_line_get(family, job->r, row, even->moment, 0, n, line);
         const double factor =
             pnbci_row_norm(layout, even->family, row) / job->preconditioner->rhs->speed;
 #pragma omp simd
         for (int64_t i = 0; i < n; i++)
-            work[row * n + i] = factor * norm[i] * r[i];
+            line[i] *= factor * norm[i];
     }
     pnbci_end_modes_change(modes, family, PNBCI_ALL_DIMS, PNBCI_MODE_GATHER, work);
     pnbci_multigrid_cycle(&even->network, work);
     pnbci_end_modes_change(modes, family, PNBCI_ALL_DIMS, PNBCI_MODE_EXPAND,
                            work + even->network.size);
     for (int64_t row = 0; row < pnbci_row_count(family); row++)
-        memcpy(job->z + pnbci_row_offset(family, row) + even->moment * n,
-               work + even->network.size + row * n, (size_t)n * sizeof *work);
+        pnbci_line_set(family, job->z, row, even->moment, work + even->network.size + row * n);
 }
 
 static void apply_share(pnbci_member member, void *context) {

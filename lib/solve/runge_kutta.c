@@ -24,8 +24,9 @@ static double frequency(pnbci_limits limits) {
                 (limits.damping + 0.6 * limits.skew) / 4.65);
 }
 
-static pnbc_status step(pnbci_run *run, double length) {
-    for (int s = 0; s < STAGES; s++) {
+static pnbc_status step(pnbci_run *run, double length, int64_t steps) {
+    for (int64_t stage = 0; stage < steps * STAGES; stage++) {
+        const int64_t s = stage % STAGES;
         PNBCI_TRY(pnbci_sweep_accumulate(run->rhs, run->frame[s], PNBC_TERMS_ALL, run->u, keep[s],
                                          length, run->work));
         pnbci_vector_combine(run->rhs, PNBCI_ALL_DEGREES, 1, run->u, weight[s], run->work);

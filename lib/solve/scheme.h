@@ -23,8 +23,8 @@ typedef struct {
     double (*frequency)(pnbci_limits limits);
     /* Checks the problem and allocates. Not collective. */
     pnbc_status (*prepare)(pnbc_rhs *rhs);
-    /* One step, of a positive length, with all its frames filled. Collective. */
-    pnbc_status (*step)(pnbci_run *run, double length);
+    /* Steps of a positive length, which all take the same filled frames. Collective. */
+    pnbc_status (*step)(pnbci_run *run, double length, int64_t steps);
     /* Makes `u` the state at the first frame. Collective; called only while `unsettled`. */
     pnbc_status (*settle)(pnbci_run *run);
 } pnbci_scheme;

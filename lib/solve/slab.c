@@ -49,7 +49,7 @@ static void sort_pair(slab *self, const pnbci_family pair[2], int64_t *rank) {
         const int parity = next[1] < next[0];
         const int64_t node = nth_node(dim, parity, done[parity]++);
         for (int64_t m = 0; m < pair[parity].moments; m++) {
-            self->position[*rank] = pair[parity].offset + m * pair[parity].count[0] + node;
+            self->position[*rank] = pnbci_stretch_at(&pair[parity], 0, m, node).offset;
             self->rank[self->position[*rank]] = *rank;
             ++*rank;
         }

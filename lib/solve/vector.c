@@ -1,12 +1,13 @@
 #include "solve/vector.h"
 
+#include "rhs/diagnostics/integrals.h"
 #include "rhs/plan.h"
 #include "rhs/team.h"
 
 #include <string.h>
 
-/* A reduction is cut into this many pieces, however many threads there are. */
-enum { PIECES = 256 };
+/* A reduction is cut into this many batches, however many threads there are. */
+enum { BATCHES = 256 };
 
 typedef struct {
     const pnbci_layout *layout;
@@ -18,10 +19,6 @@ typedef struct {
 
 static bool takes(const operation *op, int family) {
     return op->layout->family[family].moments > 0 && ((int)op->degrees >> pnbci_colour(family)) & 1;
-}
-
-static int64_t line_count(const pnbci_family *family) {
-    return pnbci_row_count(family) * family->moments;
 }
 
 static void combine_range(int64_t count, double a, double *y, double b, const double *x) {
@@ -40,15 +37,16 @@ static void combine_range(int64_t count, double a, double *y, double b, const do
 
 static void combine_share(pnbci_member member, void *context) {
     const operation *op = context;
-    for (int f = 0; f < PNBCI_FAMILIES; f++) {
-        if (!takes(op, f))
-            continue;
-        const pnbci_family *family = &op->layout->family[f];
-        const int64_t size = line_count(family) * family->count[0];
-        const int64_t begin = family->offset + pnbci_share(member, size, 0);
-        const int64_t end = family->offset + pnbci_share(member, size, 1);
-        combine_range(end - begin, op->a, op->out + begin, op->b, op->u + begin);
-    }
+    for (int piece = 0; piece < PNBCI_PIECES; piece++)
+        for (int f = 0; f < PNBCI_FAMILIES; f++) {
+            const pnbci_family *family = &op->layout->family[f];
+            const int64_t first = family->offset[piece];
+            const int64_t size = pnbci_row_offset(family, piece, pnbci_row_count(family)) - first;
+            const int64_t begin = first + pnbci_share(member, size, 0);
+            const int64_t end = first + pnbci_share(member, size, 1);
+            if (takes(op, f))
+                combine_range(end - begin, op->a, op->out + begin, op->b, op->u + begin);
+        }
 }
 
 void pnbci_vector_combine(const pnbc_rhs *rhs, pnbci_degrees degrees, double a, double *y, double b,
@@ -57,44 +55,38 @@ void pnbci_vector_combine(const pnbc_rhs *rhs, pnbci_degrees degrees, double a, 
     pnbci_team_run(rhs->plan->threads, combine_share, &op);
 }
 
-static double dot_piece(const operation *op, int f, pnbci_member piece) {
+static double dot_batch(const operation *op, int f, pnbci_member batch) {
     const pnbci_family *family = &op->layout->family[f];
     const double *norm = op->layout->dim[0].norm[pnbci_parity(f, 0)];
-    const int64_t end = pnbci_share(piece, line_count(family), 1);
+    const int64_t end = pnbci_share(batch, pnbci_row_count(family), 1);
     double total = 0;
-    for (int64_t line = pnbci_share(piece, line_count(family), 0); line < end; line++) {
-        const double *u = op->u + family->offset + line * family->count[0];
-        const double *v = op->v + family->offset + line * family->count[0];
-        double sum = 0;
-#pragma omp simd reduction(+ : sum)
-        for (int64_t i = 0; i < family->count[0]; i++)
-            sum += norm[i] * u[i] * v[i];
-        total += pnbci_row_norm(op->layout, f, line / family->moments) * sum;
-    }
+    for (int64_t row = pnbci_share(batch, pnbci_row_count(family), 0); row < end; row++)
+        total +=
+            pnbci_row_norm(op->layout, f, row) * pnbci_row_dot(family, row, norm, op->u, op->v);
     return total;
 }
 
 static void dot_share(pnbci_member member, void *context) {
     const operation *op = context;
-    for (int64_t p = pnbci_share(member, PIECES, 0); p < pnbci_share(member, PIECES, 1); p++)
+    for (int64_t p = pnbci_share(member, BATCHES, 0); p < pnbci_share(member, BATCHES, 1); p++)
         for (int f = 0; f < PNBCI_FAMILIES; f++)
             if (takes(op, f))
-                op->out[p] += dot_piece(op, f, (pnbci_member){(int)p, PIECES});
+                op->out[p] += dot_batch(op, f, (pnbci_member){(int)p, BATCHES});
 }
 
-static double sum_pieces(const pnbc_rhs *rhs, void (*work)(pnbci_member, void *), operation op) {
-    double sums[PIECES] = {0};
+static double sum_batches(const pnbc_rhs *rhs, void (*work)(pnbci_member, void *), operation op) {
+    double sums[BATCHES] = {0};
     op.out = sums;
     pnbci_team_run(rhs->plan->threads, work, &op);
     double total = 0;
-    for (int p = 0; p < PIECES; p++)
+    for (int p = 0; p < BATCHES; p++)
         total += sums[p];
     return total;
 }
 
 pnbc_status pnbci_vector_dot(const pnbc_rhs *rhs, pnbci_degrees degrees, const double *u,
                              const double *v, double *product) {
-    *product = sum_pieces(rhs, dot_share, (operation){&rhs->layout, degrees, .u = u, .v = v});
+    *product = sum_batches(rhs, dot_share, (operation){&rhs->layout, degrees, .u = u, .v = v});
     return pnbci_reduce(rhs, PNBCI_SUM, product, 1);
 }
 
@@ -112,13 +104,13 @@ static bool has_full_exponent(const double *u, int64_t begin, int64_t end) {
 
 static void check_share(pnbci_member member, void *context) {
     const operation *op = context;
-    for (int64_t p = pnbci_share(member, PIECES, 0); p < pnbci_share(member, PIECES, 1); p++) {
-        const pnbci_member piece = {(int)p, PIECES};
-        op->out[p] = has_full_exponent(op->u, pnbci_share(piece, op->layout->size, 0),
-                                       pnbci_share(piece, op->layout->size, 1));
+    for (int64_t p = pnbci_share(member, BATCHES, 0); p < pnbci_share(member, BATCHES, 1); p++) {
+        const pnbci_member batch = {(int)p, BATCHES};
+        op->out[p] = has_full_exponent(op->u, pnbci_share(batch, op->layout->size, 0),
+                                       pnbci_share(batch, op->layout->size, 1));
     }
 }
 
 bool pnbci_vector_is_finite(const pnbc_rhs *rhs, const double *u) {
-    return sum_pieces(rhs, check_share, (operation){&rhs->layout, .u = u}) == 0;
+    return sum_batches(rhs, check_share, (operation){&rhs->layout, .u = u}) == 0;
 }

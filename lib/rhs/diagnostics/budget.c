@@ -1,9 +1,9 @@
 /* The budgets of energy and of particles. */
 #include "core/quadrature.h"
+#include "rhs/aim.h"
 #include "rhs/diagnostics/face_flow.h"
 #include "rhs/diagnostics/integrals.h"
 #include "rhs/diagnostics/quantity.h"
-#include "rhs/row.h"
 
 #include <math.h>
 #include <string.h>
@@ -13,19 +13,23 @@ typedef struct {
     const pnbc_rhs *rhs;
     const pnbci_frame *frame;
     int family;
-    int64_t row, offset, length;
+    int64_t row, length;
     const double *norm;
+    double *line, *other, *rate; /* scratch */
 } strip;
 
 static strip find_strip(const pnbc_rhs *rhs, int f, int64_t row) {
     const pnbci_family *family = &rhs->layout.family[f];
-    return (strip){rhs,
-                   rhs->plan->frame,
-                   f,
-                   row,
-                   pnbci_row_offset(family, row),
-                   family->count[0],
-                   rhs->layout.dim[0].norm[pnbci_parity(f, 0)]};
+    const int64_t length = family->count[0];
+    const double *norm = rhs->layout.dim[0].norm[pnbci_parity(f, 0)];
+    double *lines = rhs->plan->scratch->lines;
+    return (strip){
+        rhs, rhs->plan->frame, f, row, length, norm, lines, lines + length, lines + 2 * length};
+}
+
+static const double *get_line(const strip *s, const double *state, int64_t moment, double *line) {
+    pnbci_line_get(&s->rhs->layout.family[s->family], state, s->row, moment, 0, s->length, line);
+    return line;
 }
 
 /* The integral of u.(rates u), the dense part of a caller's relaxation included. */
@@ -33,11 +37,11 @@ static double relaxed(const strip *s, const double *u) {
     const pnbc_rhs *rhs = s->rhs;
     const pnbci_family *family = &rhs->layout.family[s->family];
     const double *coupled = rhs->coupled[s->family];
-    double *rate = rhs->plan->scratch->lines, sum = 0;
+    double *rate = s->rate, sum = 0;
     for (int64_t m = 0; m < family->moments; m++) {
         const int64_t group = pnbci_group(rhs, family->first_slot + m);
         const pnbci_mix mix = {rhs->base_rate[group], rhs->plan->component_values};
-        const double *line = u + s->offset + m * s->length;
+        const double *line = get_line(s, u, m, s->line);
         for (int c = 0; c < rhs->components; c++)
             mix.each[c] = s->frame->rate[c * rhs->groups + group];
         pnbci_mix_line(rhs, &mix, s->family, s->row, 0, s->length, rate);
@@ -46,17 +50,17 @@ static double relaxed(const strip *s, const double *u) {
         sum += pnbci_weighted_dot(rate, line, line, s->length);
         for (int64_t n = 0; coupled && n < family->moments; n++)
             sum += coupled[n * pnbci_padded(family->moments) + m] *
-                   pnbci_weighted_dot(s->norm, line, u + s->offset + n * s->length, s->length);
+                   pnbci_weighted_dot(s->norm, line, get_line(s, u, n, s->other), s->length);
     }
     return sum;
 }
 
 /* The integral of one moment of the sources times `line`. */
 static double sourced(const strip *s, int terms, int64_t moment, const double *line) {
-    const pnbci_term *term = s->rhs->plan->scratch->term;
+    const pnbci_term *term = s->rhs->plan->scratch->family[s->family].term;
     const double *q = s->frame->q;
     double sum =
-        q ? pnbci_weighted_dot(s->norm, q + s->offset + moment * s->length, line, s->length) : 0;
+        q ? pnbci_weighted_dot(s->norm, get_line(s, q, moment, s->other), line, s->length) : 0;
     for (int n = 0; n < terms; n++)
         sum += term[n].weight[moment] * pnbci_weighted_dot(s->norm, term[n].line, line, s->length);
     return sum;
@@ -68,7 +72,7 @@ static void add_volume_energy(const strip *s, const double *u, double *sums) {
     sums[PNBC_ENERGY_RELAXATION] -= 2 * norm * relaxed(s, u);
     const int terms = pnbci_row_sources(rhs, s->frame, true, s->family, s->row, rhs->plan->scratch);
     for (int64_t m = 0; m < rhs->layout.family[s->family].moments; m++)
-        sums[PNBC_ENERGY_SOURCES] += 2 * norm * sourced(s, terms, m, u + s->offset + m * s->length);
+        sums[PNBC_ENERGY_SOURCES] += 2 * norm * sourced(s, terms, m, get_line(s, u, m, s->line));
 }
 
 static pnbc_status finish(const pnbc_rhs *rhs, double *sums, int count, double *terms) {

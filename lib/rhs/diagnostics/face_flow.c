@@ -18,7 +18,7 @@ static double row_dot(const double *matrix, int64_t row, const double *x, int64_
 }
 
 /* The flow is linear in a test function: u itself gives half the flow of energy, and the unit
- * vector of moment 0 gives that of the moment. */
+ * vector of moment 0 gives that of the moment. g may be the residual. */
 static pnbci_flow node_flow(const trace *at, const double *g) {
     const pnbci_block *block = at->block;
     const int64_t odds = block->odd_count, evens = block->even_count;
@@ -39,11 +39,17 @@ static pnbci_flow node_flow(const trace *at, const double *g) {
     return flow;
 }
 
-static void read_node(const pnbci_family *family, int dim, int side, int64_t index, const double *u,
-                      int64_t node[3], double *values) {
-    pnbci_face_node(family, dim, side, index, node);
-    for (int64_t m = 0; m < family->moments; m++)
-        values[m] = u[pnbci_node_offset(family, node) + m * family->count[0]];
+/* From the order of the slots, `pitch` apart, to that of a block. */
+static void gather(const pnbci_layout *layout, int f, const int64_t *stored, const double *from,
+                   int64_t pitch, double *values) {
+    for (int64_t m = 0; m < layout->family[f].moments; m++)
+        values[m] = from[pnbci_within(layout, f, stored[m]) * pitch];
+}
+
+static void read_node(const pnbci_layout *layout, int f, const int64_t *stored, const double *u,
+                      const int64_t node[3], double *values) {
+    const pnbci_stretch at = pnbci_node_stretch(&layout->family[f], node);
+    gather(layout, f, stored, u + at.offset, at.pitch, values);
 }
 
 pnbci_flow pnbci_face_flow(const pnbc_rhs *rhs, const pnbci_frame *frame, int dim, int side,
@@ -56,12 +62,17 @@ pnbci_flow pnbci_face_flow(const pnbc_rhs *rhs, const pnbci_frame *frame, int di
                           vector[2]};
         if (pnbci_parity(f, dim) || !at.block)
             continue;
-        const double *g = frame->g[dim][side][f | 1 << dim];
+        const int odd = f | 1 << dim;
+        const double *g = frame->g[dim][side][odd];
         for (int64_t n = 0; n < pnbci_face_count(&layout->family[f], dim); n++) {
             int64_t node[3];
-            read_node(&layout->family[f | 1 << dim], dim, side, n, u, node, at.odd);
-            read_node(&layout->family[f], dim, side, n, u, node, at.even);
-            const pnbci_flow flow = node_flow(&at, g ? g + n * at.block->odd_count : NULL);
+            pnbci_face_node(&layout->family[odd], dim, side, n, node);
+            read_node(layout, odd, at.block->odd, u, node, at.odd);
+            pnbci_face_node(&layout->family[f], dim, side, n, node);
+            read_node(layout, f, at.block->even, u, node, at.even);
+            if (g)
+                gather(layout, odd, at.block->odd, g + n * at.block->odd_count, 1, at.residual);
+            const pnbci_flow flow = node_flow(&at, g ? at.residual : NULL);
             const double norm = pnbci_face_norm(layout, f, dim, node);
             total.energy += norm * flow.energy;
             total.first_moment += f == 0 ? norm * flow.first_moment : 0;

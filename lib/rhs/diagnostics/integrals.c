@@ -24,6 +24,18 @@ double pnbci_weighted_dot(const double *weight, const double *a, const double *b
     return (sum[0] + sum[1]) + (sum[2] + sum[3]);
 }
 
+double pnbci_row_dot(const pnbci_family *family, int64_t row, const double *weight, const double *u,
+                     const double *v) {
+    double sum = 0;
+    for (int64_t i = 0; i < family->count[0];) {
+        const pnbci_stretch at = pnbci_stretch_at(family, row, 0, i);
+        for (int64_t m = 0, line = at.offset; m < family->moments; m++, line += at.pitch)
+            sum += pnbci_weighted_dot(weight + i, u + line, v + line, at.count);
+        i += at.count;
+    }
+    return sum;
+}
+
 static double row_product(const integrand *p, int64_t row, double *weight) {
     const pnbci_layout *layout = &p->rhs->layout;
     const pnbci_family *family = &layout->family[p->family];
@@ -32,10 +44,7 @@ static double row_product(const integrand *p, int64_t row, double *weight) {
     pnbci_mix_line(p->rhs, p->weight, p->family, row, 0, length, weight);
     for (int64_t i = 0; i < length; i++)
         weight[i] *= norm[i];
-    double sum = 0;
-    for (int64_t m = 0, at = pnbci_row_offset(family, row); m < family->moments; m++, at += length)
-        sum += pnbci_weighted_dot(weight, p->u + at, p->v + at, length);
-    return pnbci_row_norm(layout, p->family, row) * sum;
+    return pnbci_row_norm(layout, p->family, row) * pnbci_row_dot(family, row, weight, p->u, p->v);
 }
 
 static void share_product(pnbci_member member, void *context) {

@@ -27,9 +27,10 @@ void pnbci_read_line(const pnbci_reading *reading, int64_t row, int64_t first, i
                      double *values, double *work) {
     const pnbc_rhs *rhs = reading->rhs;
     const pnbci_family *family = &rhs->layout.family[reading->family];
-    const int64_t at = pnbci_row_offset(family, row) + reading->within * family->count[0] + first;
+    if (reading->within >= 0)
+        pnbci_line_get(family, reading->u, row, reading->within, first, count, values);
     for (int64_t i = 0; i < count; i++)
-        values[i] = reading->within >= 0 ? reading->factor * reading->u[at + i] : 0;
+        values[i] = reading->within >= 0 ? reading->factor * values[i] : 0;
     for (int b = 0; reading->beams && b < reading->beams->beams; b++)
         pnbci_beam_add_flux(rhs, reading->beams->beam[b], reading->family, row, first, count,
                             values);

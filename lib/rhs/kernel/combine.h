@@ -1,134 +1,123 @@
-/* The second stage of a chunk: each moment sums its couplings and sources, and is updated. */
+/* The second stage of a tile: each moment sums its couplings and sources, and is updated. */
 #ifndef PNBCI_RHS_KERNEL_COMBINE_H
 #define PNBCI_RHS_KERNEL_COMBINE_H
 
 #include "rhs/kernel/span.h"
 
-/* The factors of u and of (transport + sources) in pnbci_update, stored side by side. */
-INLINE void store_factors(const pnbci_update *update, vector m, vector rate, vector inverse,
-                          double *factors) {
-    const vector change = splat(update->carry) * m - splat(update->relax) * rate;
-    store(factors, multiply_add(change, inverse, splat(update->keep)));
-    store(factors + LANES, splat(update->gain) * inverse);
+/* What a loop over the moments may leave out. Its fields are constants where it is inlined. */
+typedef struct {
+    bool plain;  /* there is transport, but no mixin, no source and no old y */
+    bool direct; /* some entries may be direct */
+} variant;
+
+/* Where the inputs of a tile are. */
+typedef struct {
+    const pnbci_link *entry; /* the next */
+    const double *buffer;
+    bool direct;
+    const double *low, *high; /* the rows of a direct difference, whose first input is `first` */
+    int64_t first;
+    double scale;
+} inputs;
+
+INLINE bool is_direct(const pnbci_row *row) {
+    return row->transport && row->table->direct && row->across[row->table->direct - 1].simple;
 }
 
-INLINE vector inverse_divisor(const pnbci_update *update, vector m, vector rate) {
-    const vector mass = maximum(splat(update->mass) * m, splat(update->fit) * rate);
-    return splat(1) / multiply_add(splat(update->implicit), rate, mass);
+INLINE bool is_plain(const pnbci_row *row) {
+    return row->transport && !row->mixins && !row->terms && !row->q[PNBCI_BODY] &&
+           row->update->old == 0;
 }
 
-/* One pair of factors for each group. */
-static void uniform_factors(const pnbci_row *row) {
-    const pnbci_update update = *row->update;
-    const vector m = splat(row->m);
-    for (int64_t g = 0; g < row->table->groups; g++) {
-        const vector rate = splat(row->rate[row->table->rate_index[g]]);
-        store_factors(&update, m, rate, inverse_divisor(&update, m, rate),
-                      row->factors + 2 * g * LANES);
-    }
+INLINE inputs find_inputs(const pnbci_row *row, span at, variant kind) {
+    if (!kind.direct || !(kind.plain || is_direct(row)))
+        return (inputs){.entry = row->entry, .buffer = row->inputs};
+    const int last = row->table->direct - 1;
+    const pnbci_across *across = &row->across[last];
+    const int64_t offset = offset_of(at, across->moments);
+    return (inputs){row->entry,
+                    row->inputs,
+                    true,
+                    across->row[at.piece][0] + offset,
+                    across->row[at.piece][1] + offset,
+                    row->along.moments + (last ? row->across[0].moments : 0),
+                    across->scale};
 }
 
-/* One pair for each group and vector. */
-INLINE void mixed_factors(const pnbci_row *row, span at) {
-    const pnbci_update update = *row->update;
-    const bool by_rate = update.fit != 0 || update.implicit != 0;
-    vector m[PNBCI_MAX_VECTORS];
-    vector inverse[PNBCI_MAX_VECTORS];
-    EACH_VECTOR(v, at.vectors) m[v] = splat(row->m);
-    for (const pnbci_mixin *mixin = row->mixin; mixin < row->mixin + row->mixins; mixin++)
-        add_line(m, at, mixin->m, mixin->density);
-    EACH_VECTOR(v, at.vectors) inverse[v] = splat(0);
-    double *factors = row->factors;
-    for (int64_t g = 0; g < row->table->groups; g++, factors += 2 * at.vectors * LANES) {
-        const int32_t index = row->table->rate_index[g];
-        vector rate[PNBCI_MAX_VECTORS];
-        EACH_VECTOR(v, at.vectors) rate[v] = splat(row->rate[index]);
-        for (const pnbci_mixin *mixin = row->mixin; mixin < row->mixin + row->mixins; mixin++)
-            add_line(rate, at, mixin->rate[index], mixin->density);
-        if (g == 0 || by_rate)
-            EACH_VECTOR(v, at.vectors) inverse[v] = inverse_divisor(&update, m[v], rate[v]);
-        EACH_VECTOR(v, at.vectors)
-        store_factors(&update, m[v], rate[v], inverse[v], factors + 2 * v * LANES);
-    }
-}
-
-INLINE void add_couplings(vector sum[], span at, const pnbci_table *table, int64_t moment,
-                          const double *inputs) {
-    const int32_t end = table->start[moment + 1];
-    for (int32_t e = table->start[moment]; e < end; e++) {
-        const double *input = inputs + table->input[e] * at.vectors * LANES;
-        const vector weight = splat(table->weight[e]);
+INLINE void add_couplings(vector sum[], span at, const pnbci_moment *moment, inputs *in) {
+    const pnbci_link *entry = in->entry;
+    for (int64_t n = in->direct ? moment->buffered : moment->entries; n > 0; n--, entry++) {
+        const double *input = in->buffer + entry->input * input_pitch(at);
+        const vector weight = splat(entry->weight);
         PIN(input);
         EACH_VECTOR(v, at.vectors) sum[v] = multiply_add(weight, load(input + v * LANES), sum[v]);
     }
+    for (int64_t n = in->direct ? moment->entries - moment->buffered : 0; n > 0; n--, entry++) {
+        const int64_t line = (entry->input - in->first) * at.pitch;
+        const double *low = in->low + line, *high = in->high + line;
+        const vector weight = splat(entry->weight) * splat(in->scale);
+        PIN(low);
+        PIN(high);
+        EACH_VECTOR(v, at.vectors)
+        sum[v] = multiply_add(weight, load_nodes(at, high, v) - load_nodes(at, low, v), sum[v]);
+    }
+    in->entry = entry;
 }
 
-INLINE void add_sources(vector sum[], span at, const pnbci_row *row, int64_t moment) {
-    for (int s = 0; s < row->terms; s++)
-        if (row->term[s].weight[moment] != 0)
-            add_line(sum, at, row->term[s].weight[moment], row->term[s].line);
-    if (row->q)
-        add_line(sum, at, 1, row->q + moment * row->length);
+INLINE void add_sources(vector sum[], span at, const pnbci_row *row, int64_t m, int64_t offset) {
+    const double factor = row->moment[m].of_rest;
+    for (const pnbci_term *term = row->term; term < row->term + row->terms; term++)
+        if (term->weight[m] != 0)
+            add_line(sum, at, factor * term->weight[m], term->line + at.first);
+    if (row->q[at.piece])
+        add_line(sum, at, factor, row->q[at.piece] + offset);
 }
 
-/* `pitch` is 0 if all vectors share their factors. */
-INLINE void apply_factors(vector sum[], span at, const double *factors, int64_t pitch,
-                          const double *u) {
-    const halves in = find_halves(at, u);
+INLINE void apply_mixed(vector sum[], span at, const double *factors, const double *u) {
     PIN(factors);
     EACH_VECTOR(v, at.vectors)
-    sum[v] = multiply_add(load(factors + v * pitch), load(vector_in(in, at, v)),
-                          load(factors + v * pitch + LANES) * sum[v]);
+    sum[v] = multiply_add(load(factors + 2 * v * LANES), load_nodes(at, u, v),
+                          load(factors + (2 * v + 1) * LANES) * sum[v]);
 }
 
-/* Prefetching walks straight through each row ahead, at the pace of the moments. It is done in this
- * stage because the other one already fills the queue of cache misses. */
-typedef struct {
-    const double *at;
-    int64_t step;
-} cursor;
-
-INLINE int start_cursors(const pnbci_row *row, const pnbci_chunk *chunk, cursor ahead[]) {
-    for (int f = 0; f < row->fetches; f++) {
-        const uint32_t count = (uint32_t)(row->fetch[f].moments * (chunk->end - chunk->begin));
-        ahead[f].at = row->fetch[f].row + chunk->begin * row->fetch[f].moments;
-        ahead[f].step = count / (uint32_t)row->table->moments + 1;
-    }
-    return row->fetches;
+INLINE void store_line(double *line, span at, const vector values[], bool streamed) {
+    if (at.piece == PNBCI_TAIL)
+        store_first(line, values[0], at.live);
+    else if (streamed)
+        EACH_VECTOR(v, at.vectors) store_past(line + v * LANES, values[v]);
+    else
+        EACH_VECTOR(v, at.vectors) store(line + v * LANES, values[v]);
 }
 
-INLINE void advance_cursors(cursor ahead[], int count) {
-    for (int f = 0; f < count; f++) {
-        const double *at = ahead[f].at, *end = at + ahead[f].step;
-        for (; at < end; at += 32)
-            EACH_VECTOR(line, 4) __builtin_prefetch(at + 8 * line, 0, 2);
-        ahead[f].at = end;
-    }
-}
-
-INLINE void combine(const pnbci_row *row, const pnbci_chunk *chunk, span at) {
-    const pnbci_table table = *row->table;
-    cursor ahead[PNBCI_MAX_LINES + 2];
-    const int fetches = start_cursors(row, chunk, ahead);
-    const double old = row->update->old;
-    for (int64_t m = 0; m < table.moments; m++) {
-        vector sum[PNBCI_MAX_VECTORS];
-        EACH_VECTOR(v, at.vectors) sum[v] = splat(0);
-        advance_cursors(ahead, fetches);
-        if (row->transport)
-            add_couplings(sum, at, &table, m, row->inputs);
-        add_sources(sum, at, row, m);
-        const double *u = row->u + m * row->length;
-        double *y = row->y + m * row->length;
-        const int64_t pair = 2 * (int64_t)LANES;
-        if (row->mixins)
-            apply_factors(sum, at, row->factors + table.group[m] * at.vectors * pair, pair, u);
+INLINE void combine(const pnbci_row *row, span at, variant kind, double *out, bool streamed) {
+    const int64_t moments = row->table->moments, first = offset_of(at, moments);
+    const bool mixed = !kind.plain && row->mixins;
+    const pnbci_moment *moment = row->moment;
+    const double *u = row->u[at.piece] + first;
+    const double *ahead = half_ahead(row, at, 1);
+    inputs in = find_inputs(row, at, kind);
+    for (int64_t m = 0; m < moments; m++, moment++, u += at.pitch, out += at.pitch) {
+        const int64_t offset = first + m * at.pitch;
+        const vector of_u = splat(moment->of_u);
+        vector sum[MOST_VECTORS];
+        PIN(u);
+        PIN(out);
+        prefetch_half(&ahead, at);
+        if (mixed)
+            EACH_VECTOR(v, at.vectors) sum[v] = splat(0);
         else
-            apply_factors(sum, at, row->factors + table.group[m] * pair, 0, u);
-        if (old != 0)
-            add_line(sum, at, old, y);
-        /* Every load comes before any store, so vectors that overlap store the same values. */
-        store_line(y, at, sum);
+            EACH_VECTOR(v, at.vectors) sum[v] = of_u * load_nodes(at, u, v);
+        if (kind.plain || row->transport)
+            add_couplings(sum, at, moment, &in);
+        if (!kind.plain)
+            add_sources(sum, at, row, m, offset);
+        if (mixed)
+            apply_mixed(sum, at, row->factors + 2 * input_pitch(at) * row->table->group[m], u);
+        if (!kind.plain && row->ahead[1][at.piece])
+            prefetch(row->ahead[1][at.piece] + offset, input_pitch(at));
+        if (!kind.plain && row->update->old != 0)
+            add_line(sum, at, row->update->old, row->y[at.piece] + offset);
+        store_line(out, at, sum, streamed);
     }
 }
 

@@ -21,16 +21,14 @@ pnbc_kernel pnbci_cpu_best(void) {
     return pnbci_cpu_runs(PNBC_KERNEL_AVX2) ? PNBC_KERNEL_AVX2 : PNBC_KERNEL_BASELINE;
 }
 
-const pnbci_kernel *pnbci_kernel_for(pnbc_kernel kernel, int64_t length) {
+const pnbci_kernel *pnbci_kernel_for(pnbc_kernel kernel) {
 #ifdef PNBCI_X86_KERNELS
-    if (kernel == PNBC_KERNEL_AVX512 && length >= pnbci_kernel_avx512.lanes)
-        return &pnbci_kernel_avx512;
     if (kernel != PNBC_KERNEL_BASELINE)
-        return length >= pnbci_kernel_avx2.lanes ? &pnbci_kernel_avx2 : &pnbci_kernel_fma;
+        return kernel == PNBC_KERNEL_AVX512 ? &pnbci_kernel_avx512 : &pnbci_kernel_avx2;
 #else
     (void)kernel;
 #endif
-    return length >= pnbci_kernel_baseline.lanes ? &pnbci_kernel_baseline : &pnbci_kernel_scalar;
+    return &pnbci_kernel_baseline;
 }
 
 const char *pnbc_kernel_name(pnbc_kernel kernel) {

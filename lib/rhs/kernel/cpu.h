@@ -9,8 +9,8 @@
 bool pnbci_cpu_runs(pnbc_kernel kernel);
 pnbc_kernel pnbci_cpu_best(void);
 
-/* The code of an instruction set, for lines of at least `length` nodes. */
-const pnbci_kernel *pnbci_kernel_for(pnbc_kernel kernel, int64_t length);
+/* The code of an instruction set. */
+const pnbci_kernel *pnbci_kernel_for(pnbc_kernel kernel);
 
 /* Makes this thread treat subnormal numbers as 0, since they are slow on many processors.
  * Returns the mode to restore. */

@@ -1,99 +1,156 @@
-/* The first stage of a chunk: derivatives of the input lines, into [input][vector]. */
+/* The first stage of a tile: derivatives of the input lines, into [input][vector]. */
 #ifndef PNBCI_RHS_KERNEL_DIFFERENCE_H
 #define PNBCI_RHS_KERNEL_DIFFERENCE_H
 
-#include "rhs/kernel/span.h"
+#include "rhs/kernel/along.h"
 
-INLINE void difference_interior(const pnbci_along *along, const pnbci_chunk *chunk, span at,
-                                int taps, double *out) {
-    vector scale[PNBCI_MAX_VECTORS];
-    load_line(scale, at, along->scale);
-    const double *line = along->line[PNBCI_OWN];
-    const double *weight = along->weight;
-    const int64_t stride = along->stride[PNBCI_OWN], shift = along->shift;
-    const int64_t first_read = chunk->first_read, last_read = chunk->last_read;
-    for (int64_t m = along->moments; m > 0; m--, line += stride, out += at.vectors * LANES) {
-        vector sum[PNBCI_MAX_VECTORS];
-        EACH_VECTOR(v, at.vectors) sum[v] = splat(0);
-        for (int t = 0; t < taps; t++) {
-            const halves middle = find_halves(at, line + shift + t);
-            EACH_VECTOR(v, at.vectors) {
-                const vector value = load(v == at.vectors - 1 ? line + last_read + t
-                                          : v == 0            ? line + first_read + t
-                                                              : vector_in(middle, at, v));
-                sum[v] = multiply_add(splat(weight[t]), value, sum[v]);
-            }
+/* One line across the rows, for unit spacing. */
+INLINE void rise(vector sum[], span at, const pnbci_across *across, int64_t offset) {
+    const double *const *row = across->row[at.piece];
+    EACH_VECTOR(v, at.vectors) sum[v] = splat(0);
+    for (int t = 0; t < across->taps; t++)
+        add_line(sum, at, across->weight[t], row[t] + offset);
+}
+
+INLINE void store_pair(vector along, vector across, vector scale, double *sum, double *difference) {
+    store(sum, multiply_add(scale, across, along));
+    store(difference, multiply_add(-scale, across, along));
+}
+
+/* The first `count` lines. */
+INLINE void across_lines(const pnbci_across *across, span at, int64_t count, double *out) {
+    const vector scale = splat(across->scale);
+    int64_t offset = offset_of(at, across->moments);
+    if (across->simple) {
+        const double *low = across->row[at.piece][0] + offset;
+        const double *high = across->row[at.piece][1] + offset;
+        for (; count > 0; count--, low += at.pitch, high += at.pitch, out += input_pitch(at)) {
+            PIN(low);
+            PIN(high);
+            EACH_VECTOR(v, at.vectors)
+            store(out + v * LANES, (load_nodes(at, high, v) - load_nodes(at, low, v)) * scale);
         }
-        EACH_VECTOR(v, at.vectors) store(out + v * LANES, sum[v] * scale[v]);
+        return;
+    }
+    for (; count > 0; count--, offset += at.pitch, out += input_pitch(at)) {
+        vector sum[MOST_VECTORS];
+        rise(sum, at, across, offset);
+        EACH_VECTOR(v, at.vectors) store(out + v * LANES, sum[v] * scale);
     }
 }
 
-/* `count` lines at once, from line `first` on, to hide the latency of their sums. */
-INLINE void difference_edge_lines(const pnbci_along *along, const pnbci_edge *edge, vector scale,
-                                  int64_t first, int64_t count, double *out, int64_t pitch) {
-    vector sum[PNBCI_MAX_VECTORS];
-    EACH_VECTOR(m, count) sum[m] = splat(0);
-    for (int64_t c = 0; c < edge->columns; c++) {
-        const int64_t stride = along->stride[edge->place[c]];
-        const double *value = along->line[edge->place[c]] + first * stride + edge->index[c];
-        const vector weight = load(edge->weight + c * LANES);
-        EACH_VECTOR(m, count) sum[m] = multiply_add(weight, splat(value[m * stride]), sum[m]);
-    }
-    EACH_VECTOR(m, count) store(out + (first + m) * pitch, sum[m] * scale);
-}
-
-static void difference_edge(const pnbci_along *along, const pnbci_edge *edge, int64_t start,
-                            double *out, int64_t pitch) {
-    const vector scale = load(along->scale + start);
-    int64_t m = 0;
-    for (; m + 6 <= along->moments; m += 6)
-        difference_edge_lines(along, edge, scale, m, 6, out, pitch);
-    for (; m + 2 <= along->moments; m += 2)
-        difference_edge_lines(along, edge, scale, m, 2, out, pitch);
-    if (m < along->moments)
-        difference_edge_lines(along, edge, scale, m, 1, out, pitch);
-}
-
-INLINE void difference_along(const pnbci_along *along, const pnbci_chunk *chunk, span at,
-                             double *out) {
-    if (chunk->regular && along->taps == 2)
-        difference_interior(along, chunk, at, 2, out);
-    else if (chunk->regular && along->taps == 4)
-        difference_interior(along, chunk, at, 4, out);
-    else if (chunk->regular)
-        difference_interior(along, chunk, at, along->taps, out);
-    for (int e = 0; e < chunk->edges; e++) {
-        const int64_t v = chunk->edge[e].vector;
-        difference_edge(along, &chunk->edge[e], start_of(at, v), out + v * LANES,
-                        at.vectors * LANES);
+/* The last `pairs` lines, whose partners are in `sums` already. */
+INLINE void across_pairs(const pnbci_across *across, span at, int64_t pairs, double *sums) {
+    const vector scale = splat(across->scale);
+    double *differences = sums + across->moments * input_pitch(at);
+    int64_t offset = offset_of(at, across->moments) + (across->moments - pairs) * at.pitch;
+    const double *low = across->row[at.piece][0], *high = across->row[at.piece][1];
+    const bool simple = at.piece == PNBCI_TAIL && across->simple;
+    for (; pairs > 0; pairs--, offset += at.pitch) {
+        vector sum[MOST_VECTORS];
+        if (simple)
+            sum[0] = load_nodes(at, high + offset, 0) - load_nodes(at, low + offset, 0);
+        else
+            rise(sum, at, across, offset);
+        EACH_VECTOR(v, at.vectors)
+        store_pair(load(sums + v * LANES), sum[v], scale, sums + v * LANES,
+                   differences + v * LANES);
+        sums += input_pitch(at);
+        differences += input_pitch(at);
     }
 }
 
-INLINE void difference_rows(const pnbci_across *across, int64_t length, span at, int taps,
-                            double *out) {
-    const int64_t end = across->moments * length;
-    for (int64_t offset = 0; offset < end; offset += length, out += at.vectors * LANES) {
-        vector sum[PNBCI_MAX_VECTORS];
-        EACH_VECTOR(v, at.vectors) sum[v] = splat(0);
-        for (int t = 0; t < taps; t++)
-            add_line(sum, at, across->weight[t], across->line[t] + offset);
-        EACH_VECTOR(v, at.vectors) store(out + v * LANES, sum[v]);
+/* At order 2, a pair is made in one go. The edges are in the buffer already. */
+typedef struct {
+    window in;
+    stencil shape;
+    bool low_edge, high_edge;
+    double *out;
+    const double *ahead;
+    vector scale[MOST_VECTORS];
+} walk;
+
+INLINE vector walk_slope(const walk *w, span at, int64_t v) {
+    if ((v == 0 && w->low_edge) || (v == at.vectors - 1 && w->high_edge))
+        return load(w->out + v * LANES);
+    return scaled(slope(w->in, at, v, w->shape, NULL), w->scale[v]);
+}
+
+INLINE void walk_on(walk *w, span at) {
+    prefetch_half(&w->ahead, at);
+    next_line(&w->in, at);
+    w->out += input_pitch(at);
+}
+
+INLINE void walk_lines(const pnbci_row *row, const pnbci_tile *tile, span at, bool rising) {
+    const pnbci_across *across = row->across;
+    const int64_t pairs = row->table->pairs;
+    walk w;
+    w.in = open_window(&row->along, tile, at);
+    w.shape = (stencil){2, rising};
+    w.low_edge = tile->low_edge;
+    w.high_edge = tile->high_edge;
+    w.out = row->inputs;
+    w.ahead = half_ahead(row, at, 0);
+    load_scales(&row->along, at, w.scale);
+    for (int64_t m = row->along.moments - pairs; m > 0; m--, walk_on(&w, at))
+        EACH_VECTOR(v, at.vectors) store(w.out + v * LANES, walk_slope(&w, at, v));
+    if (pairs == 0)
+        return;
+    const vector scale = splat(across->scale);
+    const int64_t offset = offset_of(at, across->moments) + (across->moments - pairs) * at.pitch;
+    const double *low = across->row[at.piece][0] + offset,
+                 *high = across->row[at.piece][1] + offset;
+    double *differences = w.out + across->moments * input_pitch(at);
+    for (int64_t m = pairs; m > 0; m--, walk_on(&w, at)) {
+        PIN(low);
+        PIN(high);
+        PIN(differences);
+        EACH_VECTOR(v, at.vectors)
+        store_pair(walk_slope(&w, at, v), load(high + v * LANES) - load(low + v * LANES), scale,
+                   w.out + v * LANES, differences + v * LANES);
+        low += at.pitch;
+        high += at.pitch;
+        differences += input_pitch(at);
     }
 }
 
-INLINE void difference(const pnbci_row *row, const pnbci_chunk *chunk, span at) {
-    double *out = row->inputs;
-    if (row->along.moments > 0)
-        difference_along(&row->along, chunk, at, out);
-    out += row->along.moments * at.vectors * LANES;
+INLINE bool can_walk(const pnbci_row *row, const pnbci_tile *tile) {
+    return row->along.taps == 2 && !tile->inner_edge &&
+           (row->table->pairs == 0 || row->across[0].simple);
+}
+
+/* The inputs of dimension 0, and the pairs. */
+INLINE void difference_along(const pnbci_row *row, const pnbci_tile *tile, span at) {
+    const pnbci_along *along = &row->along;
+    const int64_t pairs = row->table->pairs;
+    if (at.piece == PNBCI_TAIL) {
+        along_edge(along, tile->edge + at.within / LANES,
+                   load_nodes(at, along->scale + at.first, 0), row->inputs, LANES);
+    } else if (can_walk(row, tile)) {
+        along_edges(along, tile, at, row->inputs);
+        if (along->rising)
+            walk_lines(row, tile, at, true);
+        else
+            walk_lines(row, tile, at, false);
+        return;
+    } else {
+        along_interior(row, tile, at, row->inputs);
+        along_edges(along, tile, at, row->inputs);
+    }
+    across_pairs(row->across, at, pairs, row->inputs + (along->moments - pairs) * input_pitch(at));
+}
+
+INLINE void difference(const pnbci_row *row, const pnbci_tile *tile, span at) {
+    double *out = row->inputs + row->along.moments * input_pitch(at);
     for (int d = 0; d < 2; d++) {
         const pnbci_across *across = &row->across[d];
-        if (across->taps == 2)
-            difference_rows(across, row->length, at, 2, out);
-        else
-            difference_rows(across, row->length, at, across->taps, out);
-        out += across->moments * at.vectors * LANES;
+        const int64_t count = across->moments - (d == 0 ? row->table->pairs : 0);
+        if (count > 0 && !(row->table->direct == d + 1 && across->simple))
+            across_lines(across, at, count, out);
+        out += across->moments * input_pitch(at);
     }
+    difference_along(row, tile, at);
 }
 
 #endif

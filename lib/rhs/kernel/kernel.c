@@ -1,40 +1,62 @@
 /* Compiled once for each instruction set, with PNBCI_KERNEL and PNBCI_LANES defined. */
 #include "rhs/kernel/combine.h"
+#include "rhs/kernel/correct.h"
 #include "rhs/kernel/difference.h"
-#include "rhs/kernel/matrix.h"
+#include "rhs/kernel/factors.h"
 
-INLINE void run_chunk(const pnbci_row *row, const pnbci_chunk *chunk, int64_t vectors) {
-    const span at = {vectors, chunk->low, chunk->high};
+INLINE void run_span(const pnbci_row *row, const pnbci_tile *tile, span at, double *out,
+                     bool streamed) {
     if (row->transport)
-        difference(row, chunk, at);
+        difference(row, tile, at);
     if (row->mixins)
         mixed_factors(row, at);
-    combine(row, chunk, at);
+    if (!is_plain(row))
+        combine(row, at, (variant){.direct = true}, out, streamed);
+    else if (is_direct(row))
+        combine(row, at, (variant){.plain = true, .direct = true}, out, streamed);
+    else
+        combine(row, at, (variant){.plain = true}, out, streamed);
 }
 
-#define CHUNK_FUNCTION(vectors)                                                       \
-    static void run_chunk_##vectors(const pnbci_row *row, const pnbci_chunk *chunk) { \
-        run_chunk(row, chunk, vectors);                                               \
+#define BODY_FUNCTION(width)                                                                      \
+    static void run_body_##width(const pnbci_row *row, const pnbci_tile *tile, double *out,       \
+                                 bool streamed) {                                                 \
+        const span at = {PNBCI_BODY, (width) / LANES, width, tile->first, tile->start, 0, LANES}; \
+        run_span(row, tile, at, out, streamed);                                                   \
     }
-CHUNK_FUNCTION(1)
-CHUNK_FUNCTION(2)
-CHUNK_FUNCTION(3)
-CHUNK_FUNCTION(4)
-CHUNK_FUNCTION(5)
-CHUNK_FUNCTION(6)
-CHUNK_FUNCTION(7)
-CHUNK_FUNCTION(8)
-CHUNK_FUNCTION(9)
-CHUNK_FUNCTION(10)
+BODY_FUNCTION(8)
+BODY_FUNCTION(16)
+BODY_FUNCTION(24)
+BODY_FUNCTION(32)
 
-static void run_row(const pnbci_row *row, const pnbci_chunk *chunks, int64_t count) {
-    static void (*const by_vectors[PNBCI_MAX_VECTORS])(const pnbci_row *, const pnbci_chunk *) = {
-        run_chunk_1, run_chunk_2, run_chunk_3, run_chunk_4, run_chunk_5,
-        run_chunk_6, run_chunk_7, run_chunk_8, run_chunk_9, run_chunk_10};
-    if (!row->mixins)
-        uniform_factors(row);
-    for (int64_t c = 0; c < count; c++)
-        by_vectors[chunks[c].vectors - 1](row, &chunks[c]);
+static void run_tail(const pnbci_row *row, const pnbci_tile *tile, double *out, bool streamed) {
+    for (int64_t within = 0; within < tile->width; within += LANES) {
+        const int64_t live = tile->width - within < LANES ? tile->width - within : LANES;
+        const span at = {PNBCI_TAIL, 1, tile->width, tile->first + within, 0, within, live};
+        run_span(row, tile, at, out + within, streamed);
+    }
 }
 
-const pnbci_kernel PNBCI_KERNEL = {LANES, run_row, multiply, multiply_lines, invert};
+static void run_tile(const pnbci_row *row, const pnbci_tile *tile, double *out, bool streamed) {
+    static void (*const by_width[])(const pnbci_row *, const pnbci_tile *, double *, bool) = {
+        run_tail, run_body_8, run_body_16, run_body_24, run_body_32};
+    by_width[tile->piece == PNBCI_TAIL ? 0 : tile->width / CACHE_LINE](row, tile, out, streamed);
+}
+
+/* Only whole cache lines are streamed. */
+static void stream(const double *from, int64_t count, double *to) {
+    int64_t i = 0;
+    for (; i < count && (uintptr_t)(to + i) % (CACHE_LINE * sizeof *to) != 0; i++)
+        to[i] = from[i];
+    for (; i + CACHE_LINE <= count; i += CACHE_LINE)
+        EACH_VECTOR(v, CACHE_LINE / LANES)
+    store_past(to + i + v * LANES, load(from + i + v * LANES));
+    memcpy(to + i, from + i, (size_t)(count - i) * sizeof *to);
+}
+
+static void fence(void) {
+    store_fence();
+}
+
+const pnbci_kernel PNBCI_KERNEL = {LANES,    prepare,      run_tile,      stream, fence,
+                                   multiply, correct_node, correct_nodes, invert};

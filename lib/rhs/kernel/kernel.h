@@ -1,72 +1,92 @@
 /* The vector kernels and the plain data that they work on. They know no grid and no physics.
  *
- * A row is done in chunks of a few vectors along its lines. In each chunk, every line that the row
- * needs is differenced once into a small buffer, and each moment then sums its couplings from it.
- * The arithmetic at a node does not depend on the chunk or the lane that the node falls in. */
+ * A row is done tile by tile. Every line that a tile needs is differenced once into a small buffer,
+ * and each moment then sums its couplings from it. The arithmetic at a node does not depend on the
+ * tile or the lane that the node falls in. */
 #ifndef PNBCI_RHS_KERNEL_KERNEL_H
 #define PNBCI_RHS_KERNEL_KERNEL_H
 
 #include <stdbool.h>
 #include <stdint.h>
 
-enum { PNBCI_MAX_VECTORS = 10, PNBCI_MAX_LANES = 8, PNBCI_MAX_LINES = 10 };
+/* The nodes of a full tile are part of the layout, and so the same for every kernel. */
+enum { PNBCI_TILE = 32, PNBCI_MAX_LANES = 8, PNBCI_MAX_LINES = 10, PNBCI_MAX_BLOCKS = 7 };
 
-/* Where a value is: in the state, or in the ghost layers beyond the low or the high cut. */
-enum { PNBCI_OWN, PNBCI_GHOST_LOW, PNBCI_GHOST_HIGH, PNBCI_PLACES };
+/* Where a value is: in one of the two pieces of a row, or in the ghost layers beyond a cut. */
+enum { PNBCI_BODY, PNBCI_TAIL, PNBCI_GHOST_LOW, PNBCI_GHOST_HIGH, PNBCI_PLACES };
+enum { PNBCI_PIECES = PNBCI_TAIL + 1 };
 
-/* -A for the moments of one family. Inputs number the differenced lines, dimension by dimension. */
 typedef struct {
-    int64_t moments, groups;
-    const int32_t *start, *input;
-    const double *weight;
-    const int32_t *group; /* by moment: its entry in `rate_index` */
+    double weight;
+    int64_t input;
+} pnbci_link;
+
+/* A moment's entries in a table. Those that are not `buffered` come last, and may be direct. */
+typedef struct {
+    int32_t entries, buffered;
+    double of_u, of_rest; /* in a row without mixins, its factors in pnbci_update */
+} pnbci_moment;
+
+/* -A for the moments of one family. Inputs number the differenced lines, dimension by dimension.
+ *
+ * The last `pairs` lines of dimension 0 and of dimension 1 enter every moment with weights of the
+ * same size. Their inputs hold their sum and their difference instead, which halves the entries.
+ *
+ * The lines of the last dimension may enter so few moments that it is quicker to take each simple
+ * difference where it is needed. `direct` is then that dimension, and otherwise 0. */
+typedef struct {
+    int64_t moments, entries, groups, pairs;
+    int direct;
+    const pnbci_moment *moment;
+    const pnbci_link *entry; /* moment by moment */
+    const int32_t *group;    /* by moment: its entry in `rate_index` */
     const int32_t *rate_index;
 } pnbci_table;
 
+/* Neighbouring nodes of the lines that are differenced. The first has moment m of M at
+ * start M + m pitch + within. */
+typedef struct {
+    int place, count;
+    int64_t start, pitch, within;
+} pnbci_columns;
+
 /* A vector whose lanes do not all have the interior stencil, as a small dense matrix. */
 typedef struct {
-    int vector, columns;
-    const int *place;
-    const int64_t *index;
+    int vector, runs;
+    const pnbci_columns *run;
     const double *weight; /* [column][lane] */
 } pnbci_edge;
 
-/* Vector v starts at node v * lanes plus `low` in the first half and `high` in the second. The
- * halves overlap where a line is not a whole number of vectors, so no lane is ever masked. */
 typedef struct {
-    int vectors;
-    int64_t begin, end, low, high;
-    bool regular; /* some vector takes the interior stencil */
-    /* Where that stencil starts for the first and the last vector. These stay inside the line even
-     * if the vector is an edge, whose result is then overwritten. */
-    int64_t first_read, last_read;
-    int edges;
+    int piece;
+    int64_t first, width;  /* its nodes */
+    int64_t start;         /* the nodes before it in its piece */
+    int64_t before, after; /* the widths of its neighbours in the body, or 0 */
+    int ends;              /* bit 0 if it is the first of its line, and bit 1 if the last */
+    int edges;             /* in a tail, every vector is one */
     const pnbci_edge *edge;
-} pnbci_chunk;
+    bool low_edge, high_edge, inner_edge; /* the first vector is one, the last, or another */
+} pnbci_tile;
 
-/* The derivative along the lines. */
+/* The derivative along the lines. The interior stencil starts taps / 2 nodes back, or if `rising`
+ * one fewer. With two taps it is -1, 1. */
 typedef struct {
     int64_t moments;
-    const double *line[PNBCI_PLACES];
-    int64_t stride[PNBCI_PLACES];
-    int taps;
-    int64_t shift; /* from a node to its first tap */
+    const double *row[PNBCI_PLACES];
+    int taps; /* 2, 4 or 6, or 0 if every vector is an edge */
+    bool rising;
     const double *weight, *scale;
 } pnbci_along;
 
-/* A derivative across the lines: a weighted sum of rows. */
+/* A derivative across the lines: `scale` times a weighted sum of rows. */
 typedef struct {
     int64_t moments;
     int taps;
-    const double *line[PNBCI_MAX_LINES];
-    double weight[PNBCI_MAX_LINES];
+    bool simple; /* the weights are -1, 1 */
+    const double *weight;
+    double scale;
+    const double *row[PNBCI_PIECES][PNBCI_MAX_LINES];
 } pnbci_across;
-
-/* A row that the next call will need. It is prefetched, and never read. */
-typedef struct {
-    const double *row;
-    int64_t moments;
-} pnbci_fetch;
 
 /* A source on one row: moment m gains weight[m] * line[i] at node i. */
 typedef struct {
@@ -89,24 +109,25 @@ typedef struct {
 
 typedef struct {
     const pnbci_table *table;
-    int64_t length; /* of a line */
-    const double *u;
-    double *y; /* may be u */
+    const double *u[PNBCI_PIECES];
+    double *y[PNBCI_PIECES]; /* may be u */
 
     bool transport;
     pnbci_along along;
     pnbci_across across[2];
 
     const pnbci_update *update;
-    double m;           /* of the uniform materials */
-    const double *rate; /* likewise */
+    double m;             /* of the uniform materials */
+    const double *rate;   /* likewise */
+    pnbci_moment *moment; /* those of the table, with their factors */
+    pnbci_link *entry;    /* likewise, times `of_rest` */
     int mixins, terms;
     const pnbci_mixin *mixin;
     const pnbci_term *term;
-    const double *q; /* a source for every moment, laid out like u; or NULL */
+    const double *q[PNBCI_PIECES]; /* a source for every moment, laid out like u; or NULL */
 
-    int fetches;
-    pnbci_fetch fetch[PNBCI_MAX_LINES + 2];
+    /* Rows shaped like u that a later call needs, or NULL. They are prefetched, and never read. */
+    const double *ahead[2][PNBCI_PIECES];
     double *inputs, *factors; /* scratch, on a cache line */
 } pnbci_row;
 
@@ -115,23 +136,41 @@ static inline int64_t pnbci_padded(int64_t rows) {
     return (rows + PNBCI_MAX_LANES - 1) / PNBCI_MAX_LANES * PNBCI_MAX_LANES;
 }
 
+/* What dense blocks do at a node, where y is its value without them and M is the sum of the
+ * matrices: y + factor M old or, if `implicit`, M (y + k old) - k old. */
+typedef struct {
+    int64_t size;
+    bool implicit;
+    int matrices;
+    const double *matrix[PNBCI_MAX_BLOCKS];
+    double k, *factor;
+    double *work; /* a vector for each padded row */
+} pnbci_correction;
+
 typedef struct {
     int lanes;
-    void (*row)(const pnbci_row *row, const pnbci_chunk *chunks, int64_t count);
+    /* Fills row->moment and row->entry. */
+    void (*prepare)(const pnbci_row *row);
+    /* Writes the new values of a tile to `out`: their place in y, or a buffer of the same shape. If
+     * `streamed`, those of a body pass the caches by, and `out` is on a cache line. */
+    void (*tile)(const pnbci_row *row, const pnbci_tile *tile, double *out, bool streamed);
+    /* Copies past the caches, at any alignment. */
+    void (*stream)(const double *from, int64_t count, double *to);
+    /* Makes what was streamed visible to other threads. */
+    void (*fence)(void);
     /* y = matrix x, or y += matrix x. The entries of x are `stride` apart, and y is padded. */
     void (*multiply)(const double *matrix, int64_t rows, int64_t columns, const double *x,
                      int64_t stride, bool add, double *y);
-    /* The same for a square matrix, with the same bits, at `count` neighbouring nodes, which are
-     * whole vectors. y is [padded row][node]. */
-    void (*multiply_lines)(const double *matrix, int64_t size, const double *x, int64_t stride,
-                           bool add, double *y, int64_t count);
+    /* At one node, whose moments are a pitch apart. */
+    void (*correct_node)(const pnbci_correction *c, const double *old, int64_t old_pitch, double *y,
+                         int64_t pitch);
+    /* With the same bits, at the nodes from `begin` up to `end` of a tile of the body. */
+    void (*correct_nodes)(const pnbci_correction *c, const double *old, double *y, int64_t pitch,
+                          int64_t begin, int64_t end);
     /* In place and without pivoting, for positive definite matrices. `work` is a padded column. */
     void (*invert)(double *matrix, int64_t size, double *work);
 } pnbci_kernel;
 
-/* `fma` and `scalar` have one lane, for lines shorter than a vector. `fma` gives the bits of the
- * AVX kernels, and `scalar` those of the baseline. */
-extern const pnbci_kernel pnbci_kernel_avx512, pnbci_kernel_avx2, pnbci_kernel_fma;
-extern const pnbci_kernel pnbci_kernel_baseline, pnbci_kernel_scalar;
+extern const pnbci_kernel pnbci_kernel_avx512, pnbci_kernel_avx2, pnbci_kernel_baseline;
 
 #endif

@@ -1,50 +1,59 @@
-/* The vectors of one chunk in a line. */
+/* The vectors that one pass over the moments takes: all of a tile of the body, or one of a tail. */
 #ifndef PNBCI_RHS_KERNEL_SPAN_H
 #define PNBCI_RHS_KERNEL_SPAN_H
 
 #include "rhs/kernel/kernel.h"
 #include "rhs/kernel/vector.h"
 
-/* The part of a chunk that the loops need, by value so that stores cannot alias it. */
+enum { MOST_VECTORS = PNBCI_TILE / LANES, CACHE_LINE = 8 };
+
+/* By value, so that stores cannot alias it. In the body, the first three are constants. */
 typedef struct {
-    int64_t vectors, low, high;
+    int piece;
+    int64_t vectors, pitch;
+    int64_t first, start, within; /* as in pnbci_tile and pnbci_column */
+    int64_t live;                 /* the lanes of a tail's vector that are nodes */
 } span;
 
-typedef struct {
-    const double *low, *high;
-} halves;
-
-INLINE int64_t start_of(span at, int64_t v) {
-    return (v < at.vectors / 2 ? at.low : at.high) + v * LANES;
+/* From the start of a row's piece to the span's first moment. */
+INLINE int64_t offset_of(span at, int64_t moments) {
+    return at.start * moments + at.within;
 }
 
-INLINE halves find_halves(span at, const double *line) {
-    halves in = {line + at.low, line + at.high};
-    PIN(in.low);
-    PIN(in.high);
-    return in;
-}
-
-INLINE const double *vector_in(halves in, span at, int64_t v) {
-    return (v < at.vectors / 2 ? in.low : in.high) + v * LANES;
-}
-
-INLINE void load_line(vector values[], span at, const double *line) {
-    const halves in = find_halves(at, line);
-    EACH_VECTOR(v, at.vectors) values[v] = load(vector_in(in, at, v));
+INLINE vector load_nodes(span at, const double *line, int64_t v) {
+    return at.piece == PNBCI_TAIL ? load_first(line, at.live) : load(line + v * LANES);
 }
 
 INLINE void add_line(vector sum[], span at, double weight, const double *line) {
-    const halves in = find_halves(at, line);
+    PIN(line);
     EACH_VECTOR(v, at.vectors)
-    sum[v] = multiply_add(splat(weight), load(vector_in(in, at, v)), sum[v]);
+    sum[v] = multiply_add(splat(weight), load_nodes(at, line, v), sum[v]);
 }
 
-INLINE void store_line(double *line, span at, const vector values[]) {
-    double *low = line + at.low, *high = line + at.high;
-    PIN(low);
-    PIN(high);
-    EACH_VECTOR(v, at.vectors) store((v < at.vectors / 2 ? low : high) + v * LANES, values[v]);
+/* The buffer of inputs has one line of this many doubles for each. */
+INLINE int64_t input_pitch(span at) {
+    return at.vectors * LANES;
+}
+
+INLINE void prefetch(const double *from, int64_t count) {
+    EACH_VECTOR(line, (count + CACHE_LINE - 1) / CACHE_LINE)
+    __builtin_prefetch(from + CACHE_LINE * line, 0, 2);
+}
+
+/* Each stage prefetches half of the tile ahead, a little with every line. NULL if there is none. */
+INLINE const double *half_ahead(const pnbci_row *row, span at, int64_t half) {
+    const double *ahead = row->ahead[0][at.piece];
+    const int64_t moments = row->table->moments;
+    if (!ahead || at.piece == PNBCI_TAIL)
+        return ahead;
+    return ahead + offset_of(at, moments) + half * moments * (at.pitch / 2);
+}
+
+INLINE void prefetch_half(const double **ahead, span at) {
+    if (!*ahead)
+        return;
+    prefetch(*ahead, (input_pitch(at) + 1) / 2);
+    *ahead += at.piece == PNBCI_TAIL ? at.pitch : at.pitch / 2;
 }
 
 #endif

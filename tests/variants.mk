@@ -21,9 +21,10 @@ REFERENCE_FOLDERS = $(addprefix /usr/lib/$(shell gcc -print-multiarch)/,lapack b
 REFERENCE_BLAS = $(REFERENCE_FOLDERS:%=-L%) $(REFERENCE_FOLDERS:%=-Wl,-rpath,%) \
     -Wl,--disable-new-dtags -llapacke -llapack -lblas
 
+# Its baseline kernel has eight lanes, so that their code is tested where AVX-512 does not run.
 test-minimal: ## the library's tests with clang, no threads, and the reference BLAS and LAPACK
 	@$(MAKE) lib test BUILD=$(BUILD)/minimal CC=clang OPENMP=0 BLAS_LIBS='$(REFERENCE_BLAS)' \
-	    ONLY='core onsager rhs solve faults'
+	    KERNEL_baseline='-DPNBCI_LANES=8 -Wno-psabi' ONLY='core onsager rhs solve faults'
 	@! ldd $(BUILD)/minimal/libpnbc.so | grep -E 'openblas|libg?omp'
 
 # Counters that threads share would have to be atomic, which is slow; a lost count hides no line.

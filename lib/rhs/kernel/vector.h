@@ -5,10 +5,8 @@
 #include <stdint.h>
 #include <string.h>
 
-#if PNBCI_LANES > 2
+#ifdef __SSE2__
 #include <immintrin.h>
-#elif defined(__SSE2__)
-#include <emmintrin.h>
 #endif
 
 /* Loops over the vectors of a tile unroll, and their values stay in registers, only if inlined. */
@@ -65,7 +63,7 @@ INLINE vector choose(lane_mask mask, vector yes, vector no) {
  * - load_first reads only `count` lanes, at least 1, and makes the others 0. store_first writes as
  * many.
  * - store_past stores an aligned vector past the caches, and store_fence waits for such stores. */
-#if PNBCI_LANES == 8
+#if PNBCI_LANES == 8 && defined(__AVX512F__)
 
 INLINE vector multiply_add(vector a, vector b, vector c) {
     return _mm512_fmadd_pd(a, b, c);
@@ -92,7 +90,7 @@ INLINE void store_past(double *to, vector value) {
     _mm512_stream_pd(to, value);
 }
 
-#elif PNBCI_LANES == 4
+#elif PNBCI_LANES == 4 && defined(__AVX2__)
 
 INLINE vector multiply_add(vector a, vector b, vector c) {
     return _mm256_fmadd_pd(a, b, c);
@@ -130,38 +128,44 @@ INLINE void store_past(double *to, vector value) {
     _mm256_stream_pd(to, value);
 }
 
-#else
+#else /* Any processor and any number of lanes. */
 
 INLINE vector multiply_add(vector a, vector b, vector c) {
 #ifdef __FMA__
-    return (vector){fused(a[0], b[0], c[0]), fused(a[1], b[1], c[1])};
+    EACH_VECTOR(lane, LANES) c[lane] = fused(a[lane], b[lane], c[lane]);
+    return c;
 #else
     return a * b + c;
 #endif
 }
 
 INLINE vector maximum(vector a, vector b) {
-    return (vector){a[0] > b[0] ? a[0] : b[0], a[1] > b[1] ? a[1] : b[1]};
+    return choose(a > b, a, b);
 }
 
 INLINE vector join(vector a, vector b, int64_t shift) {
-    (void)shift;
-    return (vector){a[1], b[0]};
+    vector joined = a;
+    EACH_VECTOR(lane, LANES)
+    joined[lane] = lane + shift < LANES ? a[(lane + shift) % LANES] : b[(lane + shift) % LANES];
+    return joined;
 }
 
 INLINE vector load_first(const double *from, int64_t count) {
-    return (vector){from[0], count > 1 ? from[1] : 0};
+    vector value = {from[0]};
+    EACH_VECTOR(lane, LANES - 1) value[lane + 1] = lane + 1 < count ? from[lane + 1] : 0;
+    return value;
 }
 
 INLINE void store_first(double *to, vector value, int64_t count) {
-    to[0] = value[0];
-    if (count > 1)
-        to[1] = value[1];
+    EACH_VECTOR(lane, LANES)
+    if (lane == 0 || lane < count)
+        to[lane] = value[lane];
 }
 
 INLINE void store_past(double *to, vector value) {
 #ifdef __SSE2__
-    _mm_stream_pd(to, value);
+    EACH_VECTOR(pair, LANES / 2)
+    _mm_stream_pd(to + 2 * pair, _mm_setr_pd(value[2 * pair], value[2 * pair + 1]));
 #else
     store(to, value);
 #endif

@@ -16,7 +16,7 @@ typedef struct {
 /* A node's kind is its place, low, inside or high, in the two fastest dimensions. */
 enum { PNBCI_SITES = 3, PNBCI_MEMOS = PNBCI_SITES * PNBCI_SITES };
 
-enum { PNBCI_NODE_VECTORS = 3, PNBCI_SCRATCH_LINES = 3 };
+enum { PNBCI_NODE_VECTORS = 4, PNBCI_SCRATCH_LINES = 3 };
 
 /* The tiles that one family does before the next, and the most steps in one pass over memory. */
 enum { PNBCI_STRIP = 4, PNBCI_MOST_DEPTH = 8 };

@@ -18,7 +18,7 @@ static double row_dot(const double *matrix, int64_t row, const double *x, int64_
 }
 
 /* The flow is linear in a test function: u itself gives half the flow of energy, and the unit
- * vector of moment 0 gives that of the moment. g may be the residual. */
+ * vector of moment 0 gives that of the moment. */
 static pnbci_flow node_flow(const trace *at, const double *g) {
     const pnbci_block *block = at->block;
     const int64_t odds = block->odd_count, evens = block->even_count;
@@ -71,8 +71,8 @@ pnbci_flow pnbci_face_flow(const pnbc_rhs *rhs, const pnbci_frame *frame, int di
             pnbci_face_node(&layout->family[f], dim, side, n, node);
             read_node(layout, f, at.block->even, u, node, at.even);
             if (g)
-                gather(layout, odd, at.block->odd, g + n * at.block->odd_count, 1, at.residual);
-            const pnbci_flow flow = node_flow(&at, g ? at.residual : NULL);
+                gather(layout, odd, at.block->odd, g + n * at.block->odd_count, 1, vector[3]);
+            const pnbci_flow flow = node_flow(&at, g ? vector[3] : NULL);
             const double norm = pnbci_face_norm(layout, f, dim, node);
             total.energy += norm * flow.energy;
             total.first_moment += f == 0 ? norm * flow.first_moment : 0;

@@ -22,7 +22,8 @@ static bool has_stencil(const cutter *c, int64_t node) {
     const int64_t first = node - stencil->count / 2 + c->tiles->rising;
     pnbci_taps taps;
     pnbci_taps_at(c->rhs, 0, c->parity, node, &taps);
-    bool same = taps.count == stencil->count && first + taps.count <= partner_of(c)->body;
+    bool same = node < partner_of(c)->body && taps.count == stencil->count &&
+                first + taps.count <= partner_of(c)->body;
     for (int t = 0; same && t < taps.count; t++)
         same = taps.place[t] == PNBCI_OWN && taps.index[t] == first + t &&
                taps.weight[t] == stencil->weight[t];
@@ -31,7 +32,7 @@ static bool has_stencil(const cutter *c, int64_t node) {
 
 static bool is_regular(const cutter *c, int64_t first) {
     for (int64_t node = first; node < first + c->lanes; node++)
-        if (node >= partner_of(c)->body || !has_stencil(c, node))
+        if (!has_stencil(c, node))
             return false;
     return true;
 }
@@ -92,7 +93,10 @@ static pnbc_status make_edge(const cutter *c, const pnbci_tile *tile, int vector
     const int within = vector * c->lanes;
     columns all = {0};
     for (int lane = 0; lane < c->lanes && within + lane < tile->width; lane++)
-        add_lane(c, tile->first + within + lane, lane, &all);
+        if (!has_stencil(c, tile->first + within + lane)) {
+            add_lane(c, tile->first + within + lane, lane, &all);
+            edge->mask[lane] = -1;
+        }
     const int runs = join_columns(&all);
     pnbci_columns *run = NULL;
     double *weight = NULL;
@@ -100,7 +104,10 @@ static pnbc_status make_edge(const cutter *c, const pnbci_tile *tile, int vector
     PNBCI_TRY(PNBCI_POOL_NEW(c->pool, weight, (int64_t)all.count * c->lanes));
     memcpy(run, all.column, (size_t)runs * sizeof *run);
     memcpy(weight, all.weight, (size_t)all.count * (size_t)c->lanes * sizeof *weight);
-    *edge = (pnbci_edge){vector, runs, run, weight};
+    edge->vector = vector;
+    edge->runs = runs;
+    edge->run = run;
+    edge->weight = weight;
     return PNBC_OK;
 }
 
@@ -108,7 +115,7 @@ static pnbc_status make_edges(const cutter *c, pnbci_tile *tile) {
     const int vectors = (int)(tile->width + c->lanes - 1) / c->lanes;
     pnbci_edge *edge = NULL;
     for (int v = 0; v < vectors; v++) {
-        if (is_regular(c, tile->first + (int64_t)v * c->lanes))
+        if (tile->piece == PNBCI_BODY && is_regular(c, tile->first + (int64_t)v * c->lanes))
             continue;
         if (!edge)
             PNBCI_TRY(PNBCI_POOL_NEW(c->pool, edge, vectors - v));

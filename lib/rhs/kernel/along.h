@@ -12,7 +12,7 @@ typedef struct {
     int64_t before_pitch, after_pitch;
 } window;
 
-/* A tile stands in for a neighbour that it lacks. The vector at that end is an edge. */
+/* A tile stands in for a neighbour that it lacks. An edge covers the lanes that would read it. */
 INLINE window open_window(const pnbci_along *along, const pnbci_tile *tile, span at) {
     const double *own = along->row[PNBCI_BODY] + offset_of(at, along->moments);
     const int64_t before = tile->before ? tile->before : at.pitch;
@@ -137,10 +137,21 @@ static void along_edge(const pnbci_along *along, const pnbci_edge *edge, vector 
         edge_blocks(along, edge, scale, 1, out, pitch);
 }
 
-INLINE void along_edges(const pnbci_along *along, const pnbci_tile *tile, span at, double *out) {
+INLINE void tile_edge(const pnbci_along *along, const pnbci_edge *edge, span at, double *out,
+                      int64_t pitch) {
+    along_edge(along, edge, load(along->scale + at.first + (int64_t)edge->vector * LANES), out,
+               pitch);
+}
+
+/* Puts the lanes of each edge into the lines at `out`. `work` has a vector for each line. */
+INLINE void mend_edges(const pnbci_along *along, const pnbci_tile *tile, span at, double *work,
+                       double *out) {
     for (const pnbci_edge *edge = tile->edge; edge < tile->edge + tile->edges; edge++) {
-        const int64_t node = (int64_t)edge->vector * LANES;
-        along_edge(along, edge, load(along->scale + at.first + node), out + node, input_pitch(at));
+        const lane_mask mask = load_mask(edge->mask);
+        double *line = out + (int64_t)edge->vector * LANES;
+        tile_edge(along, edge, at, work, LANES);
+        for (int64_t m = 0, moments = along->moments; m < moments; m++, line += input_pitch(at))
+            store(line, choose(mask, load(work + m * LANES), load(line)));
     }
 }
 

@@ -64,16 +64,16 @@ INLINE void across_pairs(const pnbci_across *across, span at, int64_t pairs, dou
 typedef struct {
     window in;
     stencil shape;
-    bool low_edge, high_edge;
+    const int64_t *low_mask, *high_mask; /* NULL without an edge */
     double *out;
     const double *ahead;
     vector scale[MOST_VECTORS];
 } walk;
 
 INLINE vector walk_slope(const walk *w, span at, int64_t v) {
-    if ((v == 0 && w->low_edge) || (v == at.vectors - 1 && w->high_edge))
-        return load(w->out + v * LANES);
-    return scaled(slope(w->in, at, v, w->shape, NULL), w->scale[v]);
+    const vector inside = scaled(slope(w->in, at, v, w->shape, NULL), w->scale[v]);
+    const int64_t *mask = v == 0 ? w->low_mask : v == at.vectors - 1 ? w->high_mask : NULL;
+    return mask ? choose(load_mask(mask), load(w->out + v * LANES), inside) : inside;
 }
 
 INLINE void walk_on(walk *w, span at) {
@@ -88,8 +88,8 @@ INLINE void walk_lines(const pnbci_row *row, const pnbci_tile *tile, span at, bo
     walk w;
     w.in = open_window(&row->along, tile, at);
     w.shape = (stencil){2, rising};
-    w.low_edge = tile->low_edge;
-    w.high_edge = tile->high_edge;
+    w.low_mask = tile->low_edge ? tile->edge[0].mask : NULL;
+    w.high_mask = tile->high_edge ? tile->edge[tile->edges - 1].mask : NULL;
     w.out = row->inputs;
     w.ahead = half_ahead(row, at, 0);
     load_scales(&row->along, at, w.scale);
@@ -128,7 +128,9 @@ INLINE void difference_along(const pnbci_row *row, const pnbci_tile *tile, span 
         along_edge(along, tile->edge + at.within / LANES,
                    load_nodes(at, along->scale + at.first, 0), row->inputs, LANES);
     } else if (can_walk(row, tile)) {
-        along_edges(along, tile, at, row->inputs);
+        for (const pnbci_edge *edge = tile->edge; edge < tile->edge + tile->edges; edge++)
+            tile_edge(along, edge, at, row->inputs + (int64_t)edge->vector * LANES,
+                      input_pitch(at));
         if (along->rising)
             walk_lines(row, tile, at, true);
         else
@@ -136,7 +138,7 @@ INLINE void difference_along(const pnbci_row *row, const pnbci_tile *tile, span 
         return;
     } else {
         along_interior(row, tile, at, row->inputs);
-        along_edges(along, tile, at, row->inputs);
+        mend_edges(along, tile, at, row->factors, row->inputs);
     }
     across_pairs(row->across, at, pairs, row->inputs + (along->moments - pairs) * input_pitch(at));
 }

@@ -50,11 +50,12 @@ typedef struct {
     int64_t start, pitch, within;
 } pnbci_columns;
 
-/* A vector whose lanes do not all have the interior stencil, as a small dense matrix. */
+/* The lanes of a vector that do not have the interior stencil, as a small dense matrix. */
 typedef struct {
     int vector, runs;
     const pnbci_columns *run;
-    const double *weight; /* [column][lane] */
+    const double *weight;          /* [column][lane] */
+    int64_t mask[PNBCI_MAX_LANES]; /* -1 for each of those lanes, and 0 for the others */
 } pnbci_edge;
 
 typedef struct {
@@ -63,7 +64,7 @@ typedef struct {
     int64_t start;         /* the nodes before it in its piece */
     int64_t before, after; /* the widths of its neighbours in the body, or 0 */
     int ends;              /* bit 0 if it is the first of its line, and bit 1 if the last */
-    int edges;             /* in a tail, every vector is one */
+    int edges;             /* in a tail, they cover every node */
     const pnbci_edge *edge;
     bool low_edge, high_edge, inner_edge; /* the first vector is one, the last, or another */
 } pnbci_tile;
@@ -73,7 +74,7 @@ typedef struct {
 typedef struct {
     int64_t moments;
     const double *row[PNBCI_PLACES];
-    int taps; /* 2, 4 or 6, or 0 if every vector is an edge */
+    int taps; /* 2, 4 or 6, or 0 if the edges cover every node */
     bool rising;
     const double *weight, *scale;
 } pnbci_along;

@@ -52,6 +52,12 @@ INLINE lane_mask lanes_between(int64_t begin, int64_t end) {
     return (load(numbers) >= splat((double)begin)) & (load(numbers) < splat((double)end));
 }
 
+INLINE lane_mask load_mask(const int64_t *from) {
+    lane_mask mask;
+    memcpy(&mask, from, sizeof mask);
+    return mask;
+}
+
 INLINE vector choose(lane_mask mask, vector yes, vector no) {
     return (vector)((mask & (lane_mask)yes) | (~mask & (lane_mask)no));
 }

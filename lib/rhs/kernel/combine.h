@@ -81,12 +81,13 @@ INLINE void apply_mixed(vector sum[], span at, const double *factors, const doub
 }
 
 INLINE void store_line(double *line, span at, const vector values[], bool streamed) {
-    if (at.piece == PNBCI_TAIL)
-        store_first(line, values[0], at.live);
-    else if (streamed)
-        EACH_VECTOR(v, at.vectors) store_past(line + v * LANES, values[v]);
+    const int64_t whole = at.vectors - (at.piece == PNBCI_TAIL);
+    if (streamed && at.piece == PNBCI_BODY)
+        EACH_VECTOR(v, whole) store_past(line + v * LANES, values[v]);
     else
-        EACH_VECTOR(v, at.vectors) store(line + v * LANES, values[v]);
+        EACH_VECTOR(v, whole) store(line + v * LANES, values[v]);
+    if (at.piece == PNBCI_TAIL)
+        store_first(line + whole * LANES, values[whole], at.live);
 }
 
 INLINE void combine(const pnbci_row *row, span at, variant kind, double *out, bool streamed) {

@@ -49,7 +49,8 @@ INLINE void across_pairs(const pnbci_across *across, span at, int64_t pairs, dou
     for (; pairs > 0; pairs--, offset += at.pitch) {
         vector sum[MOST_VECTORS];
         if (simple)
-            sum[0] = load_nodes(at, high + offset, 0) - load_nodes(at, low + offset, 0);
+            EACH_VECTOR(v, at.vectors)
+            sum[v] = load_nodes(at, high + offset, v) - load_nodes(at, low + offset, v);
         else
             rise(sum, at, across, offset);
         EACH_VECTOR(v, at.vectors)
@@ -125,8 +126,10 @@ INLINE void difference_along(const pnbci_row *row, const pnbci_tile *tile, span 
     const pnbci_along *along = &row->along;
     const int64_t pairs = row->table->pairs;
     if (at.piece == PNBCI_TAIL) {
-        along_edge(along, tile->edge + at.within / LANES,
-                   load_nodes(at, along->scale + at.first, 0), row->inputs, LANES);
+        EACH_VECTOR(v, at.vectors)
+        along_edge(along, tile->edge + at.within / LANES + v,
+                   load_nodes(at, along->scale + at.first, v), row->inputs + v * LANES,
+                   input_pitch(at));
     } else if (can_walk(row, tile)) {
         for (const pnbci_edge *edge = tile->edge; edge < tile->edge + tile->edges; edge++)
             tile_edge(along, edge, at, row->inputs + (int64_t)edge->vector * LANES,

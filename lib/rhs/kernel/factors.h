@@ -35,9 +35,9 @@ static void prepare(const pnbci_row *row) {
 }
 
 /* 1 in the lanes of a tail that are no nodes, so that nothing there is divided by 0. */
-INLINE vector dead_lanes(span at) {
+INLINE vector dead_lanes(span at, int64_t v) {
     static const double ones[PNBCI_MAX_LANES] = {1, 1, 1, 1, 1, 1, 1, 1};
-    return at.piece == PNBCI_TAIL ? splat(1) - load_nodes(at, ones, 0) : splat(0);
+    return is_partial(at, v) ? splat(1) - load_first(ones, at.live) : splat(0);
 }
 
 /* Into row->factors, as [group][vector][the two factors]. */
@@ -45,7 +45,7 @@ INLINE void mixed_factors(const pnbci_row *row, span at) {
     const pnbci_update update = *row->update;
     const bool by_rate = update.fit != 0 || update.implicit != 0;
     vector m[MOST_VECTORS], inverse[MOST_VECTORS];
-    EACH_VECTOR(v, at.vectors) m[v] = splat(row->m) + dead_lanes(at);
+    EACH_VECTOR(v, at.vectors) m[v] = splat(row->m) + dead_lanes(at, v);
     for (const pnbci_mixin *mixin = row->mixin; mixin < row->mixin + row->mixins; mixin++)
         add_line(m, at, mixin->m, mixin->density + at.first);
     EACH_VECTOR(v, at.vectors) inverse[v] = splat(0);
@@ -53,7 +53,7 @@ INLINE void mixed_factors(const pnbci_row *row, span at) {
     for (int64_t g = 0; g < row->table->groups; g++, factors += 2 * input_pitch(at)) {
         const int32_t index = row->table->rate_index[g];
         vector rate[MOST_VECTORS];
-        EACH_VECTOR(v, at.vectors) rate[v] = splat(row->rate[index]) + dead_lanes(at);
+        EACH_VECTOR(v, at.vectors) rate[v] = splat(row->rate[index]) + dead_lanes(at, v);
         for (const pnbci_mixin *mixin = row->mixin; mixin < row->mixin + row->mixins; mixin++)
             add_line(rate, at, mixin->rate[index], mixin->density + at.first);
         if (g == 0 || by_rate)

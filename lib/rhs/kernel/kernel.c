@@ -29,12 +29,26 @@ BODY_FUNCTION(16)
 BODY_FUNCTION(24)
 BODY_FUNCTION(32)
 
+INLINE void run_part(const pnbci_row *row, const pnbci_tile *tile, int64_t within, int64_t vectors,
+                     double *out) {
+    const int64_t left = tile->width - within - (vectors - 1) * LANES;
+    const span at = {PNBCI_TAIL,
+                     vectors,
+                     tile->width,
+                     tile->first + within,
+                     0,
+                     within,
+                     left < LANES ? left : LANES};
+    run_span(row, tile, at, out + within, false);
+}
+
 static void run_tail(const pnbci_row *row, const pnbci_tile *tile, double *out, bool streamed) {
-    for (int64_t within = 0; within < tile->width; within += LANES) {
-        const int64_t live = tile->width - within < LANES ? tile->width - within : LANES;
-        const span at = {PNBCI_TAIL, 1, tile->width, tile->first + within, 0, within, live};
-        run_span(row, tile, at, out + within, streamed);
-    }
+    (void)streamed;
+    for (int64_t within = 0; within < tile->width; within += 2 * (int64_t)LANES)
+        if (PNBCI_LANES < PNBCI_MAX_LANES && tile->width - within > LANES)
+            run_part(row, tile, within, 2, out);
+        else
+            run_part(row, tile, within, 1, out);
 }
 
 static void run_tile(const pnbci_row *row, const pnbci_tile *tile, double *out, bool streamed) {

@@ -1,4 +1,5 @@
-/* The vectors that one pass over the moments takes: all of a tile of the body, or one of a tail. */
+/* The vectors that one pass over the moments takes: all of a tile of the body, or up to two of a
+ * tail. */
 #ifndef PNBCI_RHS_KERNEL_SPAN_H
 #define PNBCI_RHS_KERNEL_SPAN_H
 
@@ -12,7 +13,7 @@ typedef struct {
     int piece;
     int64_t vectors, pitch;
     int64_t first, start, within; /* as in pnbci_tile and pnbci_column */
-    int64_t live;                 /* the lanes of a tail's vector that are nodes */
+    int64_t live;                 /* in a tail, the lanes of the last vector that are nodes */
 } span;
 
 /* From the start of a row's piece to the span's first moment. */
@@ -20,8 +21,12 @@ INLINE int64_t offset_of(span at, int64_t moments) {
     return at.start * moments + at.within;
 }
 
+INLINE bool is_partial(span at, int64_t v) {
+    return at.piece == PNBCI_TAIL && v == at.vectors - 1;
+}
+
 INLINE vector load_nodes(span at, const double *line, int64_t v) {
-    return at.piece == PNBCI_TAIL ? load_first(line, at.live) : load(line + v * LANES);
+    return is_partial(at, v) ? load_first(line + v * LANES, at.live) : load(line + v * LANES);
 }
 
 INLINE void add_line(vector sum[], span at, double weight, const double *line) {

@@ -48,8 +48,8 @@ pnbc_status pnbc_rhs_estimate_memory(int degree, pnbc_moments moments, const int
      * moment. For each thread: the inverses at faces, the kernel's buffers and table, and some
      * lines. */
     const double shared = 6 * 6 * squares + 100 * along + 4 * rows + 64.0 * degree * degree + 3e4;
-    const double each = PNBCI_MEMOS * 2 * squares + 12 * PNBCI_TILE * most + 8 * line + 1e3;
+    const double each = PNBCI_FEW_MEMOS * 2 * squares + 12 * PNBCI_TILE * most + 8 * line + 1e3;
     *state_bytes = sizeof(double) * state;
-    *own_bytes = sizeof(double) * (shared + threads * each);
+    *own_bytes = sizeof(double) * (shared + threads * each + state / PNBCI_MEMO_SHARE);
     return PNBC_OK;
 }

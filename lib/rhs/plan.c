@@ -42,6 +42,14 @@ static void plan_traffic(const pnbci_layout *layout, pnbci_plan *plan) {
         plan->depth = pnbci_clamp(WAVE_UNKNOWNS / (order * slice), 1, PNBCI_MOST_DEPTH);
 }
 
+static int useful_memos(const pnbci_layout *layout, int threads) {
+    const double most = (double)pnbci_padded(layout->most_moments);
+    const double all = most * most * PNBCI_FAMILIES * PNBCI_MEMOS * threads;
+    if (layout->dims == 3 && all * PNBCI_MEMO_SHARE <= (double)layout->size)
+        return PNBCI_MEMOS;
+    return layout->dims > 1 ? PNBCI_FEW_MEMOS : PNBCI_SITES;
+}
+
 static pnbc_status plan_across(const pnbc_rhs *rhs, int d, pnbci_plan *plan) {
     const pnbci_dim *dim = &rhs->layout.dim[d];
     for (int p = 0; p < 2; p++) {
@@ -136,6 +144,7 @@ static pnbc_status build(const pnbc_rhs *rhs, pnbci_plan *plan) {
     term_count terms = {0, 0};
     plan->kernel = pnbci_kernel_for(rhs->kernel);
     plan->threads = useful_threads(rhs);
+    plan->memos = useful_memos(layout, plan->threads);
     plan->has_void = rhs->slowing && has_void(rhs);
     PNBCI_TRY(plan_derivatives(rhs, plan));
     PNBCI_TRY(pnbci_halo_init(&plan->halo, layout, &plan->pool));
@@ -177,13 +186,12 @@ void pnbci_plan_destroy(pnbci_plan *plan) {
     pnbci_free(plan);
 }
 
-static pnbc_status make_memos(const pnbci_layout *layout, pnbci_pool *pool,
+static pnbc_status make_memos(const pnbci_layout *layout, int kinds, pnbci_pool *pool,
                               pnbci_scratch *scratch) {
     pnbci_memo(*memo)[PNBCI_MEMOS] = NULL;
     PNBCI_TRY(PNBCI_POOL_NEW(pool, memo, PNBCI_FAMILIES));
     for (int f = 0; f < PNBCI_FAMILIES; f++) {
         const int64_t moments = layout->family[f].moments, pitch = pnbci_padded(moments);
-        const int kinds = layout->dims > 1 ? PNBCI_MEMOS : 3;
         double *values = NULL;
         PNBCI_TRY(PNBCI_POOL_NEW(pool, values, kinds * pitch * (moments + 1)));
         for (int kind = 0; kind < kinds; kind++, values += pitch * (moments + 1))
@@ -197,6 +205,6 @@ pnbc_status pnbci_plan_prepare_solves(pnbc_rhs *rhs) {
     pnbci_plan *plan = rhs->plan;
     for (int thread = 0; thread < plan->threads; thread++)
         if (!plan->scratch[thread].memo)
-            PNBCI_TRY(make_memos(&rhs->layout, &plan->pool, &plan->scratch[thread]));
+            PNBCI_TRY(make_memos(&rhs->layout, plan->memos, &plan->pool, &plan->scratch[thread]));
     return PNBC_OK;
 }

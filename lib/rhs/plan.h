@@ -13,8 +13,12 @@ typedef struct {
     double *diagonal, *inverse;
 } pnbci_memo;
 
-/* A node's kind is its place, low, inside or high, in the two fastest dimensions. */
-enum { PNBCI_SITES = 3, PNBCI_MEMOS = PNBCI_SITES * PNBCI_SITES };
+/* A node's kind is its place, low, inside or high, in each dimension. Where memory is short, the
+ * kinds that differ only in the last of three share a memo. */
+enum { PNBCI_SITES = 3, PNBCI_FEW_MEMOS = 9, PNBCI_MEMOS = 27 };
+
+/* Unless they are few, the memos take at most one part in this many of a state. */
+enum { PNBCI_MEMO_SHARE = 50 };
 
 enum { PNBCI_NODE_VECTORS = 4, PNBCI_SCRATCH_LINES = 3 };
 
@@ -53,6 +57,7 @@ struct pnbci_plan {
     bool streams;           /* it is so large that a result is written past them */
     int64_t band;           /* the rows that a sweep takes from one plane at a time */
     int64_t depth; /* the steps of the splitting in one pass; 0 if each move needs its own */
+    int memos;     /* of a family, for each thread */
     pnbci_halo halo;
     pnbci_beam **beam;
     int beams;

@@ -66,8 +66,8 @@ static const double *find_inverse(const pnbci_site *site, const pnbci_task *task
     const double implicit = task->row.update->implicit;
     const int64_t moments = task->row.table->moments, pitch = pnbci_padded(moments);
     const size_t bytes = (size_t)moments * sizeof *site->divisor;
-    const int kind = (site->blocks & 3) + 3 * (site->blocks >> 2 & 3);
-    pnbci_memo *memo = &task->scratch->memo[task->family][kind];
+    const int kind = (site->blocks & 3) + 3 * (site->blocks >> 2 & 3) + 9 * (site->blocks >> 4 & 3);
+    pnbci_memo *memo = &task->scratch->memo[task->family][kind % task->job->rhs->plan->memos];
     if (memo->faces == site->blocks && memo->implicit == implicit &&
         memcmp(memo->diagonal, site->divisor, bytes) == 0)
         return memo->inverse;

@@ -50,9 +50,8 @@ INLINE void across_pairs(const pnbci_across *across, span at, int64_t pairs, dou
         vector sum[MOST_VECTORS];
         if (simple)
             EACH_VECTOR(v, at.vectors)
-            sum[v] = load_nodes(at, high + offset, v) - load_nodes(at, low + offset, v);
-        else
-            rise(sum, at, across, offset);
+        sum[v] = load_nodes(at, high + offset, v) - load_nodes(at, low + offset, v);
+        else rise(sum, at, across, offset);
         EACH_VECTOR(v, at.vectors)
         store_pair(load(sums + v * LANES), sum[v], scale, sums + v * LANES,
                    differences + v * LANES);

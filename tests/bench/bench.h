@@ -23,6 +23,7 @@ typedef struct {
     pnbc_kernel kernel;
     double unknowns;
     double seconds, stream_seconds; /* the best of several */
+    double over_beside;             /* the time per unknown, over that of another problem */
     double peak_bytes, own_bytes;   /* resident: in all, and beyond the caller's arrays */
 } measurement;
 
@@ -36,8 +37,8 @@ pnbc_rhs *build(const problem *p);
 /* y = a x with the instruction set and the threads of an evaluator. */
 void stream(const pnbc_rhs *rhs, const double *x, double *y);
 
-/* Runs in a process of its own, so that its peak memory is its own. */
-measurement measure(const problem *p);
+/* Runs in a process of its own, so that its peak memory is its own. `beside` may be NULL. */
+measurement measure(const problem *p, const problem *beside);
 
 /* The time to reach given errors on the periodic pulse. */
 void report_accuracy(void);

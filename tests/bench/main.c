@@ -53,15 +53,6 @@ static const bench_case *find_case(const char *name) {
     return NULL;
 }
 
-/* Each case is measured once in a run. */
-static const measurement *result_of(const bench_case *c) {
-    static measurement results[CASES];
-    measurement *m = &results[c - cases];
-    if (m->unknowns == 0)
-        *m = measure(&c->problem);
-    return m;
-}
-
 static bool runs_here(pnbc_kernel kernel) {
     const problem tiny = {TASK_RHS, 1, .cells = {8, 0, 0}};
     pnbc_rhs *rhs = build(&tiny);
@@ -75,19 +66,16 @@ static void report(const bench_case *c) {
         printf("%s skipped: %s\n", c->name, pnbc_last_error());
         return;
     }
-    const measurement *m = result_of(c);
-    const double state = m->unknowns * sizeof(double);
-    printf("%s kernel %s\n", c->name, pnbc_kernel_name(m->kernel));
-    printf("%s unknowns_per_second %.3g\n", c->name, m->unknowns / m->seconds);
-    printf("%s peak_memory_MB %.0f\n", c->name, m->peak_bytes / 1e6);
-    printf("%s peak_memory_states %.3f\n", c->name, m->peak_bytes / state);
-    printf("%s own_memory_states %.3f\n", c->name, m->own_bytes / state);
-    if (c->beside) {
-        const measurement *other = result_of(find_case(c->beside));
-        printf("%s time_over_%s %.2f\n", c->name, c->beside,
-               (m->seconds / m->unknowns) / (other->seconds / other->unknowns));
-    }
-    printf("%s streams %.2f\n", c->name, m->seconds / m->stream_seconds);
+    const measurement m = measure(&c->problem, c->beside ? &find_case(c->beside)->problem : NULL);
+    const double state = m.unknowns * sizeof(double);
+    printf("%s kernel %s\n", c->name, pnbc_kernel_name(m.kernel));
+    printf("%s unknowns_per_second %.3g\n", c->name, m.unknowns / m.seconds);
+    printf("%s peak_memory_MB %.0f\n", c->name, m.peak_bytes / 1e6);
+    printf("%s peak_memory_states %.3f\n", c->name, m.peak_bytes / state);
+    printf("%s own_memory_states %.3f\n", c->name, m.own_bytes / state);
+    if (c->beside)
+        printf("%s time_over_%s %.2f\n", c->name, c->beside, m.over_beside);
+    printf("%s streams %.2f\n", c->name, m.seconds / m.stream_seconds);
 }
 
 static void report_setup(void) {

@@ -16,6 +16,7 @@ typedef struct {
     pnbc_rhs *rhs;
     pnbc_stepper *stepper;
     int64_t size, *starts, *columns;
+    int repeats;
     double *values, *u, *y, t, step;
 } workload;
 
@@ -73,6 +74,7 @@ static double run_once(workload *w) {
 static void prepare(workload *w) {
     w->rhs = build(w->problem);
     must(pnbc_rhs_size(w->rhs, &w->size));
+    w->repeats = 1 + (int)(2000000 / w->size);
     must(pnbc_rhs_create_state(w->rhs, &w->u));
     for (int64_t i = 0; i < w->size; i++)
         w->u[i] = 1 + 1e-3 * (double)(i % 1013);
@@ -86,40 +88,61 @@ static void prepare(workload *w) {
     w->step *= 0.9999 / 2;
 }
 
-static measurement measure_here(const problem *p) {
+/* Returns the time of one evaluation or step. A small problem is repeated. */
+static double time_work(workload *w) {
+    const double start = now();
+    double count = 0;
+    for (int r = 0; r < w->repeats; r++)
+        count += run_once(w);
+    return (now() - start) / count;
+}
+
+static double time_stream(const workload *w) {
+    const double start = now();
+    for (int r = 0; r < w->repeats; r++)
+        stream(w->rhs, w->u, w->y);
+    return (now() - start) / w->repeats;
+}
+
+/* Memory is measured before anything that only the timing needs is made. */
+static measurement measure_memory(workload *w) {
     const double before = peak_bytes();
-    workload w = {.problem = p};
-    prepare(&w);
-    run_once(&w);
-    measurement m = {.unknowns = (double)w.size, .seconds = INFINITY, .stream_seconds = INFINITY};
-    m.peak_bytes = peak_bytes();
-    m.own_bytes = m.peak_bytes - before - (w.y ? 2 : 1) * m.unknowns * sizeof(double);
-    must(pnbc_rhs_kernel(w.rhs, &m.kernel));
-    if (!w.y)
-        must(pnbc_rhs_create_state(w.rhs, &w.y));
-    /* The two take turns, so that both meet the same state of the machine. */
-    const int repeats = 1 + (int)(2e6 / m.unknowns);
-    const double began = now();
-    for (int round = 0; round < LEAST_ROUNDS || now() < began + 1.5; round++) {
-        double start = now(), count = 0;
-        for (int r = 0; r < repeats; r++)
-            count += run_once(&w);
-        m.seconds = fmin(m.seconds, (now() - start) / count);
-        start = now();
-        for (int r = 0; r < repeats; r++)
-            stream(w.rhs, w.u, w.y);
-        m.stream_seconds = fmin(m.stream_seconds, (now() - start) / repeats);
-    }
+    prepare(w);
+    run_once(w);
+    measurement m = {.unknowns = (double)w->size, .peak_bytes = peak_bytes()};
+    m.own_bytes = m.peak_bytes - before - (w->y ? 2 : 1) * m.unknowns * sizeof(double);
+    must(pnbc_rhs_kernel(w->rhs, &m.kernel));
     return m;
 }
 
-measurement measure(const problem *p) {
+/* All that is compared takes turns, so that it meets the same state of the machine. */
+static measurement measure_here(const problem *p, const problem *beside) {
+    workload w = {.problem = p}, other = {.problem = beside};
+    measurement m = measure_memory(&w);
+    if (!w.y)
+        must(pnbc_rhs_create_state(w.rhs, &w.y));
+    if (beside)
+        prepare(&other);
+    double other_seconds = m.seconds = m.stream_seconds = INFINITY;
+    const double began = now();
+    for (int round = 0; round < LEAST_ROUNDS || now() < began + 2; round++) {
+        m.seconds = fmin(m.seconds, time_work(&w));
+        for (int turn = 0; turn < 2; turn++)
+            m.stream_seconds = fmin(m.stream_seconds, time_stream(&w));
+        if (beside)
+            other_seconds = fmin(other_seconds, time_work(&other));
+    }
+    m.over_beside = m.seconds / m.unknowns / other_seconds * (double)other.size;
+    return m;
+}
+
+measurement measure(const problem *p, const problem *beside) {
     measurement m;
     int channel[2];
     fflush(stdout);
     const pid_t child = pipe(channel) == 0 ? fork() : -1;
     if (child == 0) {
-        m = measure_here(p);
+        m = measure_here(p, beside);
         _exit(write(channel[1], &m, sizeof m) != sizeof m);
     }
     int status = 1;

@@ -55,8 +55,8 @@ INLINE vector slope(window in, span at, int64_t v, stencil shape, const vector w
     if (shape.taps == 2)
         return vector_from(in, at, first + 1) - vector_from(in, at, first);
     vector sum = weight[0] * vector_from(in, at, first);
-    EACH_VECTOR(t, shape.taps - 1)
-    sum = multiply_add(weight[t + 1], vector_from(in, at, first + t + 1), sum);
+    EACH_VECTOR (t, shape.taps - 1)
+        sum = multiply_add(weight[t + 1], vector_from(in, at, first + t + 1), sum);
     return sum;
 }
 
@@ -66,7 +66,8 @@ INLINE vector scaled(vector slope, vector scale) {
 }
 
 INLINE void load_scales(const pnbci_along *along, span at, vector scale[]) {
-    EACH_VECTOR(v, at.vectors) scale[v] = load(along->scale + at.first + v * LANES);
+    EACH_VECTOR (v, at.vectors)
+        scale[v] = load(along->scale + at.first + v * LANES);
 }
 
 INLINE void along_stencil(const pnbci_row *row, const pnbci_tile *tile, span at, stencil shape,
@@ -74,19 +75,20 @@ INLINE void along_stencil(const pnbci_row *row, const pnbci_tile *tile, span at,
     const pnbci_along *along = &row->along;
     vector scale[MOST_VECTORS], weight[MOST_TAPS];
     load_scales(along, at, scale);
-    EACH_VECTOR(t, shape.taps) weight[t] = splat(along->weight[t]);
+    EACH_VECTOR (t, shape.taps)
+        weight[t] = splat(along->weight[t]);
     window in = open_window(along, tile, at);
     const double *ahead = half_ahead(row, at, 0);
     for (int64_t m = along->moments; m > 0; m--, next_line(&in, at), out += input_pitch(at)) {
         prefetch_half(&ahead, at);
-        EACH_VECTOR(v, at.vectors)
-        store(out + v * LANES, scaled(slope(in, at, v, shape, weight), scale[v]));
+        EACH_VECTOR (v, at.vectors)
+            store(out + v * LANES, scaled(slope(in, at, v, shape, weight), scale[v]));
     }
 }
 
 /* Every vector of a tile as if it had the interior stencil. */
 INLINE void along_interior(const pnbci_row *row, const pnbci_tile *tile, span at, double *out) {
-    EACH_VECTOR(kind, MOST_TAPS) {
+    EACH_VECTOR (kind, MOST_TAPS) {
         const stencil shape = {2 + (int)kind / 2 * 2, kind % 2};
         if (row->along.taps == shape.taps && row->along.rising == shape.rising)
             along_stencil(row, tile, at, shape, out);
@@ -98,7 +100,8 @@ INLINE const double *add_run(vector sum[], int64_t count, const double *value, i
                              int columns, const double *weight) {
     for (; columns > 0; columns--, value++, weight += LANES) {
         PIN(value);
-        EACH_VECTOR(m, count) sum[m] = multiply_add(load(weight), splat(value[m * pitch]), sum[m]);
+        EACH_VECTOR (m, count)
+            sum[m] = multiply_add(load(weight), splat(value[m * pitch]), sum[m]);
     }
     return weight;
 }
@@ -107,7 +110,8 @@ INLINE const double *add_run(vector sum[], int64_t count, const double *value, i
 INLINE void edge_lines(const pnbci_along *along, const pnbci_edge *edge, vector scale,
                        int64_t first, int64_t count, double *out, int64_t pitch) {
     vector sum[EDGE_LINES];
-    EACH_VECTOR(m, count) sum[m] = splat(0);
+    EACH_VECTOR (m, count)
+        sum[m] = splat(0);
     const double *weight = edge->weight;
     for (const pnbci_columns *run = edge->run; run < edge->run + edge->runs; run++) {
         const double *value =
@@ -116,7 +120,8 @@ INLINE void edge_lines(const pnbci_along *along, const pnbci_edge *edge, vector 
                      ? add_run(sum, count, value, PNBCI_TILE, run->count, weight)
                      : add_run(sum, count, value, run->pitch, run->count, weight);
     }
-    EACH_VECTOR(m, count) store(out + (first + m) * pitch, scaled(sum[m], scale));
+    EACH_VECTOR (m, count)
+        store(out + (first + m) * pitch, scaled(sum[m], scale));
 }
 
 /* The last lines of each kind overlap those before them. */

@@ -50,7 +50,8 @@ INLINE void add_couplings(vector sum[], span at, const pnbci_moment *moment, inp
         const double *input = in->buffer + entry->input * input_pitch(at);
         const vector weight = splat(entry->weight);
         PIN(input);
-        EACH_VECTOR(v, at.vectors) sum[v] = multiply_add(weight, load(input + v * LANES), sum[v]);
+        EACH_VECTOR (v, at.vectors)
+            sum[v] = multiply_add(weight, load(input + v * LANES), sum[v]);
     }
     for (int64_t n = in->direct ? moment->entries - moment->buffered : 0; n > 0; n--, entry++) {
         const int64_t line = (entry->input - in->first) * at.pitch;
@@ -58,8 +59,8 @@ INLINE void add_couplings(vector sum[], span at, const pnbci_moment *moment, inp
         const vector weight = splat(entry->weight) * splat(in->scale);
         PIN(low);
         PIN(high);
-        EACH_VECTOR(v, at.vectors)
-        sum[v] = multiply_add(weight, load_nodes(at, high, v) - load_nodes(at, low, v), sum[v]);
+        EACH_VECTOR (v, at.vectors)
+            sum[v] = multiply_add(weight, load_nodes(at, high, v) - load_nodes(at, low, v), sum[v]);
     }
     in->entry = entry;
 }
@@ -75,17 +76,19 @@ INLINE void add_sources(vector sum[], span at, const pnbci_row *row, int64_t m, 
 
 INLINE void apply_mixed(vector sum[], span at, const double *factors, const double *u) {
     PIN(factors);
-    EACH_VECTOR(v, at.vectors)
-    sum[v] = multiply_add(load(factors + 2 * v * LANES), load_nodes(at, u, v),
-                          load(factors + (2 * v + 1) * LANES) * sum[v]);
+    EACH_VECTOR (v, at.vectors)
+        sum[v] = multiply_add(load(factors + 2 * v * LANES), load_nodes(at, u, v),
+                              load(factors + (2 * v + 1) * LANES) * sum[v]);
 }
 
 INLINE void store_line(double *line, span at, const vector values[], bool streamed) {
     const int64_t whole = at.vectors - (at.piece == PNBCI_TAIL);
     if (streamed && at.piece == PNBCI_BODY)
-        EACH_VECTOR(v, whole) store_past(line + v * LANES, values[v]);
+        EACH_VECTOR (v, whole)
+            store_past(line + v * LANES, values[v]);
     else
-        EACH_VECTOR(v, whole) store(line + v * LANES, values[v]);
+        EACH_VECTOR (v, whole)
+            store(line + v * LANES, values[v]);
     if (at.piece == PNBCI_TAIL)
         store_first(line + whole * LANES, values[whole], at.live);
 }
@@ -105,9 +108,11 @@ INLINE void combine(const pnbci_row *row, span at, variant kind, double *out, bo
         PIN(out);
         prefetch_half(&ahead, at);
         if (mixed)
-            EACH_VECTOR(v, at.vectors) sum[v] = splat(0);
+            EACH_VECTOR (v, at.vectors)
+                sum[v] = splat(0);
         else
-            EACH_VECTOR(v, at.vectors) sum[v] = of_u * load_nodes(at, u, v);
+            EACH_VECTOR (v, at.vectors)
+                sum[v] = of_u * load_nodes(at, u, v);
         if (kind.plain || row->transport)
             add_couplings(sum, at, moment, &in);
         if (!kind.plain)

@@ -36,15 +36,17 @@ typedef struct {
 INLINE void correct_rows(const pnbci_correction *c, patch at, int64_t first, int64_t rows) {
     const int64_t size = c->size, column_pitch = pnbci_padded(size);
     vector sum[PANEL];
-    EACH_VECTOR(r, rows) sum[r] = splat(0);
+    EACH_VECTOR (r, rows)
+        sum[r] = splat(0);
     for (int s = 0; s < c->matrices; s++) {
         const double *matrix = c->matrix[s] + first, *x = at.x;
         for (int64_t column = 0; column < size; column++, matrix += column_pitch, x += at.x_pitch)
-            EACH_VECTOR(r, rows) sum[r] = multiply_add(splat(matrix[r]), load(x), sum[r]);
+            EACH_VECTOR (r, rows)
+                sum[r] = multiply_add(splat(matrix[r]), load(x), sum[r]);
     }
     const bool implicit = c->implicit;
     const vector minus_k = splat(-c->k);
-    EACH_VECTOR(r, rows) {
+    EACH_VECTOR (r, rows) {
         const int64_t line = (first + r) * at.pitch;
         const vector y = load(at.y + line);
         const vector value = implicit ? multiply_add(minus_k, load(at.old + line), sum[r])
@@ -67,9 +69,9 @@ INLINE void correct_patch(const pnbci_correction *c, patch at) {
     int64_t first = 0;
     for (int64_t panels = (c->size + PANEL - 1) / PANEL; panels > 0; panels--) {
         const int64_t rows = (uint32_t)(c->size - first) / (uint32_t)panels;
-        EACH_VECTOR(r, PANEL)
-        if (rows == r + 1)
-            correct_rows(c, at, first, r + 1);
+        EACH_VECTOR (r, PANEL)
+            if (rows == r + 1)
+                correct_rows(c, at, first, r + 1);
         first += rows;
     }
 }

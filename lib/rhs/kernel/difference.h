@@ -7,7 +7,8 @@
 /* One line across the rows, for unit spacing. */
 INLINE void rise(vector sum[], span at, const pnbci_across *across, int64_t offset) {
     const double *const *row = across->row[at.piece];
-    EACH_VECTOR(v, at.vectors) sum[v] = splat(0);
+    EACH_VECTOR (v, at.vectors)
+        sum[v] = splat(0);
     for (int t = 0; t < across->taps; t++)
         add_line(sum, at, across->weight[t], row[t] + offset);
 }
@@ -27,15 +28,16 @@ INLINE void across_lines(const pnbci_across *across, span at, int64_t count, dou
         for (; count > 0; count--, low += at.pitch, high += at.pitch, out += input_pitch(at)) {
             PIN(low);
             PIN(high);
-            EACH_VECTOR(v, at.vectors)
-            store(out + v * LANES, (load_nodes(at, high, v) - load_nodes(at, low, v)) * scale);
+            EACH_VECTOR (v, at.vectors)
+                store(out + v * LANES, (load_nodes(at, high, v) - load_nodes(at, low, v)) * scale);
         }
         return;
     }
     for (; count > 0; count--, offset += at.pitch, out += input_pitch(at)) {
         vector sum[MOST_VECTORS];
         rise(sum, at, across, offset);
-        EACH_VECTOR(v, at.vectors) store(out + v * LANES, sum[v] * scale);
+        EACH_VECTOR (v, at.vectors)
+            store(out + v * LANES, sum[v] * scale);
     }
 }
 
@@ -49,12 +51,13 @@ INLINE void across_pairs(const pnbci_across *across, span at, int64_t pairs, dou
     for (; pairs > 0; pairs--, offset += at.pitch) {
         vector sum[MOST_VECTORS];
         if (simple)
-            EACH_VECTOR(v, at.vectors)
-        sum[v] = load_nodes(at, high + offset, v) - load_nodes(at, low + offset, v);
-        else rise(sum, at, across, offset);
-        EACH_VECTOR(v, at.vectors)
-        store_pair(load(sums + v * LANES), sum[v], scale, sums + v * LANES,
-                   differences + v * LANES);
+            EACH_VECTOR (v, at.vectors)
+                sum[v] = load_nodes(at, high + offset, v) - load_nodes(at, low + offset, v);
+        else
+            rise(sum, at, across, offset);
+        EACH_VECTOR (v, at.vectors)
+            store_pair(load(sums + v * LANES), sum[v], scale, sums + v * LANES,
+                       differences + v * LANES);
         sums += input_pitch(at);
         differences += input_pitch(at);
     }
@@ -94,7 +97,8 @@ INLINE void walk_lines(const pnbci_row *row, const pnbci_tile *tile, span at, bo
     w.ahead = half_ahead(row, at, 0);
     load_scales(&row->along, at, w.scale);
     for (int64_t m = row->along.moments - pairs; m > 0; m--, walk_on(&w, at))
-        EACH_VECTOR(v, at.vectors) store(w.out + v * LANES, walk_slope(&w, at, v));
+        EACH_VECTOR (v, at.vectors)
+            store(w.out + v * LANES, walk_slope(&w, at, v));
     if (pairs == 0)
         return;
     const vector scale = splat(across->scale);
@@ -106,9 +110,9 @@ INLINE void walk_lines(const pnbci_row *row, const pnbci_tile *tile, span at, bo
         PIN(low);
         PIN(high);
         PIN(differences);
-        EACH_VECTOR(v, at.vectors)
-        store_pair(walk_slope(&w, at, v), load(high + v * LANES) - load(low + v * LANES), scale,
-                   w.out + v * LANES, differences + v * LANES);
+        EACH_VECTOR (v, at.vectors)
+            store_pair(walk_slope(&w, at, v), load(high + v * LANES) - load(low + v * LANES), scale,
+                       w.out + v * LANES, differences + v * LANES);
         low += at.pitch;
         high += at.pitch;
         differences += input_pitch(at);
@@ -125,10 +129,10 @@ INLINE void difference_along(const pnbci_row *row, const pnbci_tile *tile, span 
     const pnbci_along *along = &row->along;
     const int64_t pairs = row->table->pairs;
     if (at.piece == PNBCI_TAIL) {
-        EACH_VECTOR(v, at.vectors)
-        along_edge(along, tile->edge + at.within / LANES + v,
-                   load_nodes(at, along->scale + at.first, v), row->inputs + v * LANES,
-                   input_pitch(at));
+        EACH_VECTOR (v, at.vectors)
+            along_edge(along, tile->edge + at.within / LANES + v,
+                       load_nodes(at, along->scale + at.first, v), row->inputs + v * LANES,
+                       input_pitch(at));
     } else if (can_walk(row, tile)) {
         for (const pnbci_edge *edge = tile->edge; edge < tile->edge + tile->edges; edge++)
             tile_edge(along, edge, at, row->inputs + (int64_t)edge->vector * LANES,

@@ -45,20 +45,24 @@ INLINE void mixed_factors(const pnbci_row *row, span at) {
     const pnbci_update update = *row->update;
     const bool by_rate = update.fit != 0 || update.implicit != 0;
     vector m[MOST_VECTORS], inverse[MOST_VECTORS];
-    EACH_VECTOR(v, at.vectors) m[v] = splat(row->m) + dead_lanes(at, v);
+    EACH_VECTOR (v, at.vectors)
+        m[v] = splat(row->m) + dead_lanes(at, v);
     for (const pnbci_mixin *mixin = row->mixin; mixin < row->mixin + row->mixins; mixin++)
         add_line(m, at, mixin->m, mixin->density + at.first);
-    EACH_VECTOR(v, at.vectors) inverse[v] = splat(0);
+    EACH_VECTOR (v, at.vectors)
+        inverse[v] = splat(0);
     double *factors = row->factors;
     for (int64_t g = 0; g < row->table->groups; g++, factors += 2 * input_pitch(at)) {
         const int32_t index = row->table->rate_index[g];
         vector rate[MOST_VECTORS];
-        EACH_VECTOR(v, at.vectors) rate[v] = splat(row->rate[index]) + dead_lanes(at, v);
+        EACH_VECTOR (v, at.vectors)
+            rate[v] = splat(row->rate[index]) + dead_lanes(at, v);
         for (const pnbci_mixin *mixin = row->mixin; mixin < row->mixin + row->mixins; mixin++)
             add_line(rate, at, mixin->rate[index], mixin->density + at.first);
         if (g == 0 || by_rate)
-            EACH_VECTOR(v, at.vectors) inverse[v] = inverse_divisor(&update, m[v], rate[v]);
-        EACH_VECTOR(v, at.vectors) {
+            EACH_VECTOR (v, at.vectors)
+                inverse[v] = inverse_divisor(&update, m[v], rate[v]);
+        EACH_VECTOR (v, at.vectors) {
             store(factors + 2 * v * LANES, factor_of_u(&update, m[v], rate[v], inverse[v]));
             store(factors + (2 * v + 1) * LANES, splat(update.gain) * inverse[v]);
         }

@@ -63,8 +63,8 @@ static void stream(const double *from, int64_t count, double *to) {
     for (; i < count && (uintptr_t)(to + i) % (CACHE_LINE * sizeof *to) != 0; i++)
         to[i] = from[i];
     for (; i + CACHE_LINE <= count; i += CACHE_LINE)
-        EACH_VECTOR(v, CACHE_LINE / LANES)
-    store_past(to + i + v * LANES, load(from + i + v * LANES));
+        EACH_VECTOR (v, CACHE_LINE / LANES)
+            store_past(to + i + v * LANES, load(from + i + v * LANES));
     memcpy(to + i, from + i, (size_t)(count - i) * sizeof *to);
 }
 

@@ -10,11 +10,13 @@ enum { PANEL = 8 }; /* vectors, whose sums hide each other's latency */
 INLINE void multiply_panel(const double *matrix, int64_t pitch, int64_t columns, int64_t vectors,
                            const double *x, int64_t stride, bool add, double *y) {
     vector sum[PANEL];
-    EACH_VECTOR(v, vectors) sum[v] = add ? load(y + v * LANES) : splat(0);
+    EACH_VECTOR (v, vectors)
+        sum[v] = add ? load(y + v * LANES) : splat(0);
     for (int64_t c = 0; c < columns; c++, matrix += pitch, x += stride)
-        EACH_VECTOR(v, vectors)
-    sum[v] = multiply_add(load(matrix + v * LANES), splat(*x), sum[v]);
-    EACH_VECTOR(v, vectors) store(y + v * LANES, sum[v]);
+        EACH_VECTOR (v, vectors)
+            sum[v] = multiply_add(load(matrix + v * LANES), splat(*x), sum[v]);
+    EACH_VECTOR (v, vectors)
+        store(y + v * LANES, sum[v]);
 }
 
 static void multiply(const double *matrix, int64_t rows, int64_t columns, const double *x,
@@ -22,9 +24,9 @@ static void multiply(const double *matrix, int64_t rows, int64_t columns, const 
     const int64_t pitch = pnbci_padded(rows);
     for (int64_t r = 0; r < rows; r += PANEL * (int64_t)LANES) {
         const int64_t left = (rows - r + LANES - 1) / LANES, vectors = left < PANEL ? left : PANEL;
-        EACH_VECTOR(v, PANEL)
-        if (vectors == v + 1)
-            multiply_panel(matrix + r, pitch, columns, v + 1, x, stride, add, y + r);
+        EACH_VECTOR (v, PANEL)
+            if (vectors == v + 1)
+                multiply_panel(matrix + r, pitch, columns, v + 1, x, stride, add, y + r);
     }
 }
 

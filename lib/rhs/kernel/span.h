@@ -31,8 +31,8 @@ INLINE vector load_nodes(span at, const double *line, int64_t v) {
 
 INLINE void add_line(vector sum[], span at, double weight, const double *line) {
     PIN(line);
-    EACH_VECTOR(v, at.vectors)
-    sum[v] = multiply_add(splat(weight), load_nodes(at, line, v), sum[v]);
+    EACH_VECTOR (v, at.vectors)
+        sum[v] = multiply_add(splat(weight), load_nodes(at, line, v), sum[v]);
 }
 
 /* The buffer of inputs has one line of this many doubles for each. */
@@ -41,8 +41,8 @@ INLINE int64_t input_pitch(span at) {
 }
 
 INLINE void prefetch(const double *from, int64_t count) {
-    EACH_VECTOR(line, (count + CACHE_LINE - 1) / CACHE_LINE)
-    __builtin_prefetch(from + CACHE_LINE * line, 0, 2);
+    EACH_VECTOR (line, (count + CACHE_LINE - 1) / CACHE_LINE)
+        __builtin_prefetch(from + CACHE_LINE * line, 0, 2);
 }
 
 /* Each stage prefetches half of the tile ahead, a little with every line. NULL if there is none. */

@@ -138,7 +138,8 @@ INLINE void store_past(double *to, vector value) {
 
 INLINE vector multiply_add(vector a, vector b, vector c) {
 #ifdef __FMA__
-    EACH_VECTOR(lane, LANES) c[lane] = fused(a[lane], b[lane], c[lane]);
+    EACH_VECTOR (lane, LANES)
+        c[lane] = fused(a[lane], b[lane], c[lane]);
     return c;
 #else
     return a * b + c;
@@ -151,27 +152,28 @@ INLINE vector maximum(vector a, vector b) {
 
 INLINE vector join(vector a, vector b, int64_t shift) {
     vector joined = a;
-    EACH_VECTOR(lane, LANES)
-    joined[lane] = lane + shift < LANES ? a[(lane + shift) % LANES] : b[(lane + shift) % LANES];
+    EACH_VECTOR (lane, LANES)
+        joined[lane] = lane + shift < LANES ? a[(lane + shift) % LANES] : b[(lane + shift) % LANES];
     return joined;
 }
 
 INLINE vector load_first(const double *from, int64_t count) {
     vector value = {from[0]};
-    EACH_VECTOR(lane, LANES - 1) value[lane + 1] = lane + 1 < count ? from[lane + 1] : 0;
+    EACH_VECTOR (lane, LANES - 1)
+        value[lane + 1] = lane + 1 < count ? from[lane + 1] : 0;
     return value;
 }
 
 INLINE void store_first(double *to, vector value, int64_t count) {
-    EACH_VECTOR(lane, LANES)
-    if (lane == 0 || lane < count)
-        to[lane] = value[lane];
+    EACH_VECTOR (lane, LANES)
+        if (lane == 0 || lane < count)
+            to[lane] = value[lane];
 }
 
 INLINE void store_past(double *to, vector value) {
 #ifdef __SSE2__
-    EACH_VECTOR(pair, LANES / 2)
-    _mm_stream_pd(to + 2 * pair, _mm_setr_pd(value[2 * pair], value[2 * pair + 1]));
+    EACH_VECTOR (pair, LANES / 2)
+        _mm_stream_pd(to + 2 * pair, _mm_setr_pd(value[2 * pair], value[2 * pair + 1]));
 #else
     store(to, value);
 #endif

@@ -1,4 +1,6 @@
 /* Every kernel that this processor runs, against the plain implementation. */
+#include <float.h>
+
 #include "support/plain.h"
 #include "support/random_problem.h"
 #include "support/states.h"
@@ -181,6 +183,45 @@ static void uniform_media_at_high_degrees(void **state) {
         check_problem(&seed, &problems[k], 3);
 }
 
+static int64_t shifted(const model *m, int64_t i, int shift) {
+    const unknown *e = &m->unknowns.at[i];
+    const int node[3] = {(e->node[0] + shift) % m->problem.axis[0].cells, e->node[1], e->node[2]};
+    return unknowns_position(&m->unknowns, e->moment, node);
+}
+
+static void check_shift(const model *m, const double *u, int shift) {
+    double *moved = new_doubles(m->size), *expected = new_terms(m->rhs, PNBC_TERMS_ALL, TIME, u);
+    for (int64_t i = 0; i < m->size; i++)
+        moved[shifted(m, i, shift)] = u[i];
+    double *f = new_terms(m->rhs, PNBC_TERMS_ALL, TIME, moved);
+    for (int64_t i = 0; i < m->size; i++)
+        assert_same_bits(f + shifted(m, i, shift), expected + i, 1);
+    free(f);
+    free(expected);
+    free(moved);
+}
+
+/* A shift along a periodic line moves nodes between stencils, edges and tails, as a cut between
+ * ranks does. Not even the sign of a zero may change, so cells are wide and slopes underflow. */
+static void a_node_rounds_alike_in_every_lane(void **state) {
+    (void)state;
+    static const double tiny[] = {0.0, -0.0, DBL_MIN, -DBL_MIN};
+    uint64_t seed = 6;
+    for (int k = 0; k < 12; k++) {
+        problem p = problem_cube(3, k % 2 ? "xy" : "xyz", 2, 6);
+        p.axis[0] = (axis_spec){2 + k / 2 % 3 * 2, 47, .high = 4 * 47, .periodic = true};
+        model *m = model_create(&p);
+        double *u = random_doubles(&seed, m->size);
+        for (int64_t i = 0; k >= 6 && i < m->size; i++)
+            u[i] = tiny[random_int(&seed, 0, 3)];
+        for (int kernel = PNBC_KERNEL_BASELINE; kernel <= PNBC_KERNEL_AVX512; kernel++)
+            if (pnbc_rhs_set_kernel(m->rhs, (pnbc_kernel)kernel) != PNBC_ERROR_UNSUPPORTED)
+                check_shift(m, u, 13);
+        free(u);
+        model_destroy(m);
+    }
+}
+
 static void kernels_are_named_and_chosen(void **state) {
     (void)state;
     static const char *const names[] = {"auto", "baseline", "avx2", "avx512", "unknown"};
@@ -211,6 +252,7 @@ int main(void) {
         cmocka_unit_test(random_boxes),
         cmocka_unit_test(every_length_of_line),
         cmocka_unit_test(uniform_media_at_high_degrees),
+        cmocka_unit_test(a_node_rounds_alike_in_every_lane),
         cmocka_unit_test(kernels_are_named_and_chosen),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

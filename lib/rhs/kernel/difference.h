@@ -47,7 +47,7 @@ INLINE void across_pairs(const pnbci_across *across, span at, int64_t pairs, dou
     double *differences = sums + across->moments * input_pitch(at);
     int64_t offset = offset_of(at, across->moments) + (across->moments - pairs) * at.pitch;
     const double *low = across->row[at.piece][0], *high = across->row[at.piece][1];
-    const bool simple = at.piece == PNBCI_TAIL && across->simple;
+    const bool simple = across->simple;
     for (; pairs > 0; pairs--, offset += at.pitch) {
         vector sum[MOST_VECTORS];
         if (simple)

@@ -25,6 +25,7 @@ static pnbc_status set_up(pnbc_rhs *rhs, const pnbc_sbp *const axes[3], const pn
     rhs->alpha = PNBC_DEFAULT_ALPHA;
     rhs->kernel = pnbci_cpu_best();
     rhs->most_threads = pnbci_usable_threads(0);
+    rhs->unknowns_a_thread = 25000; /* below this, waking one costs more than it saves */
     PNBCI_TRY(pnbci_layout_init(&rhs->layout, rhs->system, axes, part));
     PNBCI_TRY(pnbci_check_memory("a state", rhs->layout.size, sizeof(double)));
     PNBCI_TRY(pnbci_tables_init(rhs));

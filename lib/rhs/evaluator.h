@@ -56,7 +56,8 @@ struct pnbc_rhs {
 
     pnbc_kernel kernel;
     int most_threads;
-    int64_t version; /* counts changes of the problem */
+    int64_t unknowns_a_thread; /* the fewest that one is woken for */
+    int64_t version;           /* counts changes of the problem */
     pnbci_plan *plan;
     pnbci_pool pool;
 };

@@ -8,8 +8,7 @@ enum {
     CACHED_UNKNOWNS = 1 << 20,   /* two such states fit a common last-level cache */
     STREAMED_UNKNOWNS = 1 << 21, /* a result this large is gone from it before it is read */
     BAND_UNKNOWNS = 1 << 17,
-    WAVE_UNKNOWNS = 3 << 18,  /* what the steps of one pass may keep in that cache */
-    UNKNOWNS_A_THREAD = 25000 /* below this, waking a thread costs more than it saves */
+    WAVE_UNKNOWNS = 3 << 18 /* what the steps of one pass may keep in that cache */
 };
 
 static int64_t most_inputs(const pnbci_layout *layout) {
@@ -23,7 +22,7 @@ static int64_t most_inputs(const pnbci_layout *layout) {
 static int useful_threads(const pnbc_rhs *rhs) {
     const pnbci_layout *layout = &rhs->layout;
     const int64_t rows = pnbci_row_count(&layout->family[0]);
-    int64_t threads = layout->size / UNKNOWNS_A_THREAD;
+    int64_t threads = layout->size / rhs->unknowns_a_thread;
     threads = threads < rows ? threads : rows;
     return threads < 1 ? 1 : threads < rhs->most_threads ? (int)threads : rhs->most_threads;
 }
@@ -57,7 +56,8 @@ static pnbc_status plan_across(const pnbc_rhs *rhs, int d, pnbci_plan *plan) {
         for (int64_t node = 0; node < dim->count[p]; node++)
             pnbci_taps_at(rhs, d, p, node, &plan->taps[d][p][node]);
         const pnbci_taps *middle = &plan->taps[d][p][dim->count[p] / 2];
-        plan->lead[!p] = middle->index[middle->count - 1] - dim->count[p] / 2;
+        if (d == rhs->layout.dims - 1)
+            plan->lead[!p] = middle->index[middle->count - 1] - dim->count[p] / 2;
     }
     PNBCI_TRY(PNBCI_POOL_NEW(&plan->pool, plan->reach[d], pnbci_most_nodes(&rhs->layout, d)));
     pnbci_find_reach(dim, plan->taps[d], plan->reach[d]);

@@ -14,6 +14,7 @@ typedef struct {
 } traffic;
 
 static void impose(pnbc_rhs *rhs, traffic t) {
+    rhs->unknowns_a_thread = 1;
     assert_ok(pnbc_rhs_set_threads(rhs, t.threads));
     rhs->plan->band = t.band;
     rhs->plan->depth = t.depth;
@@ -65,7 +66,7 @@ static void check_problem(uint64_t *seed, const problem *p, int steps, int trial
     for (int which = 0; which < RESULTS; which++)
         run(m, which, steps, u, expected + which * m->size);
     for (int trial = 0; trial < trials; trial++) {
-        traffic t = {.threads = 1 + trial % 3, .large = true};
+        traffic t = {.threads = trial == 0 ? 1 : random_int(seed, 2, 7), .large = true};
         t.band = random_int(seed, 1, 9);
         t.depth = random_int(seed, 1, PNBCI_MOST_DEPTH);
         t.offset = trial == 0 ? 0 : random_int(seed, 1, VECTOR - 1);
@@ -109,7 +110,7 @@ static void random_boxes(void **state) {
     check_random(3, 12, 12000);
 }
 
-/* Large enough for three threads, with every kind of end, and with several strips in a line. */
+/* Shares many slices thick, with every kind of end, and with several strips in a line. */
 static void shares_of_threads(void **state) {
     (void)state;
     uint64_t seed = 14;

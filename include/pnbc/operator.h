@@ -2,7 +2,7 @@
  * Evaluating du/dt = J u + sources, whole or in parts.
  *
  * States are the caller's arrays of pnbc_rhs_size() doubles. Their values are not checked: a NaN
- * spreads as in any arithmetic. An evaluation allocates nothing, and treats subnormal numbers as 0.
+ * spreads to nearby nodes. An evaluation allocates nothing, and treats subnormal numbers as 0.
  * It fails, before it writes anything, if a callback fails or `t` is outside a table.
  */
 #ifndef PNBC_OPERATOR_H

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-/* Where a sweep goes next: in a plane to the next row, and otherwise to the next strip. */
+/* Where a sweep goes next: in two dimensions to the next strip, and in three to the next row. */
 typedef struct {
     int64_t row[PNBCI_PIECES], nodes;
 } target;

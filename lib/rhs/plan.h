@@ -37,9 +37,10 @@ typedef struct {
 
 /* What one thread writes. */
 typedef struct {
-    double *inputs, *factors;         /* the kernel's; `factors` has room for two padded tiles */
-    double *staged;                   /* a tile */
-    double *lines;                    /* PNBCI_SCRATCH_LINES of them, for what is not a sweep */
+    double *inputs;  /* the kernel's */
+    double *factors; /* two padded tiles: the kernel's, also for edges and dense blocks */
+    double *staged;  /* a tile on its way past the caches, or the old values of one in place */
+    double *lines;   /* PNBCI_SCRATCH_LINES of them, for what is not a sweep */
     double *node[PNBCI_NODE_VECTORS]; /* padded moments at one node */
     pnbci_family_scratch family[PNBCI_FAMILIES];
     pnbci_memo (*memo)[PNBCI_MEMOS]; /* by family; NULL until solves are prepared */

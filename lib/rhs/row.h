@@ -71,6 +71,7 @@ void pnbci_crew_start(pnbci_crew *crew, const pnbci_job *job, pnbci_scratch *scr
 /* A family skips the rows that it does not have. */
 void pnbci_crew_run(pnbci_crew *crew, const pnbci_band *band);
 
+/* Needed only if the job does not work in place. */
 void pnbci_crew_finish(const pnbci_crew *crew);
 
 #endif

@@ -107,14 +107,13 @@ pnbc_status pnbc_rhs_energy_budget(pnbc_rhs *rhs, double t, const double *u, dou
 }
 
 static double emitted(const pnbc_rhs *rhs) {
-    pnbci_scratch *scratch = rhs->plan->scratch;
     double sum = 0;
-    for (int64_t i = 0; i < rhs->layout.family[0].count[0]; i++)
-        scratch->lines[i] = 1;
     for (int64_t row = 0; row < pnbci_row_count(&rhs->layout.family[0]); row++) {
         const strip s = find_strip(rhs, 0, row);
-        const int terms = pnbci_row_sources(rhs, s.frame, false, 0, row, scratch);
-        sum += pnbci_row_norm(&rhs->layout, 0, row) * sourced(&s, terms, 0, scratch->lines);
+        const int terms = pnbci_row_sources(rhs, s.frame, false, 0, row, rhs->plan->scratch);
+        for (int64_t i = 0; i < s.length; i++)
+            s.line[i] = 1;
+        sum += pnbci_row_norm(&rhs->layout, 0, row) * sourced(&s, terms, 0, s.line);
     }
     return sqrt(4 * PNBCI_PI) * sum;
 }

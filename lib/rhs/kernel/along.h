@@ -88,11 +88,12 @@ INLINE void along_stencil(const pnbci_row *row, const pnbci_tile *tile, span at,
 
 /* Every vector of a tile as if it had the interior stencil. */
 INLINE void along_interior(const pnbci_row *row, const pnbci_tile *tile, span at, double *out) {
-    EACH_VECTOR (kind, MOST_TAPS) {
-        const stencil shape = {2 + (int)kind / 2 * 2, kind % 2};
-        if (row->along.taps == shape.taps && row->along.rising == shape.rising)
-            along_stencil(row, tile, at, shape, out);
-    }
+    EACH_VECTOR (half, MOST_TAPS / 2)
+        EACH_VECTOR (rising, 2) {
+            const stencil shape = {2 * (int)half + 2, rising};
+            if (row->along.taps == shape.taps && row->along.rising == shape.rising)
+                along_stencil(row, tile, at, shape, out);
+        }
 }
 
 /* Adds the columns of a run to the sums of `count` lines. Returns the weights after them. */

@@ -12,7 +12,7 @@ enum { MOST_VECTORS = PNBCI_TILE / LANES, CACHE_LINE = 8 };
 typedef struct {
     int piece;
     int64_t vectors, pitch;
-    int64_t first, start, within; /* as in pnbci_tile and pnbci_column */
+    int64_t first, start, within; /* as in pnbci_tile and pnbci_columns */
     int64_t live;                 /* in a tail, the lanes of the last vector that are nodes */
 } span;
 

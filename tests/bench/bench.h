@@ -16,7 +16,7 @@ typedef struct {
     int64_t cells[3]; /* 0 for an absent axis */
     int order, threads;
     pnbc_kernel kernel;
-    bool mixture;
+    bool mixture, periodic;
 } problem;
 
 typedef struct {

@@ -79,7 +79,8 @@ pnbc_rhs *build(const problem *p) {
     must(pnbc_basis_create(p->degree, &basis));
     for (int a = 0; a < 3; a++)
         if (p->cells[a])
-            must(pnbc_sbp_create(p->order ? p->order : 2, p->cells[a], 0, 1, &axis[a]));
+            must((p->periodic ? pnbc_sbp_create_periodic : pnbc_sbp_create)(
+                p->order ? p->order : 2, p->cells[a], 0, 1, &axis[a]));
     if (p->mixture)
         must(pnbc_sbp_set_refinement(axis[2], 1, 4));
     must(pnbc_rhs_create(basis, PNBC_MOMENTS_SYMMETRIC, axis[0], axis[1], axis[2], &rhs));

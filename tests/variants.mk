@@ -13,7 +13,7 @@ SANITIZERS := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-rec
 test-sanitize: ## the tests under ASan and UBSan
 	@ASAN_OPTIONS=allocator_may_return_null=1 UBSAN_OPTIONS=print_stacktrace=1 \
 	    $(MAKE) test BUILD=$(BUILD)/sanitize \
-	    CFLAGS='-O1 -g $(SANITIZERS)'
+	    CFLAGS='-O1 -g1 $(SANITIZERS)'
 
 # Debian keeps the reference libraries in folders of their own. An old-style rpath also holds for
 # the libraries that liblapacke loads.

@@ -93,20 +93,39 @@ static trial quickest(int order, pnbc_method method, double error, const table *
     return best;
 }
 
+static void print_trial(int digits, int order, pnbc_method method, const trial *t) {
+    printf("accuracy 1e-%d order %d %s ", digits, order,
+           method == PNBC_METHOD_RK4 ? "rk4" : "strang");
+    if (t->cells)
+        printf("cells %d max_step %g error %.1e seconds %.2g\n", (int)t->cells, t->step, t->error,
+               t->seconds);
+    else
+        printf("not reached in %d seconds\n", LONGEST_TRIAL);
+    fflush(stdout);
+}
+
+static const char *const reference_file = "tests/reference/periodic_pulse.csv";
+
 void report_accuracy(void) {
-    table reference = table_read("tests/reference/periodic_pulse.csv");
+    table reference = table_read(reference_file);
     for (int digits = 3; digits <= 6; digits += 3)
         for (int order = 2; order <= 6; order += 2)
             for (pnbc_method method = PNBC_METHOD_STRANG; method <= PNBC_METHOD_RK4; method++) {
                 const trial t = quickest(order, method, pow(10, -digits), &reference);
-                printf("accuracy 1e-%d order %d %s ", digits, order,
-                       method == PNBC_METHOD_RK4 ? "rk4" : "strang");
-                if (t.cells)
-                    printf("cells %d max_step %g error %.1e seconds %.2g\n", (int)t.cells, t.step,
-                           t.error, t.seconds);
-                else
-                    printf("not reached in %d seconds\n", LONGEST_TRIAL);
-                fflush(stdout);
+                print_trial(digits, order, method, &t);
             }
+    table_free(&reference);
+}
+
+/* One long run for each stepper, on the grid that the error of a coarse one predicts. */
+void report_slow_accuracy(void) {
+    table reference = table_read(reference_file);
+    for (pnbc_method method = PNBC_METHOD_STRANG; method <= PNBC_METHOD_RK4; method++) {
+        trial t = {.order = 2, .method = method, .cells = 400, .step = 2};
+        run_trial(&t, &reference);
+        t.cells = (int64_t)(1.02 * (double)t.cells * sqrt(t.error / 1e-6));
+        run_trial(&t, &reference);
+        print_trial(6, t.order, method, &t);
+    }
     table_free(&reference);
 }

@@ -43,4 +43,7 @@ measurement measure(const problem *p, const problem *beside);
 /* The time to reach given errors on the periodic pulse. */
 void report_accuracy(void);
 
+/* The same for 1e-6 at order 2, which takes minutes. */
+void report_slow_accuracy(void);
+
 #endif

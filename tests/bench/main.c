@@ -1,4 +1,5 @@
-/* The benchmark. With no argument it runs every case; docs/performance.md explains them. */
+/* The benchmark. With no argument it runs every case but the slowest; docs/performance.md explains
+ * them. */
 #include "bench/bench.h"
 
 #include <stdio.h>
@@ -93,11 +94,12 @@ int main(int argc, char **argv) {
     const char *name = argc > 1 ? argv[1] : NULL;
     const bool setup = !name || strcmp(name, "setup_3d_p39") == 0;
     const bool accuracy = !name || strcmp(name, "accuracy") == 0;
-    if (!setup && !accuracy && !find_case(name)) {
+    const bool slow = name && strcmp(name, "accuracy_slow") == 0;
+    if (!setup && !accuracy && !slow && !find_case(name)) {
         fprintf(stderr, "bench: no case %s; the cases are", name);
         for (int c = 0; c < CASES; c++)
             fprintf(stderr, " %s", cases[c].name);
-        fprintf(stderr, " setup_3d_p39 accuracy\n");
+        fprintf(stderr, " setup_3d_p39 accuracy accuracy_slow\n");
         return 2;
     }
     for (int c = 0; c < CASES; c++)
@@ -107,5 +109,7 @@ int main(int argc, char **argv) {
         report_setup();
     if (accuracy)
         report_accuracy();
+    if (slow)
+        report_slow_accuracy();
     return 0;
 }

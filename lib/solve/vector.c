@@ -91,14 +91,23 @@ pnbc_status pnbci_vector_dot(const pnbc_rhs *rhs, pnbci_degrees degrees, const d
 }
 
 /* Only a full exponent carries into the sign bit. Integers vectorise at the speed of memory. */
+static inline uint64_t carry_of(const double *value) {
+    uint64_t bits;
+    memcpy(&bits, value, sizeof bits);
+    return (bits & UINT64_C(0x7ff) << 52) + (UINT64_C(1) << 52);
+}
+
+/* Reading four places at once keeps more of them on their way from memory. */
 static bool has_full_exponent(const double *u, int64_t begin, int64_t end) {
+    enum { STREAMS = 4 };
+    const int64_t apart = (end - begin) / STREAMS;
     uint64_t carries = 0;
 #pragma omp simd reduction(| : carries)
-    for (int64_t i = begin; i < end; i++) {
-        uint64_t bits;
-        memcpy(&bits, &u[i], sizeof bits);
-        carries |= (bits & UINT64_C(0x7ff) << 52) + (UINT64_C(1) << 52);
-    }
+    for (int64_t i = begin; i < begin + apart; i++)
+        carries |= carry_of(u + i) | carry_of(u + i + apart) | carry_of(u + i + 2 * apart) |
+                   carry_of(u + i + 3 * apart);
+    for (int64_t i = begin + STREAMS * apart; i < end; i++)
+        carries |= carry_of(u + i);
     return carries >> 63;
 }
 

@@ -99,21 +99,23 @@ void pnbci_dense_run(pnbci_task *task, const pnbci_tile *tile, double *out) {
     const int64_t moments = task->row.table->moments, last = tile->width - 1;
     const int ends = task->ends & tile->ends;
     const double *old = task->row.u[tile->piece] + tile->start * moments;
+    const double *old_end = old + last;
     int64_t pitch = tile->width;
     double *saved = task->scratch->staged;
-    if (old == out && (task->blocks || ends != 1)) {
+    if (old == out && (task->blocks || ends == 3)) {
         old = memcpy(saved, old, (size_t)(moments * pitch) * sizeof *old);
+        old_end = old + last;
     } else if (old == out) {
-        for (int64_t m = 0; m < moments; m++)
-            saved[m] = old[m * pitch];
-        old = saved;
+        old = old_end = task->row.saved = saved;
+        task->row.saved_node = ends == 1 ? 0 : last;
         pitch = 1;
     }
     task->kernel->tile(&task->row, tile, out, false);
+    task->row.saved = NULL;
     if (ends & 1)
         correct_node(task, tile, task->blocks | 1, 0, old, pitch, out);
     for (int64_t i = ends & 1; task->blocks && i <= last - (ends >> 1);)
         i = correct_run(task, tile, i, tile->width - (ends >> 1), old, out);
     if (ends & 2)
-        correct_node(task, tile, task->blocks | 2, last, old + last, pitch, out);
+        correct_node(task, tile, task->blocks | 2, last, old_end, pitch, out);
 }

@@ -99,6 +99,8 @@ INLINE void combine(const pnbci_row *row, span at, variant kind, double *out, bo
     const pnbci_moment *moment = row->moment;
     const double *u = row->u[at.piece] + first;
     const double *ahead = half_ahead(row, at, 1);
+    double *const saved = at.within == 0 ? row->saved : NULL;
+    const int64_t saved_node = row->saved_node;
     inputs in = find_inputs(row, at, kind);
     for (int64_t m = 0; m < moments; m++, moment++, u += at.pitch, out += at.pitch) {
         const int64_t offset = first + m * at.pitch;
@@ -123,6 +125,8 @@ INLINE void combine(const pnbci_row *row, span at, variant kind, double *out, bo
             prefetch(row->ahead[1][at.piece] + offset, input_pitch(at));
         if (!kind.plain && row->update->old != 0)
             add_line(sum, at, row->update->old, row->y[at.piece] + offset);
+        if (saved)
+            saved[m] = u[saved_node];
         store_line(out, at, sum, streamed);
     }
 }

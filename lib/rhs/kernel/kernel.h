@@ -129,6 +129,10 @@ typedef struct {
 
     /* Rows shaped like u that a later call needs, or NULL. They are prefetched, and never read. */
     const double *ahead[2][PNBCI_PIECES];
+    /* Unless it is NULL, `saved` gets the old moments of the node `saved_node` of a tile. */
+    double *saved;
+    int64_t saved_node;
+
     double *inputs, *factors; /* scratch, on a cache line */
 } pnbci_row;
 

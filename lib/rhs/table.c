@@ -66,7 +66,9 @@ static int64_t list_couplings(const pnbc_rhs *rhs, int f, int64_t slot, pnbci_li
             if (paired && !takes_sum(rhs, f, stored, e, back))
                 line += layout->family[f ^ 2].moments;
             if (entry)
-                entry[count] = (pnbci_link){-a->value[e], first_input + line};
+                entry[count] =
+                    (pnbci_link){-a->value[e], (uint32_t)(first_input + line) * PNBCI_TILE,
+                                 (uint32_t)line * PNBCI_TILE};
             count++;
         }
         first_input += moments;
@@ -81,12 +83,12 @@ static void choose_direct(const pnbci_layout *layout, int f, pnbci_table *table,
     const int last = layout->dims - 1;
     const int64_t lines = layout->family[f ^ 1 << last].moments;
     const int64_t first = pnbci_input_count(layout, f) - lines;
-    const pnbci_link *entry = table->entry;
     int64_t entries = 0;
-    for (int64_t m = 0; m < table->moments; entry += moment[m++].entries) {
-        while (moment[m].buffered < moment[m].entries && entry[moment[m].buffered].input < first)
-            moment[m].buffered++;
-        entries += moment[m].entries - moment[m].buffered;
+    for (int64_t m = 0; m < table->moments; m++) {
+        moment[m].split = m > 0 ? moment[m - 1].end : table->entry;
+        while (moment[m].split < moment[m].end && moment[m].split->input < first * PNBCI_TILE)
+            moment[m].split++;
+        entries += moment[m].end - moment[m].split;
     }
     const bool paired = last == 1 && table->pairs > 0;
     table->direct = !paired && entries <= 2 * lines ? last : 0;
@@ -101,14 +103,16 @@ static pnbc_status fill_couplings(pnbc_rhs *rhs, int f) {
     table->pairs = count_pairs(rhs, f);
     for (int64_t m = 0; m < family->moments; m++)
         table->entries += list_couplings(rhs, f, family->first_slot + m, NULL);
-    PNBCI_TRY(pnbci_check_integer("the number of entries of A in a family", table->entries, 0,
-                                  INT32_MAX));
+    PNBCI_TRY(pnbci_check_integer("the number of unknowns that a family is coupled to",
+                                  pnbci_input_count(&rhs->layout, f), 0, INT32_MAX / PNBCI_TILE));
     PNBCI_TRY(PNBCI_POOL_NEW(&rhs->pool, moment, family->moments));
     PNBCI_TRY(PNBCI_POOL_NEW(&rhs->pool, entry, table->entries));
     table->moment = moment;
     table->entry = entry;
-    for (int64_t m = 0; m < family->moments; entry += moment[m++].entries)
-        moment[m].entries = (int32_t)list_couplings(rhs, f, family->first_slot + m, entry);
+    for (int64_t m = 0; m < family->moments; m++) {
+        entry += list_couplings(rhs, f, family->first_slot + m, entry);
+        moment[m].end = entry;
+    }
     choose_direct(&rhs->layout, f, table, moment);
     return PNBC_OK;
 }

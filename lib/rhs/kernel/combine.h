@@ -15,8 +15,7 @@ typedef struct {
     const pnbci_link *entry; /* the next */
     const double *buffer;
     bool direct;
-    const double *low, *high; /* the rows of a direct difference, whose first input is `first` */
-    int64_t first;
+    const double *low, *high; /* the rows of a direct difference */
     double scale;
 } inputs;
 
@@ -32,29 +31,32 @@ INLINE bool is_plain(const pnbci_row *row) {
 INLINE inputs find_inputs(const pnbci_row *row, span at, variant kind) {
     if (!kind.direct || !(kind.plain || is_direct(row)))
         return (inputs){.entry = row->entry, .buffer = row->inputs};
-    const int last = row->table->direct - 1;
-    const pnbci_across *across = &row->across[last];
+    const pnbci_across *across = &row->across[row->table->direct - 1];
     const int64_t offset = offset_of(at, across->moments);
     return (inputs){row->entry,
                     row->inputs,
                     true,
                     across->row[at.piece][0] + offset,
                     across->row[at.piece][1] + offset,
-                    row->along.moments + (last ? row->across[0].moments : 0),
                     across->scale};
+}
+
+INLINE int64_t offset_in(uint32_t in_full_tile, int64_t pitch) {
+    return __builtin_constant_p(pitch) && pitch == PNBCI_TILE ? in_full_tile
+                                                              : in_full_tile / PNBCI_TILE * pitch;
 }
 
 INLINE void add_couplings(vector sum[], span at, const pnbci_moment *moment, inputs *in) {
     const pnbci_link *entry = in->entry;
-    for (int64_t n = in->direct ? moment->buffered : moment->entries; n > 0; n--, entry++) {
-        const double *input = in->buffer + entry->input * input_pitch(at);
+    for (const pnbci_link *end = in->direct ? moment->split : moment->end; entry != end; entry++) {
+        const double *input = in->buffer + offset_in(entry->input, input_pitch(at));
         const vector weight = splat(entry->weight);
         PIN(input);
         EACH_VECTOR (v, at.vectors)
             sum[v] = multiply_add(weight, load(input + v * LANES), sum[v]);
     }
-    for (int64_t n = in->direct ? moment->entries - moment->buffered : 0; n > 0; n--, entry++) {
-        const int64_t line = (entry->input - in->first) * at.pitch;
+    for (const pnbci_link *end = moment->end; in->direct && entry != end; entry++) {
+        const int64_t line = offset_in(entry->line, at.pitch);
         const double *low = in->low + line, *high = in->high + line;
         const vector weight = splat(entry->weight) * splat(in->scale);
         PIN(low);

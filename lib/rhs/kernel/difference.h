@@ -14,8 +14,9 @@ INLINE void rise(vector sum[], span at, const pnbci_across *across, int64_t offs
 }
 
 INLINE void store_pair(vector along, vector across, vector scale, double *sum, double *difference) {
-    store(sum, multiply_add(scale, across, along));
-    store(difference, multiply_add(-scale, across, along));
+    const vector scaled_across = across * scale;
+    store(sum, along + scaled_across);
+    store(difference, along - scaled_across);
 }
 
 /* The first `count` lines. */

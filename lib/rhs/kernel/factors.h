@@ -20,17 +20,19 @@ static void prepare(const pnbci_row *row) {
     const vector m = splat(row->m);
     for (int64_t n = 0, e = 0; n < table->moments; n++) {
         pnbci_moment *moment = &row->moment[n];
-        *moment = table->moment[n];
-        moment->of_rest = 1;
+        *moment =
+            (pnbci_moment){row->entry + (table->moment[n].end - table->entry),
+                           row->entry + (table->moment[n].split - table->entry), .of_rest = 1};
         if (!row->mixins) {
             const vector rate = splat(row->rate[table->rate_index[table->group[n]]]);
             const vector inverse = inverse_divisor(row->update, m, rate);
             moment->of_u = factor_of_u(row->update, m, rate, inverse)[0];
             moment->of_rest = row->update->gain * inverse[0];
         }
-        for (const int64_t end = e + moment->entries; e < end; e++)
-            row->entry[e] =
-                (pnbci_link){moment->of_rest * table->entry[e].weight, table->entry[e].input};
+        for (; row->entry + e < moment->end; e++) {
+            row->entry[e] = table->entry[e];
+            row->entry[e].weight *= moment->of_rest;
+        }
     }
 }
 

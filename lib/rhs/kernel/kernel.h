@@ -16,14 +16,15 @@ enum { PNBCI_TILE = 32, PNBCI_MAX_LANES = 8, PNBCI_MAX_LINES = 10, PNBCI_MAX_BLO
 enum { PNBCI_BODY, PNBCI_TAIL, PNBCI_GHOST_LOW, PNBCI_GHOST_HIGH, PNBCI_PLACES };
 enum { PNBCI_PIECES = PNBCI_TAIL + 1 };
 
+/* An entry of a table. Both numbers are times PNBCI_TILE, which is their offset in a full tile. */
 typedef struct {
     double weight;
-    int64_t input;
+    uint32_t input, line; /* among all inputs, and among the lines of its dimension */
 } pnbci_link;
 
-/* A moment's entries in a table. Those that are not `buffered` come last, and may be direct. */
 typedef struct {
-    int32_t entries, buffered;
+    /* Where its entries end, and where those of the last dimension begin, which may be direct. */
+    const pnbci_link *end, *split;
     double of_u, of_rest; /* in a row without mixins, its factors in pnbci_update */
 } pnbci_moment;
 

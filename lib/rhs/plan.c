@@ -1,23 +1,14 @@
 #include "rhs/plan.h"
 
 #include "rhs/kernel/cpu.h"
-#include "rhs/table.h"
 
-/* In unknowns. Each was measured, and anything within a factor of two does about as well. */
+/* In unknowns. The last two were measured, and a factor of two changes little. */
 enum {
     CACHED_UNKNOWNS = 1 << 20,   /* two such states fit a common last-level cache */
     STREAMED_UNKNOWNS = 1 << 21, /* a result this large is gone from it before it is read */
     BAND_UNKNOWNS = 1 << 17,
     WAVE_UNKNOWNS = 3 << 18 /* what the steps of one pass may keep in that cache */
 };
-
-static int64_t most_inputs(const pnbci_layout *layout) {
-    int64_t most = 1;
-    for (int f = 0; f < PNBCI_FAMILIES; f++)
-        if (layout->family[f].moments > 0 && pnbci_input_count(layout, f) > most)
-            most = pnbci_input_count(layout, f);
-    return most;
-}
 
 static int useful_threads(const pnbc_rhs *rhs) {
     const pnbci_layout *layout = &rhs->layout;
@@ -39,14 +30,6 @@ static void plan_traffic(const pnbci_layout *layout, pnbci_plan *plan) {
     const int64_t slice = layout->dims == 3 ? plan->band * row : row;
     if (layout->dims > 1 && !plan->halo.any)
         plan->depth = pnbci_clamp(WAVE_UNKNOWNS / (order * slice), 1, PNBCI_MOST_DEPTH);
-}
-
-static int useful_memos(const pnbci_layout *layout, int threads) {
-    const double most = (double)pnbci_padded(layout->most_moments);
-    const double all = most * most * PNBCI_FAMILIES * PNBCI_MEMOS * threads;
-    if (layout->dims == 3 && all * PNBCI_MEMO_SHARE <= (double)layout->size)
-        return PNBCI_MEMOS;
-    return layout->dims > 1 ? PNBCI_FEW_MEMOS : PNBCI_SITES;
 }
 
 static pnbc_status plan_across(const pnbc_rhs *rhs, int d, pnbci_plan *plan) {
@@ -72,12 +55,7 @@ static pnbc_status plan_derivatives(const pnbc_rhs *rhs, pnbci_plan *plan) {
     return PNBC_OK;
 }
 
-/* The most terms that a row can have. */
-typedef struct {
-    int sources, of_beams;
-} term_count;
-
-static pnbc_status plan_beams(const pnbc_rhs *rhs, pnbci_plan *plan, term_count *terms) {
+static pnbc_status plan_beams(const pnbc_rhs *rhs, pnbci_plan *plan, pnbci_term_count *terms) {
     for (const pnbci_source_term *term = rhs->sources; term; term = term->next)
         terms->sources++;
     PNBCI_TRY(PNBCI_POOL_NEW(&plan->pool, plan->beam, terms->sources));
@@ -86,35 +64,6 @@ static pnbc_status plan_beams(const pnbc_rhs *rhs, pnbci_plan *plan, term_count 
             PNBCI_TRY(pnbci_beam_create(rhs, term, &plan->beam[plan->beams]));
             terms->of_beams += pnbci_beam_term_count(plan->beam[plan->beams++]);
         }
-    return PNBC_OK;
-}
-
-static pnbc_status make_family_scratch(const pnbc_rhs *rhs, int f, term_count terms,
-                                       pnbci_pool *pool, pnbci_family_scratch *scratch) {
-    const pnbci_family *family = &rhs->layout.family[f];
-    PNBCI_TRY(PNBCI_POOL_NEW(pool, scratch->moment, family->moments));
-    PNBCI_TRY(PNBCI_POOL_NEW(pool, scratch->entry, rhs->table[f].entries));
-    PNBCI_TRY(PNBCI_POOL_NEW(pool, scratch->mixin, rhs->components));
-    PNBCI_TRY(PNBCI_POOL_NEW(pool, scratch->term, terms.sources + terms.of_beams));
-    PNBCI_TRY(PNBCI_POOL_NEW(pool, scratch->beam_lines, terms.of_beams * family->count[0]));
-    return PNBCI_POOL_NEW(pool, scratch->sites,
-                          PNBCI_SITES * (2 * family->moments + rhs->components));
-}
-
-static pnbc_status make_scratch(const pnbc_rhs *rhs, term_count terms, pnbci_pool *pool,
-                                pnbci_scratch *scratch) {
-    const pnbci_layout *layout = &rhs->layout;
-    const int64_t moments = pnbci_padded(layout->most_moments);
-    PNBCI_TRY(PNBCI_POOL_NEW(pool, scratch->inputs, most_inputs(layout) * PNBCI_TILE));
-    PNBCI_TRY(PNBCI_POOL_NEW(pool, scratch->factors, 2 * moments * PNBCI_TILE));
-    PNBCI_TRY(PNBCI_POOL_NEW(pool, scratch->staged, moments * PNBCI_TILE));
-    PNBCI_TRY(
-        PNBCI_POOL_NEW(pool, scratch->lines, PNBCI_SCRATCH_LINES * pnbci_most_nodes(layout, 0)));
-    for (int v = 0; v < PNBCI_NODE_VECTORS; v++)
-        PNBCI_TRY(PNBCI_POOL_NEW(pool, scratch->node[v], moments));
-    for (int f = 0; f < PNBCI_FAMILIES; f++)
-        if (layout->family[f].moments > 0)
-            PNBCI_TRY(make_family_scratch(rhs, f, terms, pool, &scratch->family[f]));
     return PNBC_OK;
 }
 
@@ -141,10 +90,10 @@ static bool has_void(const pnbc_rhs *rhs) {
 
 static pnbc_status build(const pnbc_rhs *rhs, pnbci_plan *plan) {
     const pnbci_layout *layout = &rhs->layout;
-    term_count terms = {0, 0};
+    pnbci_term_count terms = {0, 0};
     plan->kernel = pnbci_kernel_for(rhs->kernel);
     plan->threads = useful_threads(rhs);
-    plan->memos = useful_memos(layout, plan->threads);
+    plan->memos = pnbci_useful_memos(layout, plan->threads);
     plan->has_void = rhs->slowing && has_void(rhs);
     PNBCI_TRY(plan_derivatives(rhs, plan));
     PNBCI_TRY(pnbci_halo_init(&plan->halo, layout, &plan->pool));
@@ -155,7 +104,7 @@ static pnbc_status build(const pnbc_rhs *rhs, pnbci_plan *plan) {
     PNBCI_TRY(PNBCI_POOL_NEW(&plan->pool, plan->component_values, rhs->components));
     PNBCI_TRY(PNBCI_POOL_NEW(&plan->pool, plan->scratch, plan->threads));
     for (int thread = 0; thread < plan->threads; thread++)
-        PNBCI_TRY(make_scratch(rhs, terms, &plan->pool, &plan->scratch[thread]));
+        PNBCI_TRY(pnbci_scratch_init(rhs, terms, &plan->pool, &plan->scratch[thread]));
     return pnbci_frame_create(rhs, plan, &plan->frame);
 }
 
@@ -186,25 +135,11 @@ void pnbci_plan_destroy(pnbci_plan *plan) {
     pnbci_free(plan);
 }
 
-static pnbc_status make_memos(const pnbci_layout *layout, int kinds, pnbci_pool *pool,
-                              pnbci_scratch *scratch) {
-    pnbci_memo(*memo)[PNBCI_MEMOS] = NULL;
-    PNBCI_TRY(PNBCI_POOL_NEW(pool, memo, PNBCI_FAMILIES));
-    for (int f = 0; f < PNBCI_FAMILIES; f++) {
-        const int64_t moments = layout->family[f].moments, pitch = pnbci_padded(moments);
-        double *values = NULL;
-        PNBCI_TRY(PNBCI_POOL_NEW(pool, values, kinds * pitch * (moments + 1)));
-        for (int kind = 0; kind < kinds; kind++, values += pitch * (moments + 1))
-            memo[f][kind] = (pnbci_memo){.diagonal = values, .inverse = values + pitch};
-    }
-    scratch->memo = memo;
-    return PNBC_OK;
-}
-
 pnbc_status pnbci_plan_prepare_solves(pnbc_rhs *rhs) {
     pnbci_plan *plan = rhs->plan;
     for (int thread = 0; thread < plan->threads; thread++)
         if (!plan->scratch[thread].memo)
-            PNBCI_TRY(make_memos(&rhs->layout, plan->memos, &plan->pool, &plan->scratch[thread]));
+            PNBCI_TRY(pnbci_scratch_add_memos(&rhs->layout, plan->memos, &plan->pool,
+                                              &plan->scratch[thread]));
     return PNBC_OK;
 }

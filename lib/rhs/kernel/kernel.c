@@ -32,13 +32,8 @@ BODY_FUNCTION(32)
 INLINE void run_part(const pnbci_row *row, const pnbci_tile *tile, int64_t within, int64_t vectors,
                      double *out) {
     const int64_t left = tile->width - within - (vectors - 1) * LANES;
-    const span at = {PNBCI_TAIL,
-                     vectors,
-                     tile->width,
-                     tile->first + within,
-                     0,
-                     within,
-                     left < LANES ? left : LANES};
+    const int64_t live = left < LANES ? left : LANES;
+    const span at = {PNBCI_TAIL, vectors, tile->width, tile->first + within, 0, within, live};
     run_span(row, tile, at, out + within, false);
 }
 

@@ -19,17 +19,13 @@ typedef struct {
     double scale;
 } inputs;
 
-INLINE bool is_direct(const pnbci_row *row) {
-    return row->transport && row->table->direct && row->across[row->table->direct - 1].simple;
-}
-
 INLINE bool is_plain(const pnbci_row *row) {
     return row->transport && !row->mixins && !row->terms && !row->q[PNBCI_BODY] &&
            row->update->old == 0;
 }
 
 INLINE inputs find_inputs(const pnbci_row *row, span at, variant kind) {
-    if (!kind.direct || !(kind.plain || is_direct(row)))
+    if (!kind.direct || !(kind.plain || direct_dimension(row)))
         return (inputs){.entry = row->entry, .buffer = row->inputs};
     const pnbci_across *across = &row->across[row->table->direct - 1];
     const int64_t offset = offset_of(at, across->moments);

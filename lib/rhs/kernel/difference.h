@@ -7,6 +7,14 @@
 /* One line across the rows, for unit spacing. */
 INLINE void rise(vector sum[], span at, const pnbci_across *across, int64_t offset) {
     const double *const *row = across->row[at.piece];
+    if (across->simple) {
+        const double *low = row[0] + offset, *high = row[1] + offset;
+        PIN(low);
+        PIN(high);
+        EACH_VECTOR (v, at.vectors)
+            sum[v] = load_nodes(at, high, v) - load_nodes(at, low, v);
+        return;
+    }
     EACH_VECTOR (v, at.vectors)
         sum[v] = splat(0);
     for (int t = 0; t < across->taps; t++)
@@ -23,17 +31,6 @@ INLINE void store_pair(vector along, vector across, vector scale, double *sum, d
 INLINE void across_lines(const pnbci_across *across, span at, int64_t count, double *out) {
     const vector scale = splat(across->scale);
     int64_t offset = offset_of(at, across->moments);
-    if (across->simple) {
-        const double *low = across->row[at.piece][0] + offset;
-        const double *high = across->row[at.piece][1] + offset;
-        for (; count > 0; count--, low += at.pitch, high += at.pitch, out += input_pitch(at)) {
-            PIN(low);
-            PIN(high);
-            EACH_VECTOR (v, at.vectors)
-                store(out + v * LANES, (load_nodes(at, high, v) - load_nodes(at, low, v)) * scale);
-        }
-        return;
-    }
     for (; count > 0; count--, offset += at.pitch, out += input_pitch(at)) {
         vector sum[MOST_VECTORS];
         rise(sum, at, across, offset);
@@ -47,15 +44,9 @@ INLINE void across_pairs(const pnbci_across *across, span at, int64_t pairs, dou
     const vector scale = splat(across->scale);
     double *differences = sums + across->moments * input_pitch(at);
     int64_t offset = offset_of(at, across->moments) + (across->moments - pairs) * at.pitch;
-    const double *low = across->row[at.piece][0], *high = across->row[at.piece][1];
-    const bool simple = across->simple;
     for (; pairs > 0; pairs--, offset += at.pitch) {
         vector sum[MOST_VECTORS];
-        if (simple)
-            EACH_VECTOR (v, at.vectors)
-                sum[v] = load_nodes(at, high + offset, v) - load_nodes(at, low + offset, v);
-        else
-            rise(sum, at, across, offset);
+        rise(sum, at, across, offset);
         EACH_VECTOR (v, at.vectors)
             store_pair(load(sums + v * LANES), sum[v], scale, sums + v * LANES,
                        differences + v * LANES);
@@ -155,7 +146,7 @@ INLINE void difference(const pnbci_row *row, const pnbci_tile *tile, span at) {
     for (int d = 0; d < 2; d++) {
         const pnbci_across *across = &row->across[d];
         const int64_t count = across->moments - (d == 0 ? row->table->pairs : 0);
-        if (count > 0 && !(row->table->direct == d + 1 && across->simple))
+        if (count > 0 && direct_dimension(row) != d + 1)
             across_lines(across, at, count, out);
         out += across->moments * input_pitch(at);
     }

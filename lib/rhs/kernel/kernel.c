@@ -12,7 +12,7 @@ INLINE void run_span(const pnbci_row *row, const pnbci_tile *tile, span at, doub
         mixed_factors(row, at);
     if (!is_plain(row))
         combine(row, at, (variant){.direct = true}, out, streamed);
-    else if (is_direct(row))
+    else if (direct_dimension(row))
         combine(row, at, (variant){.plain = true, .direct = true}, out, streamed);
     else
         combine(row, at, (variant){.plain = true}, out, streamed);

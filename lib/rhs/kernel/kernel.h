@@ -1,6 +1,6 @@
 /* The vector kernels and the plain data that they work on. They know no grid and no physics.
  *
- * A row is done tile by tile. Every line that a tile needs is differenced once into a small buffer,
+ * A row is done tile by tile. The lines that a tile needs are differenced into a small buffer,
  * and each moment then sums its couplings from it. The arithmetic at a node does not depend on the
  * tile or the lane that the node falls in. */
 #ifndef PNBCI_RHS_KERNEL_KERNEL_H

@@ -35,6 +35,13 @@ INLINE void add_line(vector sum[], span at, double weight, const double *line) {
         sum[v] = multiply_add(splat(weight), load_nodes(at, line, v), sum[v]);
 }
 
+/* The dimension whose differences this row takes directly, and so leaves out of the buffer; or 0.
+ */
+INLINE int direct_dimension(const pnbci_row *row) {
+    const int direct = row->table->direct;
+    return row->transport && direct && row->across[direct - 1].simple ? direct : 0;
+}
+
 /* The buffer of inputs has one line of this many doubles for each. */
 INLINE int64_t input_pitch(span at) {
     return at.vectors * LANES;

@@ -41,15 +41,15 @@ static void push_face(const pnbci_task *task, int face, int64_t i, double *sum) 
     if (g) {
         const int64_t columns = family[f | 1 << dim].moments;
         g += pnbci_face_index(&family[f], dim, node) * columns;
-        rhs->plan->kernel->multiply(rhs->face[dim][side]->inflow[f], family[f].moments, columns, g,
-                                    1, true, sum);
+        task->kernel->multiply(rhs->face[dim][side]->inflow[f], family[f].moments, columns, g, 1,
+                               true, sum);
     }
     if (cross) {
         const pnbci_family *partner = &family[f ^ 1 << dim];
         node[dim] = side ? partner->count[dim] - 1 : 0;
         const pnbci_stretch at = pnbci_node_stretch(partner, node);
-        rhs->plan->kernel->multiply(cross, family[f].moments, partner->moments,
-                                    task->job->u + at.offset, at.pitch, true, sum);
+        task->kernel->multiply(cross, family[f].moments, partner->moments, task->job->u + at.offset,
+                               at.pitch, true, sum);
     }
 }
 

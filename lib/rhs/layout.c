@@ -1,5 +1,7 @@
 #include "rhs/layout.h"
 
+#include "basis/harmonics.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -61,7 +63,7 @@ static pnbc_status place_axes(pnbci_layout *layout, const pnbc_sbp *const axes[3
 /* The harmonics with k = 0 come first, and the rest by l and |k|. The cosine and the sine that a
  * sweep differences together then stand at the same distance from the end of their families. */
 static int64_t rank_of(const pnbc_system *system, int64_t stored) {
-    const int64_t l = system->l[stored], k = llabs(system->index[stored] - l * (l + 1));
+    const int64_t l = system->l[stored], k = abs(pnbci_harmonic_order(system->index[stored]));
     return k == 0 ? l : system->degree + l * (l + 1) + k;
 }
 

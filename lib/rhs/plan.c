@@ -43,7 +43,7 @@ static pnbc_status plan_across(const pnbc_rhs *rhs, int d, pnbci_plan *plan) {
             plan->lead[!p] = middle->index[middle->count - 1] - dim->count[p] / 2;
     }
     PNBCI_TRY(PNBCI_POOL_NEW(&plan->pool, plan->reach[d], pnbci_most_nodes(&rhs->layout, d)));
-    pnbci_find_reach(dim, plan->taps[d], plan->reach[d]);
+    pnbci_find_reach(&rhs->layout, d, plan->taps[d], plan->reach[d]);
     return PNBC_OK;
 }
 

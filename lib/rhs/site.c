@@ -80,7 +80,7 @@ static const double *find_inverse(const pnbci_site *site, const pnbci_task *task
             memo->inverse[e] += implicit * site->correction.matrix[s][e];
     for (int64_t n = 0; n < moments; n++)
         memo->inverse[n * pitch + n] += site->divisor[n];
-    task->job->rhs->plan->kernel->invert(memo->inverse, moments, work);
+    task->kernel->invert(memo->inverse, moments, work);
     for (int64_t n = 0; n < moments; n++)
         for (int64_t r = 0; r < moments; r++)
             memo->inverse[n * pitch + r] *= site->divisor[n];

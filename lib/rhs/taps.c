@@ -54,8 +54,10 @@ static void widen(pnbci_reach *reach, const pnbci_dim *dim, int64_t node, const 
     }
 }
 
-void pnbci_find_reach(const pnbci_dim *dim, pnbci_taps *const taps[2], pnbci_reach *reach) {
-    const int64_t nodes = dim->count[0] > dim->count[1] ? dim->count[0] : dim->count[1];
+void pnbci_find_reach(const pnbci_layout *layout, int d, pnbci_taps *const taps[2],
+                      pnbci_reach *reach) {
+    const pnbci_dim *dim = &layout->dim[d];
+    const int64_t nodes = pnbci_most_nodes(layout, d);
     for (int64_t node = 0; node < nodes; node++) {
         reach[node] = (pnbci_reach){node, node};
         for (int p = 0; p < 2; p++)

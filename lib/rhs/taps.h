@@ -31,6 +31,7 @@ typedef struct {
 } pnbci_reach;
 
 /* For each node of a dimension without cuts, from its taps by parity. */
-void pnbci_find_reach(const pnbci_dim *dim, pnbci_taps *const taps[2], pnbci_reach *reach);
+void pnbci_find_reach(const pnbci_layout *layout, int d, pnbci_taps *const taps[2],
+                      pnbci_reach *reach);
 
 #endif

@@ -115,7 +115,7 @@ static pnbc_status make_edges(const cutter *c, pnbci_tile *tile) {
     const int vectors = (int)(tile->width + c->lanes - 1) / c->lanes;
     pnbci_edge *edge = NULL;
     for (int v = 0; v < vectors; v++) {
-        if (tile->piece == PNBCI_BODY && is_regular(c, tile->first + (int64_t)v * c->lanes))
+        if (is_regular(c, tile->first + (int64_t)v * c->lanes))
             continue;
         if (!edge)
             PNBCI_TRY(PNBCI_POOL_NEW(c->pool, edge, vectors - v));

@@ -8,11 +8,7 @@ static const double TIME = 1;
 
 static void take_steps(const model *m, pnbc_method method, double steps, double *u) {
     const double end = TIME + problem_direction(&m->problem) * steps * safe_step(m->rhs, TIME);
-    double t = TIME;
-    pnbc_stepper *stepper = NULL;
-    assert_ok(pnbc_stepper_create(method, &stepper));
-    assert_ok(pnbc_stepper_advance(stepper, m->rhs, end, &t, u));
-    pnbc_stepper_destroy(stepper);
+    advance_state(method, m->rhs, TIME, end, 0, u);
 }
 
 static void measure(pnbc_rhs *rhs, const double *u, double *numbers) {

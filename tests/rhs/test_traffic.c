@@ -24,15 +24,7 @@ static void impose(pnbc_rhs *rhs, traffic t) {
 static void take_steps(const model *m, int steps, double *u) {
     const double length = 0.5 * safe_step(m->rhs, TIME);
     const double end = TIME + problem_direction(&m->problem) * (steps - 0.01) * length;
-    double t = TIME;
-    int64_t taken = 0;
-    pnbc_stepper *stepper = NULL;
-    assert_ok(pnbc_stepper_create(PNBC_METHOD_STRANG, &stepper));
-    assert_ok(pnbc_stepper_set_max_step(stepper, length));
-    assert_ok(pnbc_stepper_advance(stepper, m->rhs, end, &t, u));
-    assert_ok(pnbc_stepper_steps(stepper, &taken));
-    assert_true(taken >= steps);
-    pnbc_stepper_destroy(stepper);
+    assert_true(advance_state(PNBC_METHOD_STRANG, m->rhs, TIME, end, length, u) >= steps);
 }
 
 static void run(const model *m, int which, int steps, const double *u, double *y) {

@@ -2,19 +2,6 @@
 #include "support/model.h"
 #include "support/states.h"
 
-static int64_t advance(pnbc_method method, pnbc_rhs *rhs, double t, double end, double max_step,
-                       double *u) {
-    pnbc_stepper *stepper = NULL;
-    int64_t steps = 0;
-    assert_ok(pnbc_stepper_create(method, &stepper));
-    assert_ok(pnbc_stepper_set_max_step(stepper, max_step));
-    assert_ok(pnbc_stepper_advance(stepper, rhs, end, &t, u));
-    assert_true(t == end);
-    assert_ok(pnbc_stepper_steps(stepper, &steps));
-    pnbc_stepper_destroy(stepper);
-    return steps;
-}
-
 /* Inflow, a source, cross sections and any stopping power all vary in time and space. */
 static problem varying_problem(const char *axes, int order, int cells, double stopping) {
     problem p = problem_cube(3, axes, order, cells);
@@ -35,7 +22,7 @@ static void assert_order_in_time(pnbc_method method, double order, const problem
     for (int level = 0; level < 2; level++) {
         double *u = new_isotropic_state(m->rhs, 1);
         const int steps = 32 << level;
-        assert_int_equal(advance(method, m->rhs, start, end, 0.5 / steps, u), steps);
+        assert_int_equal(advance_state(method, m->rhs, start, end, 0.5 / steps, u), steps);
         error[level] = largest_difference(m->size, u, exact);
         free(u);
     }
@@ -71,7 +58,7 @@ static double splitting_error_at_its_own_step(int cells) {
     assert_ok(pnbc_source_set_amplitude(inflow, pulse, NULL));
     assert_ok(pnbc_rhs_add_inflow(m->rhs, PNBC_FACE_Z_LOW, inflow));
     double *u = new_doubles(m->size), *exact = new_doubles(m->size);
-    advance(PNBC_METHOD_STRANG, m->rhs, 0, 1.25, 0.8 / cells, u);
+    advance_state(PNBC_METHOD_STRANG, m->rhs, 0, 1.25, 0.8 / cells, u);
     rk4_advance(m->rhs, 0, 1.25, 0.5, exact);
     const double error = largest_difference(m->size, u, exact);
     free(exact);
@@ -167,10 +154,11 @@ static void assert_follows_the_path(pnbc_method method, double slope, double tol
     for (int64_t i = 0; i < plain->size; i++)
         exact[i] = gain * u[i];
     double *empty = new_doubles(plain->size);
-    const int64_t fewest = advance(method, plain->rhs, 0, path, 0, empty);
+    const int64_t fewest = advance_state(method, plain->rhs, 0, path, 0, empty);
     free(empty);
     rk4_advance(plain->rhs, 0, path, 0.25, exact);
-    assert_at_most((double)advance(method, slowing->rhs, 1, 0, 0, u), 1.1 * (double)fewest + 2);
+    assert_at_most((double)advance_state(method, slowing->rhs, 1, 0, 0, u),
+                   1.1 * (double)fewest + 2);
     assert_at_most(largest_difference(plain->size, u, exact), tolerance * gain);
     free(exact);
     free(u);

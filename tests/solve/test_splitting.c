@@ -10,24 +10,13 @@ static bool is_odd(const model *m, int64_t i) {
     return moment_degree(m->unknowns.at[i].moment) % 2;
 }
 
-static double *new_step(const model *m, double step, const double *u) {
-    double *after = new_copy(u, m->size), t = TIME;
-    int64_t steps = 0;
-    pnbc_stepper *stepper = NULL;
-    assert_ok(pnbc_stepper_create(PNBC_METHOD_STRANG, &stepper));
-    assert_ok(pnbc_stepper_advance(stepper, m->rhs, TIME + step, &t, after));
-    assert_ok(pnbc_stepper_steps(stepper, &steps));
-    assert_int_equal(steps, 1);
-    pnbc_stepper_destroy(stepper);
-    return after;
-}
-
 /* The odd degrees take an explicit and an implicit half step, and the even ones a trapezoidal step
  * between them. The step resolves every rate. */
 static void check_step(const model *m, const double *u) {
     const double length = 0.2 * fmin(0.1, safe_step(m->rhs, TIME));
     const double step = (TIME + problem_direction(&m->problem) * length) - TIME; /* as t rounds */
-    double *after = new_step(m, step, u), *middle = new_doubles(m->size);
+    double *after = new_copy(u, m->size), *middle = new_doubles(m->size);
+    assert_int_equal(advance_state(PNBC_METHOD_STRANG, m->rhs, TIME, TIME + step, 0, after), 1);
     double *first = new_terms(m->rhs, PNBC_TERMS_ALL, TIME, u);
     for (int64_t i = 0; i < m->size; i++)
         middle[i] = is_odd(m, i) ? u[i] + step / 2 * first[i] : (u[i] + after[i]) / 2;

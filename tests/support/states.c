@@ -74,6 +74,19 @@ double safe_step(pnbc_rhs *rhs, double t) {
     return step;
 }
 
+int64_t advance_state(pnbc_method method, pnbc_rhs *rhs, double t, double end, double max_step,
+                      double *u) {
+    pnbc_stepper *stepper = NULL;
+    int64_t steps = 0;
+    assert_ok(pnbc_stepper_create(method, &stepper));
+    assert_ok(pnbc_stepper_set_max_step(stepper, max_step));
+    assert_ok(pnbc_stepper_advance(stepper, rhs, end, &t, u));
+    assert_true(t == end);
+    assert_ok(pnbc_stepper_steps(stepper, &steps));
+    pnbc_stepper_destroy(stepper);
+    return steps;
+}
+
 void rk4_steps(pnbc_rhs *rhs, double t, double step, int steps, double *u) {
     static const double node[] = {0, 0.5, 0.5, 1}, weight[] = {1, 2, 2, 1};
     const int64_t n = state_size(rhs);

@@ -32,6 +32,10 @@ double state_energy(pnbc_rhs *rhs, double t, const double *u);
 double state_particles(pnbc_rhs *rhs, double t, const double *u);
 double safe_step(pnbc_rhs *rhs, double t);
 
+/* With one of the library's steppers. `max_step` is 0 for no limit. Returns the steps taken. */
+int64_t advance_state(pnbc_method method, pnbc_rhs *rhs, double t, double end, double max_step,
+                      double *u);
+
 /* The classical RK4 method, as a caller would write it. A step may be negative. */
 void rk4_steps(pnbc_rhs *rhs, double t, double step, int steps, double *u);
 

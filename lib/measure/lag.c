@@ -77,22 +77,6 @@ static void visit_nodes(const pnbci_sampled_detector *s, pnbci_lag lag, visitor 
 }
 
 typedef struct {
-    const double *u;
-    double sum;
-} reading;
-
-static void read_node(const lagging_node *at, void *context) {
-    reading *r = context;
-    r->sum += at->norm * at->weight * at->factor * at->lag * r->u[at->offset];
-}
-
-double pnbci_lag_read_here(const pnbci_sampled_detector *sampled, pnbci_lag lag, const double *u) {
-    reading r = {u, 0};
-    visit_nodes(sampled, lag, read_node, &r);
-    return r.sum;
-}
-
-typedef struct {
     double scale, *v;
 } form;
 

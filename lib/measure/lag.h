@@ -24,7 +24,6 @@ void pnbci_lag_multiply(const pnbci_problem *problem, pnbci_lag lag, int64_t row
                         double *work);
 
 /* As their namesakes in sampled_detector.h, for the even degrees. */
-double pnbci_lag_read_here(const pnbci_sampled_detector *sampled, pnbci_lag lag, const double *u);
 void pnbci_lag_add_form(const pnbci_sampled_detector *sampled, pnbci_lag lag, double scale,
                         double *v);
 void pnbci_lag_add_derivatives(const pnbci_sampled_detector *sampled, pnbci_lag lag,

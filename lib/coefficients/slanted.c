@@ -187,8 +187,8 @@ pnbc_status pnbci_slanted_create_seeds(const pnbci_problem *problem, const pnbci
 
 double *pnbci_slanted_line(const pnbci_problem *problem, const pnbci_slanted *slanted,
                            pnbci_beam_line line) {
-    /* Parities along absent axes do not move the nodes. */
-    const target *to = slanted->flux[line.kind][line.family & ((1 << problem->layout.dims) - 1)];
+    const target *to =
+        slanted->flux[line.kind][pnbci_family_of_nodes(&problem->layout, line.family)];
     return to ? to->values + line.row * to->count[0] + line.first : NULL;
 }
 

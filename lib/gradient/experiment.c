@@ -5,9 +5,7 @@
 
 /* The g of a caller's own condition is a source too. */
 static void darken(pnbci_experiment *e, const pnbci_problem *problem) {
-    e->dark = *problem;
-    e->dark.sources = NULL;
-    e->dark.nodal_source = NULL;
+    e->dark = pnbci_problem_without_sources(problem);
     for (int face = 0; face < PNBCI_FACES; face++) {
         pnbci_face *copy = &e->dark_face[face / 2][face % 2];
         if (!problem->face[face / 2][face % 2])

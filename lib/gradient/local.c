@@ -12,7 +12,7 @@ pnbc_status pnbci_nodal_init(pnbci_nodal *nodal, const pnbci_layout *layout, pnb
     double *shared[PNBCI_FAMILIES] = {NULL};
     for (int f = 0; f < PNBCI_FAMILIES; f++) {
         const pnbci_family *family = &layout->family[f];
-        const int twin = f & ((1 << layout->dims) - 1);
+        const int twin = pnbci_family_of_nodes(layout, f);
         if (family->moments > 0 && !shared[twin])
             PNBCI_TRY(
                 PNBCI_POOL_NEW(pool, shared[twin], pnbci_row_count(family) * family->count[0]));

@@ -75,6 +75,11 @@ static inline int pnbci_parity(int family, int dim) {
     return (family >> dim) & 1;
 }
 
+/* The first family that has the same nodes. Parities along absent axes do not move them. */
+static inline int pnbci_family_of_nodes(const pnbci_layout *layout, int family) {
+    return family & ((1 << layout->dims) - 1);
+}
+
 /* The parity of the degree l. Transport couples each degree parity only to the other. */
 static inline int pnbci_degree_parity(int family) {
     return (family ^ (family >> 1) ^ (family >> 2)) & 1;

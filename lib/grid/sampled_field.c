@@ -215,8 +215,7 @@ pnbc_status pnbci_sampled_field_init(pnbci_sampled_field *sampled, const pnbci_l
                                      const pnbc_field *field) {
     PNBCI_TRY(pnbci_sampled_field_init_even(sampled, layout, field));
     for (int f = 1; f < PNBCI_FAMILIES; f++) {
-        /* Parities along absent axes do not move the nodes. */
-        const int twin = f & ((1 << layout->dims) - 1);
+        const int twin = pnbci_family_of_nodes(layout, f);
         if (layout->family[f].moments == 0)
             continue;
         if (sampled->line[twin])

@@ -70,6 +70,14 @@ static inline int64_t pnbci_rate_index(const pnbci_problem *problem, int64_t slo
     return problem->system->l ? problem->system->l[stored] : stored;
 }
 
+/* A copy that shares all that it points to, and has none of the sources that were added. */
+static inline pnbci_problem pnbci_problem_without_sources(const pnbci_problem *problem) {
+    pnbci_problem copy = *problem;
+    copy.sources = NULL;
+    copy.nodal_source = NULL;
+    return copy;
+}
+
 /* The way that t runs. Inside the library, rates are per unit of direction * t. */
 static inline double pnbci_direction(const pnbci_problem *problem) {
     return problem->slowing ? -1 : 1;

@@ -97,8 +97,7 @@ static pnbc_status sample_weight(pnbci_damping *damping, const pnbci_problem *pr
     for (int c = 0; c < problem->constituents; c++)
         w->constant = w->constant && problem->constituent[c].density.constant;
     for (int f = 0; f < PNBCI_FAMILIES; f++) {
-        /* Parities along absent axes do not move the nodes. */
-        const int twin = f & ((1 << problem->layout.dims) - 1);
+        const int twin = pnbci_family_of_nodes(&problem->layout, f);
         if (w->line[twin])
             w->line[f] = w->line[twin];
         else if (problem->layout.family[f].moments > 0)
@@ -125,9 +124,7 @@ static pnbc_status create_material(pnbci_damping *damping, const pnbci_problem *
 static pnbc_status create_view(pnbci_damping *damping, const pnbci_plan *plan) {
     const pnbci_problem *problem = plan->problem;
     pnbci_problem *view = &damping->view;
-    *view = *problem;
-    view->sources = NULL;
-    view->nodal_source = NULL;
+    *view = pnbci_problem_without_sources(problem);
     PNBCI_TRY(PNBCI_POOL_NEW(&damping->pool, view->constituent, problem->constituents + 1));
     for (int c = 0; c < problem->constituents; c++)
         view->constituent[c] = problem->constituent[c];

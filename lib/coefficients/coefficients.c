@@ -110,7 +110,8 @@ pnbci_source_line_count pnbci_count_source_lines(const pnbci_problem *problem,
 }
 
 int pnbci_row_sources(const pnbci_problem *problem, const pnbci_coefficients *coefficients,
-                      int family, int64_t row, double *beam_lines, pnbci_source_line *lines) {
+                      int family, int64_t row, int64_t first, double *beam_lines,
+                      pnbci_source_line *lines) {
     const pnbci_family *shape = &problem->layout.family[family];
     int count = 0;
     for (const pnbci_sampled_source *sampled = problem->sources; sampled; sampled = sampled->next)
@@ -121,7 +122,7 @@ int pnbci_row_sources(const pnbci_problem *problem, const pnbci_coefficients *co
         }
     for (int b = 0; beam_lines && b < coefficients->beams; b++) {
         const int added = pnbci_uncollided_source_lines(problem, coefficients->beam[b], family, row,
-                                                        beam_lines, lines + count);
+                                                        first, beam_lines, lines + count);
         beam_lines += added * shape->count[0];
         count += added;
     }

@@ -54,8 +54,10 @@ pnbci_source_line_count pnbci_count_source_lines(const pnbci_problem *problem,
                                                  const pnbci_beams *beams);
 
 /* Lists the separable volume sources of a row, and returns their number. The first collisions of
- * beams are among them unless `beam_lines`, which has room for theirs, is NULL. */
+ * beams are among them unless `beam_lines`, which has room for theirs, is NULL. The lines are valid
+ * from node `first` on. */
 int pnbci_row_sources(const pnbci_problem *problem, const pnbci_coefficients *coefficients,
-                      int family, int64_t row, double *beam_lines, pnbci_source_line *lines);
+                      int family, int64_t row, int64_t first, double *beam_lines,
+                      pnbci_source_line *lines);
 
 #endif

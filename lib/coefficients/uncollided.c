@@ -119,22 +119,22 @@ static bool is_dark(const pnbci_problem *problem, const pnbci_uncollided *f, pnb
 }
 
 int pnbci_uncollided_source_lines(const pnbci_problem *problem, const pnbci_uncollided *uncollided,
-                                  int family, int64_t row, double *scratch,
+                                  int family, int64_t row, int64_t first, double *scratch,
                                   pnbci_source_line *lines) {
     const pnbci_beam *beam = uncollided->beam;
     const pnbci_family *nodes = &problem->layout.family[family];
     const int64_t count = nodes->count[0];
-    const pnbci_beam_line line = {PNBCI_COLLIDING, family, row, 0, count};
+    const pnbci_beam_line line = {PNBCI_COLLIDING, family, row, first, count - first};
     if (beam->constituents == 0 || !pnbci_beam_lights(problem, beam, family) ||
         is_dark(problem, uncollided, line))
         return 0;
     /* The flux waits in the last line, which is written last. */
     double *flux = scratch + (beam->constituents - 1) * count;
-    memset(flux, 0, (size_t)count * sizeof *flux);
-    pnbci_uncollided_add_line(problem, uncollided, line, 1, flux);
+    memset(flux + first, 0, (size_t)line.count * sizeof *flux);
+    pnbci_uncollided_add_line(problem, uncollided, line, 1, flux + first);
     for (int c = 0; c < beam->constituents; c++) {
         const double *density = problem->constituent[c].density.line[family][row];
-        for (int64_t i = 0; i < count; i++)
+        for (int64_t i = first; i < count; i++)
             scratch[c * count + i] = density[i] * flux[i];
         lines[c] = (pnbci_source_line){scratch + c * count,
                                        uncollided->weight + c * beam->slots + nodes->first_slot};

@@ -31,18 +31,18 @@ pnbc_status pnbci_uncollided_fill(const pnbci_problem *problem, pnbci_uncollided
  * move along. */
 static inline bool pnbci_beam_lights(const pnbci_problem *problem, const pnbci_beam *beam,
                                      int family) {
-    const int present = (1 << problem->layout.dims) - 1;
-    return !(family & present & ~beam->moves) && problem->layout.family[family].moments > 0;
+    return !(pnbci_family_of_nodes(&problem->layout, family) & ~beam->moves) &&
+           problem->layout.family[family].moments > 0;
 }
 
 /* Adds factor * a flux, on a family that it lights. */
 void pnbci_uncollided_add_line(const pnbci_problem *problem, const pnbci_uncollided *uncollided,
                                pnbci_beam_line line, double factor, double *values);
 
-/* The first collisions on one row; returns the number of lines. Line n may keep its values at
- * scratch + n * count[0]. */
+/* The first collisions on one row, valid from node `first` on; returns the number of lines. Line n
+ * may keep its values at scratch + n * count[0]. */
 int pnbci_uncollided_source_lines(const pnbci_problem *problem, const pnbci_uncollided *uncollided,
-                                  int family, int64_t row, double *scratch,
+                                  int family, int64_t row, int64_t first, double *scratch,
                                   pnbci_source_line *lines);
 
 /* Adds the moments of the particles that collide on one row to lines[moment][node]. */

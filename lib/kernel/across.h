@@ -1,6 +1,6 @@
 /* Derivatives across the lines, for unit spacing. A centred one with the outer weight r is
  *
- *     (u_1 - u_-1) + r (u_2 - u_-2),
+ *     (r (u_2 - u_-2) + u_1) - u_-1,
  *
  * and rounds alike in every loop that takes it. */
 #ifndef PNBCI_KERNEL_ACROSS_H
@@ -10,11 +10,12 @@
 
 enum { MOST_CENTRED = 4 };
 
-/* The rows of a centred derivative, at one line. `taps` is a constant where it is inlined. */
+/* The rows of a centred derivative, at one line. `taps` is a constant where it is inlined. Without
+ * taps, `high` is the derivative itself. */
 typedef struct {
     int taps;
     const double *low, *high, *outer_low, *outer_high;
-    vector outer;
+    double outer;
 } centred_rows;
 
 /* The taps of a derivative that a loop may take as centred_rows, or 0. */
@@ -22,16 +23,21 @@ INLINE int centred_taps(const pnbci_across *across) {
     return across->centred && across->taps <= MOST_CENTRED ? across->taps : 0;
 }
 
-INLINE centred_rows open_rows(const pnbci_across *across, int piece, int taps, int64_t offset) {
-    const double *const *row = across->row[piece];
+INLINE centred_rows open_rows(const pnbci_across *across, int taps, int64_t offset) {
+    const double *const *row = across->row;
     if (taps == 4)
         return (centred_rows){4,
                               row[1] + offset,
                               row[2] + offset,
                               row[0] + offset,
                               row[3] + offset,
-                              splat(across->weight[3])};
-    return taps ? (centred_rows){2, row[0] + offset, .high = row[1] + offset} : (centred_rows){0};
+                              across->weight[3]};
+    return (centred_rows){2, row[0] + offset, .high = row[1] + offset};
+}
+
+/* Rows whose derivative is `slopes`, to the sign of a zero. */
+INLINE centred_rows rows_giving(const double *slopes, const double *zeros, int taps) {
+    return (centred_rows){taps, zeros, slopes, zeros, zeros, -1};
 }
 
 INLINE const double *beyond(const double *row, int64_t offset) {
@@ -41,10 +47,9 @@ INLINE const double *beyond(const double *row, int64_t offset) {
 }
 
 INLINE centred_rows rows_beyond(centred_rows rows, int64_t offset) {
-    if (rows.taps > 0) {
+    rows.high = beyond(rows.high, offset);
+    if (rows.taps > 0)
         rows.low = beyond(rows.low, offset);
-        rows.high = beyond(rows.high, offset);
-    }
     if (rows.taps > 2) {
         rows.outer_low = beyond(rows.outer_low, offset);
         rows.outer_high = beyond(rows.outer_high, offset);
@@ -57,15 +62,18 @@ INLINE vector step_up(const double *low, const double *high, span at, int64_t v)
 }
 
 INLINE vector centred_rise(centred_rows rows, span at, int64_t v) {
-    const vector inner = step_up(rows.low, rows.high, at, v);
-    if (rows.taps == 2)
-        return inner;
-    return multiply_add(rows.outer, step_up(rows.outer_low, rows.outer_high, at, v), inner);
+    if (rows.taps == 0)
+        return load_nodes(at, rows.high, v);
+    vector high = load_nodes(at, rows.high, v);
+    if (rows.taps == 4)
+        high =
+            multiply_add(splat(rows.outer), step_up(rows.outer_low, rows.outer_high, at, v), high);
+    return high - load_nodes(at, rows.low, v);
 }
 
-/* One line of any derivative, from the rows of one piece. */
-INLINE void rise(vector sum[], span at, const pnbci_across *across, int piece, int64_t offset) {
-    const double *const *row = across->row[piece];
+/* One line of any derivative. */
+INLINE void rise(vector sum[], span at, const pnbci_across *across, int64_t offset) {
+    const double *const *row = across->row;
     if (!across->centred) {
         EACH_VECTOR (v, at.vectors)
             sum[v] = splat(0);
@@ -74,22 +82,18 @@ INLINE void rise(vector sum[], span at, const pnbci_across *across, int piece, i
         return;
     }
     const int half = across->taps >> 1;
-    const double *low = beyond(row[half - 1], offset), *high = beyond(row[half], offset);
+    const double *high = beyond(row[half], offset);
     EACH_VECTOR (v, at.vectors)
-        sum[v] = step_up(low, high, at, v);
+        sum[v] = load_nodes(at, high, v);
     for (int t = half + 1; t < across->taps; t++) {
-        low = beyond(row[across->taps - 1 - t], offset);
+        const double *low = beyond(row[across->taps - 1 - t], offset);
         high = beyond(row[t], offset);
         EACH_VECTOR (v, at.vectors)
             sum[v] = multiply_add(splat(across->weight[t]), step_up(low, high, at, v), sum[v]);
     }
-}
-
-/* The taps with which a row takes its chained derivative straight from the state, or 0 if that
- * goes through the buffer. */
-INLINE int direct_taps(const pnbci_row *row) {
-    const int chained = row->couplings->chained;
-    return row->transport && chained ? centred_taps(&row->across[chained - 1]) : 0;
+    const double *low = beyond(row[half - 1], offset);
+    EACH_VECTOR (v, at.vectors)
+        sum[v] -= load_nodes(at, low, v);
 }
 
 #endif

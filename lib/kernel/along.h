@@ -30,13 +30,6 @@ INLINE window open_window(const pnbci_along *along, const pnbci_tile *tile, span
     return in;
 }
 
-INLINE void next_line(window *in, span at) {
-    in->own += at.pitch;
-    in->before += in->before_pitch;
-    in->after += in->after_pitch;
-    PIN(in->own);
-}
-
 INLINE vector whole_vector(window in, span at, int64_t v) {
     return load(v < 0             ? in.before + v * LANES
                 : v >= at.vectors ? in.after + (v - at.vectors) * LANES
@@ -58,67 +51,82 @@ typedef struct {
     bool rising;
 } stencil;
 
-/* For unit spacing. It rounds as the sum over an edge's columns does. */
+/* For unit spacing, from the first half of the weights. It rounds as the sum over an edge's columns
+ * does. */
 INLINE vector slope(window in, span at, int64_t v, stencil shape, const vector weight[]) {
     const int64_t first = v * LANES - shape.taps / 2 + shape.rising;
     if (shape.taps == 2)
         return vector_from(in, at, first + 1) - vector_from(in, at, first);
     vector sum = weight[0] * vector_from(in, at, first);
     EACH_VECTOR (t, shape.taps - 1)
-        sum = multiply_add(weight[t + 1], vector_from(in, at, first + t + 1), sum);
+        sum = multiply_add(2 * t + 2 < shape.taps ? weight[t + 1] : -weight[shape.taps - 2 - t],
+                           vector_from(in, at, first + t + 1), sum);
     return sum;
 }
 
 /* Adding 0 drops the sign of a zero, which is all that an edge and the stencil may differ in. */
-INLINE vector scaled(vector slope, vector scale) {
-    return multiply_add(slope, scale, splat(0));
+INLINE vector scaled(vector slope, vector scale, vector zero) {
+    return multiply_add(slope, scale, zero);
 }
 
 /* Adds the columns of a run to the sums of `count` lines. Returns the weights after them. */
 INLINE const double *add_run(vector sum[], int64_t count, const double *value, int64_t pitch,
                              int columns, const double *weight) {
     for (; columns > 0; columns--, value++, weight += LANES) {
-        PIN(value);
-        EACH_VECTOR (m, count)
-            sum[m] = multiply_add(load(weight), splat(value[m * pitch]), sum[m]);
+        const double *line = value;
+        EACH_VECTOR (m, count) {
+            if (m == 0 || !__builtin_constant_p(pitch))
+                PIN(line);
+            sum[m] = multiply_add(load(weight), splat(*line), sum[m]);
+            line += pitch;
+        }
     }
     return weight;
 }
 
-/* `count` lines at once, from line `first` on, to hide the latency of their sums. */
-INLINE void edge_lines(const pnbci_along *along, const pnbci_edge *edge, vector scale,
-                       int64_t first, int64_t count, double *out, int64_t pitch) {
+/* An edge in some rows, whose results go `width` lanes apart. */
+typedef struct {
+    const pnbci_along *along;
+    const pnbci_edge *edge;
+    int64_t rows, width;
+} edge_rows;
+
+/* `count` lines of a row at once, from line `first` on, to hide the latency of their sums. */
+INLINE void edge_lines(const edge_rows *e, vector scale, int64_t row, int64_t first, int64_t count,
+                       double *out) {
     vector sum[EDGE_LINES];
     EACH_VECTOR (m, count)
         sum[m] = splat(0);
-    const double *weight = edge->weight;
-    for (const pnbci_columns *run = edge->run; run < edge->run + edge->runs; run++) {
-        const double *value =
-            along->row[run->place] + run->start * along->moments + first * run->pitch + run->within;
-        weight = run->pitch == PNBCI_TILE
-                     ? add_run(sum, count, value, PNBCI_TILE, run->count, weight)
-                     : add_run(sum, count, value, run->pitch, run->count, weight);
+    const double *weight = e->edge->weight;
+    for (const pnbci_columns *run = e->edge->run; run < e->edge->run + e->edge->runs; run++) {
+        const double *value = e->along->row[run->place] + row * e->along->stride[run->place] +
+                              run->start * e->along->moments + first * run->pitch + run->within;
+        if (run->pitch == PNBCI_TILE)
+            weight = add_run(sum, count, value, PNBCI_TILE, run->count, weight);
+        else
+            weight = add_run(sum, count, value, run->pitch, run->count, weight);
     }
+    out += row * e->width + first * PNBCI_ALONG_PITCH;
+    PIN(out);
     EACH_VECTOR (m, count)
-        store(out + (first + m) * pitch, scaled(sum[m], scale));
+        store(out + m * PNBCI_ALONG_PITCH, scaled(sum[m], scale, splat(0)));
 }
 
 /* The last lines of each kind overlap those before them. */
-INLINE void edge_blocks(const pnbci_along *along, const pnbci_edge *edge, vector scale,
-                        int64_t count, double *out, int64_t pitch) {
-    const int64_t last = along->moments - count;
-    for (int64_t m = 0; m < last + count; m += count)
-        edge_lines(along, edge, scale, m < last ? m : last, count, out, pitch);
+INLINE void edge_blocks(const edge_rows *e, vector scale, int64_t count, double *out) {
+    const int64_t last = e->along->moments - count;
+    for (int64_t row = 0; row < e->rows; row++)
+        for (int64_t m = 0; m < last + count; m += count)
+            edge_lines(e, scale, row, m < last ? m : last, count, out);
 }
 
-static void along_edge(const pnbci_along *along, const pnbci_edge *edge, vector scale, double *out,
-                       int64_t pitch) {
-    if (along->moments >= EDGE_LINES)
-        edge_blocks(along, edge, scale, EDGE_LINES, out, pitch);
-    else if (along->moments >= 6)
-        edge_blocks(along, edge, scale, 6, out, pitch);
+INLINE void along_edge(const edge_rows *e, vector scale, double *out) {
+    if (e->along->moments >= EDGE_LINES)
+        edge_blocks(e, scale, EDGE_LINES, out);
+    else if (e->along->moments >= 6)
+        edge_blocks(e, scale, 6, out);
     else
-        edge_blocks(along, edge, scale, 1, out, pitch);
+        edge_blocks(e, scale, 1, out);
 }
 
 #endif

@@ -1,165 +1,198 @@
-/* The second stage of a tile: each moment sums its couplings and sources, and is updated.
+/* The moments of a span, one after the other. The sum of each is, in this order:
  *
- * The sum of a moment starts with its first chained entry and ends with its second. The line of
- * that second entry is most often the first of the next moment, whose sum it starts at once. */
+ *     what the moment before carried over, u, the sources, the lines in the buffer, its own lines.
+ *
+ * The time goes with the number of instructions. So each dimension has one pointer that only moves
+ * on, and one loop takes a moment's own lines, closes its sum and opens the next. */
 #ifndef PNBCI_KERNEL_COMBINE_H
 #define PNBCI_KERNEL_COMBINE_H
 
-#include "kernel/across.h"
+#include "kernel/difference.h"
+
+/* How a loop writes past the caches, if it does. */
+enum { CACHED, STREAMED, STREAMED_ALIGNED };
 
 /* What a loop over the moments is compiled for. Its fields are constants where it is inlined. */
 typedef struct {
     bool mixed;    /* there are varying constituents */
-    bool streamed; /* it writes past the caches */
-    int taps;      /* as direct_taps */
+    int streamed;  /* one of the above */
+    stencil shape; /* of the derivatives that it takes from the state */
 } variant;
 
-/* The lines of the chained dimension. */
+INLINE void add_couplings(vector sum[], span at, const pnbci_coupling_entry *entry,
+                          const pnbci_coupling_entry *end) {
+    for (; entry != end; entry++)
+        add_line(sum, at, entry->weight, entry->line);
+}
+
+/* What all tiles of a row share. */
 typedef struct {
-    centred_rows rows;
-    const double *buffer; /* if they have no taps */
-} chain;
+    const pnbci_row *row;
+    method way;
+    bool extras; /* what few sweeps have. With varying constituents the old y is left to add_old */
+} row_setup;
 
-INLINE chain open_chain(const pnbci_row *row, span at, variant kind) {
-    const bool second = row->couplings->chained == 2;
-    const pnbci_across *across = &row->across[second];
-    const int64_t before = row->along.moments + (second ? row->across->moments : 0);
-    return (chain){open_rows(across, at.piece, kind.taps, offset_of(at, across->moments)),
-                   row->inputs + before * input_pitch(at) + at.within};
+INLINE void set_up_row(const pnbci_row *row, const pnbci_tile *tile, row_setup *setup) {
+    setup->row = row;
+    find_method(row, tile, &setup->way);
+    setup->extras = row->source_lines || row->q || row->prefetched[1] ||
+                    (!row->varying_count && row->update->old != 0);
 }
 
-INLINE chain chain_at(chain lines, span at, int64_t line) {
-    lines.rows = rows_beyond(lines.rows, line * at.pitch);
-    lines.buffer += line * input_pitch(at);
-    return lines;
-}
-
-/* Most rows that take no derivative directly have no chain at all. */
-INLINE bool is_no_line(int32_t line, variant kind) {
-    if (kind.taps == 0)
-        return __builtin_expect(line == PNBCI_NO_LINE, 1);
-    return line == PNBCI_NO_LINE;
-}
-
-INLINE vector link_of(chain line, span at, int64_t v) {
-    return line.rows.taps ? centred_rise(line.rows, at, v) : load(line.buffer + v * LANES);
-}
-
-INLINE const pnbci_coupling_entry *add_couplings(vector sum[], span at, const double *buffer,
-                                                 const pnbci_coupling_entry *entry,
-                                                 const pnbci_coupling_entry *end) {
-    for (; entry != end; entry++) {
-        const double *input = buffer + entry->input[at.piece];
-        PIN(input);
-        EACH_VECTOR (v, at.vectors)
-            sum[v] = multiply_add(splat(entry->weight), load(input + v * LANES), sum[v]);
-    }
-    return entry;
-}
-
-/* What few sweeps have. With varying constituents the old y is left to add_old. */
-INLINE bool has_extras(const pnbci_row *row, variant kind) {
-    return row->source_lines || row->q[PNBCI_BODY] || row->prefetched[1] ||
-           (!kind.mixed && row->update->old != 0);
-}
-
-INLINE void add_extras(vector sum[], span at, variant kind, const pnbci_row *row, int64_t m) {
-    const double factor = row->moment[m].of_rest;
+INLINE void add_extras(vector sum[], span at, variant kind, const pnbci_row *row,
+                       const pnbci_moment *moment) {
+    const int64_t m = moment - row->moment;
+    const double factor = moment->of_rest;
     const int64_t offset = offset_of(at, row->couplings->moments) + m * at.pitch;
     for (int s = 0; s < row->source_lines; s++)
         if (row->source_line[s].weight[m] != 0)
             add_line(sum, at, factor * row->source_line[s].weight[m],
                      row->source_line[s].line + at.first);
-    if (row->q[at.piece])
-        add_line(sum, at, factor, row->q[at.piece] + offset);
+    if (row->q)
+        add_line(sum, at, factor, row->q + offset);
     if (!kind.mixed && !kind.streamed && row->update->old != 0)
-        add_line(sum, at, row->update->old, row->y[at.piece] + offset);
+        add_line(sum, at, row->update->old, row->y + offset);
     if (!kind.streamed && row->prefetched[1])
-        prefetch_line(row->prefetched[1] + offset, at);
+        prefetch_line(row->y + row->prefetched[1] + offset, at);
 }
 
 /* The line of one moment. */
 typedef struct {
-    const double *u, *factors, *added;
+    const double *u, *factors;
+    const double *added; /* NULL, or by moment */
+    int64_t moment;
     double *out;
 } target;
 
-INLINE void write_vector(vector value, span at, variant kind, target to, int64_t v) {
+INLINE void write_vector(vector value, variant kind, target to, int64_t v) {
     if (kind.mixed)
-        value = multiply_add(load(to.factors + 2 * v * LANES), load_nodes(at, to.u, v),
+        value = multiply_add(load(to.factors + 2 * v * LANES), load(to.u + v * LANES),
                              load(to.factors + (2 * v + 1) * LANES) * value);
-    if (kind.streamed && v == 0 && to.added)
-        value = choose(lanes_between(0, 1), value + splat(*to.added), value);
-    if (kind.streamed)
+    if (kind.streamed && v == 0 && __builtin_expect(!!to.added, 0))
+        value = choose(lanes_between(0, 1), value + splat(to.added[to.moment]), value);
+    if (kind.streamed == STREAMED_ALIGNED)
+        store_aligned_past(to.out + v * LANES, value);
+    else if (kind.streamed)
         store_past(to.out + v * LANES, value);
     else
-        store_nodes(at, to.out, v, value);
+        store(to.out + v * LANES, value);
 }
 
-/* With varying constituents, the term in u is added at the end. */
-INLINE void open_sum(vector sum[], span at, variant kind, const pnbci_moment *moment, chain lines,
-                     const double *u) {
-    if (is_no_line(moment->opening, kind)) {
-        EACH_VECTOR (v, at.vectors)
-            sum[v] = kind.mixed ? splat(0) : splat(moment->of_u) * load_nodes(at, u, v);
+/* Streamed stores do better back to back, so each even vector waits for the next. */
+INLINE void write_in_pairs(vector value, vector *waiting, variant kind, target to, int64_t v) {
+    if (kind.streamed && v % 2 == 0) {
+        *waiting = value;
         return;
     }
-    if (moment->opening != PNBCI_CARRIED) {
-        const chain line = chain_at(lines, at, moment->opening);
-        const vector weight = splat(moment->first);
-        EACH_VECTOR (v, at.vectors)
-            sum[v] = weight * link_of(line, at, v);
-    }
-    if (!kind.mixed)
-        add_line(sum, at, moment->of_u, u);
+    if (kind.streamed)
+        write_vector(*waiting, kind, to, v - 1);
+    write_vector(value, kind, to, v);
 }
 
-/* Writes a moment, and leaves in `sum` what it carries over to the next. */
-INLINE void close_sum(vector sum[], span at, variant kind, const pnbci_moment *moment, chain lines,
-                      target to) {
-    if (is_no_line(moment->closing, kind)) {
-        EACH_VECTOR (v, at.vectors)
-            write_vector(sum[v], at, kind, to, v);
-        return;
-    }
-    const chain line = chain_at(lines, at, moment->closing);
-    const vector weight = splat(moment->last), carried = splat(moment->carried);
+typedef struct {
+    vector closing, carried;
+} link_weights;
+
+INLINE link_weights held_link(pnbci_link weights, bool used) {
+    return used ? (link_weights){held(weights.closing), held(weights.carried)} : (link_weights){0};
+}
+
+/* Writes a moment, and leaves in `sum` what it carries over. `takes` is a constant where it is
+ * inlined. */
+INLINE void close_sum(vector sum[], span at, variant kind, int takes, const pnbci_moment *moment,
+                      inputs *in, target to) {
+    const bool along = takes & PNBCI_ALONG, across = takes & PNBCI_ACROSS,
+               chained = takes & PNBCI_CHAINED;
+    /* The weights of a longer stencil would leave the sums no registers. */
+    const bool stored = kind.shape.taps > 2 && chained;
+    double *const line = moment->line;
+    if (along && stored)
+        along_line(&in->along, at, kind.shape, line);
+    const constants fixed = constants_of(&in->along, kind.shape);
+    const link_weights of_along = held_link(moment->along, along),
+                       of_chain = held_link(moment->chained, chained);
+    vector waiting = splat(0);
     EACH_VECTOR (v, at.vectors) {
-        const vector link = link_of(line, at, v);
-        write_vector(multiply_add(weight, link, sum[v]), at, kind, to, v);
-        sum[v] = carried * link;
+        vector a = splat(0), c = splat(0);
+        if (along)
+            a = stored ? load(line + v * LANES) : walk_slope(&in->along, at, kind.shape, &fixed, v);
+        if (across)
+            a = store_pair(a, centred_rise(in->across, at, v), load(in->across_scale),
+                           line + v * LANES);
+        else if (along && chained && !stored)
+            store(line + v * LANES, a);
+        if (along)
+            sum[v] = multiply_add(of_along.closing, a, sum[v]);
+        if (chained) {
+            c = centred_rise(in->chained, at, v);
+            sum[v] = multiply_add(of_chain.closing, c, sum[v]);
+        }
+        write_in_pairs(sum[v], &waiting, kind, to, v);
+        sum[v] = chained ? of_chain.carried * c : along ? of_along.carried * a : splat(0);
+        if (along && chained)
+            sum[v] = multiply_add(of_along.carried, a, sum[v]);
     }
+    if (along && !stored)
+        walk_on(&in->along, at, kind.shape);
+    if (across)
+        in->across = rows_beyond(in->across, at.pitch);
+    if (chained)
+        in->chained = rows_beyond(in->chained, at.pitch);
 }
 
-INLINE void combine(const pnbci_row *row, span at, variant kind, double *out) {
-    const pnbci_moment *moment = row->moment, *const last = moment + row->couplings->moments;
+/* The most common come first. */
+INLINE void close_any_sum(vector sum[], span at, variant kind, const pnbci_moment *moment,
+                          inputs *in, target to) {
+    const int takes = moment->takes;
+    if (takes == (PNBCI_PAIR | PNBCI_CHAINED))
+        close_sum(sum, at, kind, PNBCI_PAIR | PNBCI_CHAINED, moment, in, to);
+    else if (takes == (PNBCI_ALONG | PNBCI_CHAINED))
+        close_sum(sum, at, kind, PNBCI_ALONG | PNBCI_CHAINED, moment, in, to);
+    else if (takes == PNBCI_ALONG)
+        close_sum(sum, at, kind, PNBCI_ALONG, moment, in, to);
+    else if (takes == PNBCI_PAIR)
+        close_sum(sum, at, kind, PNBCI_PAIR, moment, in, to);
+    else if (takes == 0)
+        close_sum(sum, at, kind, 0, moment, in, to);
+    else
+        close_sum(sum, at, kind, PNBCI_CHAINED, moment, in, to);
+}
+
+INLINE void combine(const row_setup *setup, const pnbci_tile *tile, span at, variant kind,
+                    double *out) {
+    const pnbci_row *row = setup->row;
+    pnbci_moment *moment = row->moment, *const last = moment + row->couplings->moments;
     const pnbci_coupling_entry *entry = row->entry;
-    const double *const buffer = row->inputs + at.within, *const factors = row->factors;
+    const pnbci_turn *turn = row->couplings->turn;
     const int64_t first = offset_of(at, row->couplings->moments);
-    const bool extras = has_extras(row, kind);
-    const chain lines = open_chain(row, at, kind);
-    target to = {row->u[at.piece] + first, NULL, at.within ? NULL : row->added, out + at.within};
-    const double *prefetched =
-        at.piece == PNBCI_BODY && row->prefetched[0] ? row->prefetched[0] + first : NULL;
+    inputs in = open_inputs(row, tile, &setup->way, at, kind.shape);
+    target to = {row->u + first, NULL, at.first ? NULL : row->added, 0, out + at.within};
+    const int64_t prefetched = row->prefetched[0];
+    const int extras = setup->extras;
     vector sum[MOST_VECTORS];
     EACH_VECTOR (v, at.vectors)
         sum[v] = splat(0);
     for (; moment < last; moment++, to.u += at.pitch, to.out += at.pitch) {
         PIN(to.u);
         PIN(to.out);
-        if (prefetched) {
-            prefetch_line(prefetched, at);
-            prefetched += at.pitch;
+        if (prefetched)
+            prefetch_line(to.u + prefetched, at);
+        if (at.within == 0)
+            moment->first = *to.u;
+        if (!kind.mixed) /* with varying constituents, it is added at the end */
+            add_line(sum, at, moment->of_u, to.u);
+        if (__builtin_expect(extras | moment->turns, 0)) {
+            if (extras)
+                add_extras(sum, at, kind, row, moment);
+            for (int n = moment->turns; n > 0; n--)
+                take_turn(row, &in, at, kind.shape, *turn++);
         }
-        open_sum(sum, at, kind, moment, lines, to.u);
-        if (__builtin_expect(extras, 0))
-            add_extras(sum, at, kind, row, moment - row->moment);
-        entry = add_couplings(sum, at, buffer, entry, moment->end);
+        add_couplings(sum, at, entry, moment->end);
+        entry = moment->end;
         if (kind.mixed)
-            to.factors = factors + moment->factors;
-        close_sum(sum, at, kind, moment, lines, to);
-        if (kind.streamed && to.added)
-            to.added++;
+            to.factors = moment->factors;
+        close_any_sum(sum, at, kind, moment, &in, to);
+        to.moment++;
     }
 }
 

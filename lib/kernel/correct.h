@@ -42,52 +42,79 @@ static void correct_node(const pnbci_correction *c, const double *old, int64_t o
         y[n * pitch] = fused(minus_k, old[n * old_pitch], product[n]);
 }
 
-/* One row of the matrices times the lines of x. */
-INLINE void multiply_row(vector sum[], span at, const pnbci_correction *c, int64_t row,
-                         const double *x) {
-    const int64_t size = c->size, column_pitch = pnbci_padded(size);
-    EACH_VECTOR (v, at.vectors)
-        sum[v] = splat(0);
+/* Rows of the matrices by vectors of nodes: as many sums as hide their latency and fit the
+ * registers. */
+enum { BLOCK_ROWS = 3, BLOCK_VECTORS = 4, BLOCK_NODES = BLOCK_VECTORS * LANES };
+
+/* `rows` rows of the matrices, from `first` on, times the lines of x. */
+INLINE void multiply_rows(vector sum[][BLOCK_VECTORS], span at, const pnbci_correction *c,
+                          int64_t first, int64_t rows, const double *x, int64_t pitch) {
+    const int64_t column_pitch = pnbci_padded(c->size);
+    EACH_VECTOR (r, rows)
+        EACH_VECTOR (v, at.vectors)
+            sum[r][v] = splat(0);
     for (int s = 0; s < c->matrices; s++) {
-        const double *entry = c->matrix[s] + row;
-        for (const double *line = x; line < x + size * at.pitch;
-             line += at.pitch, entry += column_pitch)
-            add_line(sum, at, *entry, line);
+        const double *entry = c->matrix[s] + first, *line = x, *const end = x + c->size * pitch;
+        for (; line < end; line += pitch, entry += column_pitch) {
+            vector weight[BLOCK_ROWS];
+            EACH_VECTOR (r, rows)
+                weight[r] = held(entry[r]);
+            EACH_VECTOR (v, at.vectors) {
+                vector value = load(line + v * LANES);
+                HOLD(value);
+                EACH_VECTOR (r, rows)
+                    sum[r][v] = multiply_add(weight[r], value, sum[r][v]);
+            }
+        }
+    }
+}
+
+INLINE void correct_rows(const pnbci_correction *c, span at, const lane_mask kept[], int64_t first,
+                         int64_t rows, const double *old, double *y) {
+    vector sum[BLOCK_ROWS][BLOCK_VECTORS];
+    multiply_rows(sum, at, c, first, rows, c->implicit ? c->work : old,
+                  c->implicit ? BLOCK_NODES : at.pitch);
+    EACH_VECTOR (r, rows) {
+        double *line = y + (first + r) * at.pitch;
+        if (c->implicit)
+            add_line(sum[r], at, -c->k, old + (first + r) * at.pitch);
+        else
+            EACH_VECTOR (v, at.vectors)
+                sum[r][v] =
+                    multiply_add(splat(c->factor[first + r]), sum[r][v], load(line + v * LANES));
+        EACH_VECTOR (v, at.vectors)
+            store(line + v * LANES,
+                  kept ? choose(kept[v], sum[r][v], load(line + v * LANES)) : sum[r][v]);
     }
 }
 
 INLINE void correct_span(const pnbci_correction *given, span at, const double *old, double *y,
                          int64_t begin, int64_t end) {
     const pnbci_correction c = *given; /* so that stores cannot alias it */
-    lane_mask kept[MOST_VECTORS];
+    lane_mask some[BLOCK_VECTORS];
     EACH_VECTOR (v, at.vectors)
-        kept[v] = lanes_between(begin - v * LANES, end - v * LANES);
-    for (int64_t i = 0; c.implicit && i < c.size * at.pitch; i += at.pitch)
+        some[v] = lanes_between(begin - v * LANES, end - v * LANES);
+    const lane_mask *kept = begin > 0 || end < at.vectors * LANES ? some : NULL;
+    for (int64_t n = 0; c.implicit && n < c.size; n++)
         EACH_VECTOR (v, at.vectors)
-            store(c.work + i + v * LANES,
-                  multiply_add(splat(c.k), load(old + i + v * LANES), load(y + i + v * LANES)));
-    for (int64_t row = 0; row < c.size; row++, y += at.pitch) {
-        vector sum[MOST_VECTORS];
-        multiply_row(sum, at, &c, row, c.implicit ? c.work : old);
-        if (c.implicit)
-            add_line(sum, at, -c.k, old + row * at.pitch);
-        else
-            EACH_VECTOR (v, at.vectors)
-                sum[v] = multiply_add(splat(c.factor[row]), sum[v], load(y + v * LANES));
-        EACH_VECTOR (v, at.vectors)
-            store(y + v * LANES, choose(kept[v], sum[v], load(y + v * LANES)));
-    }
+            store(c.work + n * BLOCK_NODES + v * LANES,
+                  multiply_add(splat(c.k), load(old + n * at.pitch + v * LANES),
+                               load(y + n * at.pitch + v * LANES)));
+    int64_t first = 0;
+    for (; first + BLOCK_ROWS <= c.size; first += BLOCK_ROWS)
+        correct_rows(&c, at, kept, first, BLOCK_ROWS, old, y);
+    for (; first < c.size; first++)
+        correct_rows(&c, at, kept, first, 1, old, y);
 }
 
-/* It takes whole cache lines of nodes. */
 static void correct_nodes(const pnbci_correction *c, const double *old, double *y, int64_t pitch,
                           int64_t begin, int64_t end) {
-    for (int64_t i = begin - begin % CACHE_LINE; i < end; i += WIDEST)
-        EACH_VECTOR (lines, WIDEST / CACHE_LINE)
-            if (span_lines(end - i) == lines + 1)
-                correct_span(c,
-                             (span){PNBCI_BODY, (lines + 1) * CACHE_LINE / LANES, .pitch = pitch},
-                             old + i, y + i, begin - i, end - i);
+    for (int64_t i = begin - begin % LANES; i < end; i += BLOCK_NODES) {
+        const int64_t left = (end - i + LANES - 1) / LANES;
+        EACH_VECTOR (v, BLOCK_VECTORS)
+            if ((left < BLOCK_VECTORS ? left : BLOCK_VECTORS) == v + 1)
+                correct_span(c, (span){v + 1, .pitch = pitch}, old + i, y + i, begin - i, end - i);
+    }
 }
 
 #endif

@@ -1,187 +1,204 @@
-/* The first stage of a tile: derivatives of the input lines, into the buffer. */
+/* The lines that a span reads, as derivatives.
+ *
+ * The moments take centred derivatives of order 2 or 4 straight from the state. All others are
+ * differenced ahead of them into tiles of slopes: closures, order 6, and the edges of a tile. */
 #ifndef PNBCI_KERNEL_DIFFERENCE_H
 #define PNBCI_KERNEL_DIFFERENCE_H
 
 #include "kernel/across.h"
 #include "kernel/along.h"
 
-/* A line of each dimension becomes their sum and their difference. */
-INLINE void store_pair(span at, int64_t v, vector along, vector across, double *sum,
-                       double *difference) {
-    store_nodes(at, sum, v, along + across);
-    store_nodes(at, difference, v, along - across);
-}
-
-/* The first `plain` lines of a derivative across go to `out` as they are. The next `pairs` are of
- * pairs, whose other halves are as many lines before them as the dimension has. */
-typedef struct {
-    const pnbci_across *across;
-    double scale, *out;
-    int64_t plain, pairs;
-} across_task;
-
-/* All the lines of a dimension. A chained derivative is left unscaled, as it is when
- * it is taken directly. */
-INLINE across_task task_of(const pnbci_row *row, span at, int d) {
-    const int64_t before = row->along.moments + (d ? row->across->moments : 0);
-    const int64_t pairs = d ? 0 : row->couplings->pairs;
-    return (across_task){
-        &row->across[d], row->couplings->chained == d + 1 ? 1 : row->across[d].scale,
-        row->inputs + before * input_pitch(at) + at.within, row->across[d].moments - pairs, pairs};
-}
-
-INLINE void store_across(const vector line[], span at, vector scale, double *out, double *sum) {
-    if (sum)
-        EACH_VECTOR (v, at.vectors)
-            store_pair(at, v, load_nodes(at, sum, v), line[v] * scale, sum, out);
-    else
-        EACH_VECTOR (v, at.vectors)
-            store_nodes(at, out, v, line[v] * scale);
-}
-
-/* With any weights. */
-INLINE void across_body(across_task task, span at) {
-    const int64_t moments = task.plain + task.pairs;
-    for (int64_t m = 0; m < moments; m++, task.out += PNBCI_TILE) {
-        vector line[MOST_VECTORS];
-        rise(line, at, task.across, PNBCI_BODY, offset_of(at, moments) + m * at.pitch);
-        store_across(line, at, splat(task.scale), task.out,
-                     m < task.plain ? NULL : task.out - moments * PNBCI_TILE);
+__attribute__((noinline)) static void difference_edges(const pnbci_row *row,
+                                                       const pnbci_tile *tile) {
+    for (const pnbci_edge *edge = tile->edge; edge < tile->edge + tile->edges; edge++) {
+        const int64_t within = (int64_t)edge->vector * LANES;
+        along_edge(&(edge_rows){&row->along, edge, .rows = 1},
+                   load(row->along.scale + tile->first + within), row->slopes[0] + within);
     }
 }
 
-/* One vector of a tail, whose lines lie end to end both in the state and in the buffer. */
-INLINE void across_vector(across_task task, centred_rows rows, int64_t i, int64_t live,
-                          int64_t back) {
-    const span at = {live ? PNBCI_TAIL : PNBCI_BODY, 1, .live = live};
-    vector line;
-    if (rows.taps)
-        line = centred_rise(rows_beyond(rows, i), at, 0);
-    else
-        rise(&line, at, task.across, PNBCI_TAIL, i);
-    store_across(&line, at, splat(task.scale), task.out + i, back ? task.out + i - back : NULL);
-}
-
-INLINE void across_values(across_task task, centred_rows rows, int64_t i, int64_t end,
-                          int64_t back) {
-    for (; i + LANES <= end; i += LANES)
-        across_vector(task, rows, i, 0, back);
-    if (i < end)
-        across_vector(task, rows, i, end - i, back);
-}
-
-static void across_tail(const pnbci_row *row, int64_t width, int d) {
-    const across_task task = task_of(row, (span){PNBCI_TAIL, .pitch = width}, d);
-    const int64_t plain = task.plain * width, all = plain + task.pairs * width;
-    EACH_VECTOR (half, MOST_CENTRED / 2 + 1)
-        if (centred_taps(task.across) == 2 * half) {
-            const centred_rows rows = open_rows(task.across, PNBCI_TAIL, 2 * (int)half, 0);
-            across_values(task, rows, 0, plain, 0);
-            if (all > plain)
-                across_values(task, rows, plain, all, all);
-        }
-}
-
-/* The edges cover a tail. The last runs over into the next line, so it goes first. */
-static void difference_tail(const pnbci_row *row, const pnbci_tile *tile) {
-    int64_t inputs = row->along.moments;
-    for (int64_t e = tile->edges - 1; e >= 0; e--) {
-        const int64_t within = e * LANES, left = tile->width - within;
-        along_edge(&row->along, &tile->edge[e],
-                   load_first(row->along.scale + tile->first + within, left < LANES ? left : LANES),
-                   row->inputs + within, tile->width);
-    }
-    for (int d = 0; d < 2; inputs += row->across[d++].moments)
-        if (row->across[d].moments > 0)
-            across_tail(row, tile->width, d);
-    /* The lanes that are read beyond the last line. */
-    store(row->inputs + inputs * tile->width, splat(0));
-}
-
-/* The derivative along the lines of a body, whose edges are in the buffer already. */
+/* The derivative along the lines, at one of them. */
 typedef struct {
     window in;
-    vector weight[MOST_TAPS];
-    lane_mask on_edge[MOST_VECTORS];
-    vector scale[MOST_VECTORS];
-    double *out;
+    const double *weight, *scale;
+    unsigned edged;
+    const int64_t *mask;
+    const double *slopes; /* of its edges or, without taps, of all its nodes */
 } walk;
+
+INLINE walk open_walk(const pnbci_row *row, const pnbci_tile *tile, span at, stencil shape) {
+    if (shape.taps == 0)
+        return (walk){.slopes = row->slopes[0] + at.within};
+    return (walk){
+        open_window(&row->along, tile, at), row->along.weight,      row->along.scale + at.first,
+        tile->edged >> at.within / LANES,   tile->mask + at.within, row->slopes[0] + at.within};
+}
+
+/* A stencil of two taps reads only one neighbour. */
+INLINE void walk_on(walk *w, span at, stencil shape) {
+    w->slopes += PNBCI_ALONG_PITCH;
+    if (shape.taps > 0)
+        w->in.own = beyond(w->in.own, at.pitch);
+    if (shape.taps > 2 || (shape.taps == 2 && !shape.rising))
+        w->in.before += w->in.before_pitch;
+    if (shape.taps > 2 || (shape.taps == 2 && shape.rising))
+        w->in.after += w->in.after_pitch;
+}
+
+/* What a line needs in registers. */
+typedef struct {
+    vector weight[MOST_TAPS / 2], zero;
+} constants;
+
+INLINE constants constants_of(const walk *w, stencil shape) {
+    constants c = {.zero = held(0)};
+    EACH_VECTOR (t, shape.taps / 2)
+        c.weight[t] = held(w->weight[t]);
+    return c;
+}
 
 INLINE bool may_be_edge(span at, stencil shape, int64_t v) {
     const int64_t nodes = shape.taps == 2 ? PNBCI_SHORT_EDGE : PNBCI_LONG_EDGE;
     return v * LANES < nodes || (at.vectors - 1 - v) * LANES < nodes;
 }
 
-INLINE vector walk_slope(const walk *w, span at, stencil shape, int64_t v) {
-    const vector inside = scaled(slope(w->in, at, v, shape, w->weight), w->scale[v]);
-    return may_be_edge(at, shape, v) ? choose(w->on_edge[v], load(w->out + v * LANES), inside)
-                                     : inside;
+INLINE vector walk_slope(const walk *w, span at, stencil shape, const constants *c, int64_t v) {
+    if (shape.taps == 0)
+        return load(w->slopes + v * LANES);
+    const vector inside =
+        scaled(slope(w->in, at, v, shape, c->weight), load(w->scale + v * LANES), c->zero);
+    if (may_be_edge(at, shape, v) && __builtin_expect(w->edged >> v & 1, 0))
+        return choose(load_mask(w->mask + v * LANES), load(w->slopes + v * LANES), inside);
+    return inside;
 }
 
-INLINE void walk_on(walk *w, span at) {
-    next_line(&w->in, at);
-    w->out += PNBCI_TILE;
+/* Stores the next line. */
+INLINE void along_line(walk *w, span at, stencil shape, double *out) {
+    const constants c = constants_of(w, shape);
+    EACH_VECTOR (v, at.vectors)
+        store(out + v * LANES, walk_slope(w, at, shape, &c, v));
+    walk_on(w, at, shape);
 }
 
-/* Its last `pairs` lines are made in one go with a centred derivative of the same order. */
-INLINE void walk_lines(const pnbci_row *row, const pnbci_tile *tile, span at, stencil shape,
-                       int64_t pairs) {
-    walk w;
-    w.in = open_window(&row->along, tile, at);
-    EACH_VECTOR (t, shape.taps)
-        w.weight[t] = splat(row->along.weight[t]);
-    EACH_VECTOR (v, at.vectors) {
-        w.on_edge[v] = load_mask(tile->mask + at.within + v * LANES);
-        w.scale[v] = load(row->along.scale + at.first + v * LANES);
-    }
-    w.out = row->inputs + at.within;
-    for (int64_t m = row->along.moments - pairs; m > 0; m--, walk_on(&w, at))
+/* Only order 6 has a stencil that the moments cannot take. */
+INLINE void along_ahead(const pnbci_row *row, const pnbci_tile *tile, span at) {
+    walk w = open_walk(row, tile, at, (stencil){MOST_TAPS, false});
+    double *out = row->slopes[0] + at.within;
+    const double *const end = out + row->along.moments * PNBCI_ALONG_PITCH;
+    EACH_VECTOR (rising, 2)
+        for (; row->along.taps == MOST_TAPS && row->along.rising == rising && out < end;
+             out += PNBCI_ALONG_PITCH)
+            along_line(&w, at, (stencil){MOST_TAPS, rising}, out);
+}
+
+/* For unit spacing. */
+INLINE void across_ahead(const pnbci_across *across, span at, double *out) {
+    const int64_t first = offset_of(at, across->moments), end = across->moments * at.pitch;
+    for (int64_t i = 0; i < end; i += at.pitch) {
+        vector line[MOST_VECTORS];
+        rise(line, at, across, first + i);
         EACH_VECTOR (v, at.vectors)
-            store(w.out + v * LANES, walk_slope(&w, at, shape, v));
-    if (shape.taps > MOST_CENTRED || pairs == 0)
-        return;
-    const int64_t moments = row->across->moments;
-    const vector scale = splat(row->across->scale);
-    centred_rows rows = open_rows(row->across, PNBCI_BODY, shape.taps, offset_of(at, moments));
-    double *out = w.out + pairs * PNBCI_TILE;
-    for (int64_t m = moments - pairs; m > 0;
-         m--, rows = rows_beyond(rows, at.pitch), out += PNBCI_TILE)
-        EACH_VECTOR (v, at.vectors)
-            store(out + v * LANES, centred_rise(rows, at, v) * scale);
-    for (; pairs > 0;
-         pairs--, walk_on(&w, at), rows = rows_beyond(rows, at.pitch), out += PNBCI_TILE)
-        EACH_VECTOR (v, at.vectors)
-            store_pair(at, v, walk_slope(&w, at, shape, v), centred_rise(rows, at, v) * scale,
-                       w.out, out);
-}
-
-/* Whether walk_lines can take the first dimension across too. */
-INLINE bool walks_across(const pnbci_row *row) {
-    return row->couplings->pairs > 0 && row->along.taps > 0 &&
-           centred_taps(row->across) == row->along.taps;
-}
-
-INLINE void difference_edges(const pnbci_row *row, const pnbci_tile *tile) {
-    for (int e = 0; e < tile->edges; e++) {
-        const int64_t within = (int64_t)tile->edge[e].vector * LANES;
-        along_edge(&row->along, &tile->edge[e], load(row->along.scale + tile->first + within),
-                   row->inputs + within, PNBCI_TILE);
+            store(out + at.within + i + v * LANES, line[v]);
     }
 }
 
-INLINE void difference_body(const pnbci_row *row, const pnbci_tile *tile, span at) {
-    const bool fused = walks_across(row);
-    if (at.within == 0)
-        difference_edges(row, tile);
-    EACH_VECTOR (half, MOST_TAPS / 2)
-        EACH_VECTOR (rising, 2) {
-            const stencil shape = {2 * (int)half + 2, rising};
-            if (row->along.taps == shape.taps && row->along.rising == shape.rising)
-                walk_lines(row, tile, at, shape, fused ? row->couplings->pairs : 0);
-        }
-    for (int d = fused, end = direct_taps(row) ? row->couplings->chained - 1 : 2; d < end; d++)
-        if (row->across[d].moments > 0)
-            across_body(task_of(row, at, d), at);
+/* How the tiles of a row get their derivatives. */
+typedef struct {
+    int taps;                   /* of those that the moments take from the state, or 0 */
+    bool ahead;                 /* there are others */
+    centred_rows rows[2];       /* ACROSS and CHAINED, in the first row */
+    int64_t moments[2];         /* as in offset_of; 0 for slopes */
+    int64_t passed;             /* the nodes of the bodies from that row to this */
+    double across_scale[LANES]; /* in every lane, so that it needs no register */
+} method;
+
+INLINE bool is_direct(const pnbci_across *across, int taps) {
+    return taps > 0 && centred_taps(across) == taps;
+}
+
+INLINE bool goes_ahead(const pnbci_across *across, int taps) {
+    return across->moments > 0 && !is_direct(across, taps);
+}
+
+INLINE void find_method(const pnbci_row *row, const pnbci_tile *tile, method *way) {
+    const bool differences = row->transport && tile->piece == PNBCI_BODY;
+    const int taps = differences && row->along.taps <= MOST_CENTRED ? row->along.taps : 0;
+    way->taps = taps;
+    way->passed = 0;
+    way->ahead = differences && (taps == 0 || goes_ahead(&row->across[0], taps) ||
+                                 goes_ahead(&row->across[1], taps));
+    store(way->across_scale, splat(row->across->scale * row->couplings->sign));
+    EACH_VECTOR (n, 2) {
+        const int d = n == 1 && row->couplings->chained == 2;
+        const bool direct = is_direct(&row->across[d], taps);
+        way->moments[n] = direct ? row->across[d].moments : 0;
+        way->rows[n] = direct ? open_rows(&row->across[d], taps, 0)
+                              : rows_giving(row->slopes[d + 1], row->zeros, taps);
+    }
+}
+
+INLINE void difference_ahead(const pnbci_row *row, const pnbci_tile *tile, span at, int taps) {
+    if (taps == 0)
+        along_ahead(row, tile, at);
+    for (int d = 0; d < 2; d++)
+        if (goes_ahead(&row->across[d], taps))
+            across_ahead(&row->across[d], at, row->slopes[d + 1]);
+}
+
+/* The next line of each dimension. */
+typedef struct {
+    walk along;
+    centred_rows across, chained;
+    const double *across_scale;
+} inputs;
+
+INLINE centred_rows first_line(const method *way, int n, span at, int taps) {
+    centred_rows rows = way->rows[n];
+    rows.taps = taps;
+    return rows_beyond(rows, (way->passed + at.start) * way->moments[n] + at.within);
+}
+
+INLINE inputs open_inputs(const pnbci_row *row, const pnbci_tile *tile, const method *way, span at,
+                          stencil shape) {
+    inputs in = {open_walk(row, tile, at, shape), first_line(way, 0, at, shape.taps),
+                 first_line(way, 1, at, shape.taps), way->across_scale};
+    /* There is only one centred stencil of four taps, and it serves rows_giving too. */
+    in.across.outer = in.chained.outer = way->moments[0] ? in.across.outer : in.chained.outer;
+    return in;
+}
+
+/* Stores a pair's line across less its line along, and returns their sum. */
+INLINE vector store_pair(vector along, vector rise, vector scale, double *difference) {
+    const vector across = rise * scale;
+    store(difference, across - along);
+    return across + along;
+}
+
+INLINE void across_line(centred_rows *rows, span at, double scale, double *out) {
+    EACH_VECTOR (v, at.vectors)
+        store(out + v * LANES, centred_rise(*rows, at, v) * splat(scale));
+    *rows = rows_beyond(*rows, at.pitch);
+}
+
+INLINE void take_turn(const pnbci_row *row, inputs *in, span at, stencil shape, pnbci_turn turn) {
+    double *line = row->buffer + turn.place;
+    PIN(line);
+    if (turn.takes & PNBCI_ALONG)
+        along_line(&in->along, at, shape, line);
+    if (turn.takes == PNBCI_ACROSS) {
+        across_line(&in->across, at, *in->across_scale, line);
+    } else if (turn.takes == PNBCI_CHAINED) {
+        across_line(&in->chained, at, row->across[row->couplings->chained - 1].scale, line);
+    } else if (turn.takes == PNBCI_PAIR) {
+        double *sum = row->buffer + turn.sum;
+        PIN(sum);
+        const vector scale = splat(*in->across_scale);
+        EACH_VECTOR (v, at.vectors)
+            store(sum + v * LANES,
+                  store_pair(load(line + v * LANES), centred_rise(in->across, at, v), scale,
+                             line + v * LANES));
+        in->across = rows_beyond(in->across, at.pitch);
+    }
 }
 
 #endif

@@ -30,26 +30,30 @@ static void prepare(const pnbci_row *row) {
     pnbci_coupling_entry *entry = row->entry;
     for (int64_t n = 0; n < couplings->moments; n++) {
         pnbci_moment *moment = &row->moment[n];
-        *moment = row->transport
-                      ? couplings->moment[n]
-                      : (pnbci_moment){.opening = PNBCI_NO_LINE, .closing = PNBCI_NO_LINE};
-        moment->factors = 2 * PNBCI_TILE * couplings->rate_of[n];
+        *moment = row->transport ? couplings->moment[n] : (pnbci_moment){0};
+        moment->line = row->buffer + moment->place;
+        moment->factors = row->factors + 2 * (int64_t)PNBCI_TILE * couplings->rate_of[n];
         moment->of_rest = row->update->gain;
         if (!row->varying_count) {
             const vector rate = splat(row->rate[couplings->rate_index[couplings->rate_of[n]]]);
-            const vector inverse = splat(1) / divisor_of(row->update, m, rate);
+            moment->divisor = divisor_of(row->update, m, rate)[0];
+            const vector inverse = splat(1 / moment->divisor);
             moment->of_u = factor_of_u(row->update, m, rate, inverse)[0];
             moment->of_rest *= inverse[0];
         }
         for (; row->transport && couplings->entry + (entry - row->entry) < moment->end; entry++) {
             *entry = couplings->entry[entry - row->entry];
             entry->weight *= moment->of_rest;
+            entry->line = row->buffer + entry->place;
         }
+        moment->along.closing *= moment->of_rest;
+        if (n > 0)
+            moment[-1].along.carried *= moment->of_rest;
         moment->end = entry;
     }
 }
 
-/* 1 in the lanes of a tail that are no nodes, so that nothing there is divided by 0. */
+/* 1 in the lanes that are no nodes, so that nothing there is divided by 0. */
 INLINE vector dead_lanes(span at, int64_t v) {
     static const double ones[PNBCI_MAX_LANES] = {1, 1, 1, 1, 1, 1, 1, 1};
     return is_partial(at, v) ? splat(1) - load_first(ones, at.live) : splat(0);
@@ -60,11 +64,11 @@ INLINE void mix(vector sum[], span at, const pnbci_row *row,
                 const pnbci_varying_constituent *varying, int64_t index) {
     EACH_VECTOR (v, at.vectors)
         sum[v] = splat(index < 0 ? row->m : row->rate[index]);
-    if (at.piece == PNBCI_TAIL)
+    if (at.live)
         sum[at.vectors - 1] += dead_lanes(at, at.vectors - 1);
     for (int c = 0; c < row->varying_count; c++)
         add_line(sum, at, index < 0 ? varying[c].m : varying[c].rate[index * row->rate_stride],
-                 varying[c].density + at.first);
+                 *varying[c].density + at.first);
 }
 
 INLINE void store_factors(const pnbci_update *update, terms_in_m m, vector rate, vector inverse,
@@ -103,8 +107,7 @@ static void divisors(const pnbci_row *row, const pnbci_varying_constituent *vary
                      int64_t count, double *divisor) {
     const pnbci_update update = *row->update;
     for (int64_t i = 0; i < count; i += LANES) {
-        const span at = {PNBCI_TAIL, 1, .first = first + i,
-                         .live = count - i < LANES ? count - i : LANES};
+        const span at = {1, .first = first + i, .live = count - i < LANES ? count - i : LANES};
         vector m, rate;
         mix(&m, at, row, varying, -1);
         const terms_in_m terms = terms_of(&update, m);

@@ -1,8 +1,7 @@
 /* The vector kernels and the plain data that they work on. They know no grid and no physics.
  *
- * A row is done tile by tile. The lines that a tile needs are differenced into a small buffer,
- * and each moment then sums its couplings from it. The arithmetic at a node does not depend on the
- * tile or the lane that the node falls in. */
+ * A row is done tile by tile, and a tile moment by moment. The arithmetic at a node does not depend
+ * on the tile or the lane that the node falls in. */
 #ifndef PNBCI_KERNEL_KERNEL_H
 #define PNBCI_KERNEL_KERNEL_H
 
@@ -12,43 +11,66 @@
 /* The nodes of a full tile are part of the layout, and so the same for every kernel. */
 enum { PNBCI_TILE = 32, PNBCI_MAX_LANES = 8, PNBCI_MAX_LINES = 10, PNBCI_MAX_BLOCKS = 7 };
 
+/* The lines of the slopes along have room for a vector that starts at their last node. */
+enum { PNBCI_ALONG_PITCH = PNBCI_TILE + PNBCI_MAX_LANES };
+
 /* Where a value is: in one of the two pieces of a row, or in the ghost layers beyond a cut. */
 enum { PNBCI_BODY, PNBCI_TAIL, PNBCI_GHOST_LOW, PNBCI_GHOST_HIGH, PNBCI_PLACES };
 enum { PNBCI_PIECES = PNBCI_TAIL + 1 };
 
-/* An entry of -A. */
+/* The lines that a family reads in each dimension. A kernel differences each line once, in the
+ * order of memory, and these bits say from which dimensions it takes the next.
+ *
+ * The last lines of ALONG and of ACROSS may enter every moment with weights of the same size. Such
+ * a PAIR becomes its sum and its difference, which halves the entries. */
+enum { PNBCI_ALONG = 1, PNBCI_ACROSS = 2, PNBCI_PAIR = 3, PNBCI_CHAINED = 4 };
+
+/* A line, or a pair, that is differenced into a small buffer before a moment. */
+typedef struct {
+    int takes;
+    uint32_t place; /* of the line, or of the difference of a pair */
+    uint32_t sum;   /* that of its sum */
+} pnbci_turn;
+
+/* An entry of -A whose line is in the buffer. */
 typedef struct {
     double weight;
-    uint32_t input[PNBCI_PIECES]; /* where its line is in the buffer, for a body and for a tail */
+    uint32_t place;
+    const double *line; /* filled for each sweep */
 } pnbci_coupling_entry;
 
-/* In place of a line: none, or the one that closes the moment before. */
-enum { PNBCI_NO_LINE = -1, PNBCI_CARRIED = -2 };
-
+/* The weights of a line in the moment that takes it, and in the next. */
 typedef struct {
-    const pnbci_coupling_entry *end; /* of its entries that are not chained */
-    int32_t opening, closing;        /* the lines of its chained entries */
-    double first, last; /* their weights, in a sweep times the scale of that derivative */
-    double carried;     /* that of the closing line in the next moment */
+    double closing, carried;
+} pnbci_link;
+
+/* Most lines enter two neighbouring moments. The first takes such a line itself, to close its sum
+ * and to open that of the next, so that it need not pass through the buffer. */
+typedef struct {
+    const pnbci_coupling_entry *end; /* of its entries */
+    int turns;                       /* before it */
+    int takes;                       /* never ACROSS alone */
+    pnbci_link along;                /* or of the sum of a pair */
+    pnbci_link chained;              /* in a sweep, times the scale of that derivative */
+    uint32_t place; /* for later moments: of the line along, or of the difference of a pair */
     /* Filled for each sweep. */
-    double of_u,
-        of_rest;     /* its factors in pnbci_update; with varying constituents, only the gain */
-    int32_t factors; /* where the rest of them is then */
+    double *line;          /* at that place */
+    double of_u, of_rest;  /* its factors in pnbci_update, or only the gain if constituents vary */
+    const double *factors; /* the rest of them, if they do */
+    double divisor;        /* D, if they do not */
+    /* Filled for each tile. */
+    double first; /* u at the first node */
 } pnbci_moment;
 
-/* -A for the moments of one family. Inputs number the differenced lines, dimension by dimension.
- *
- * The last `pairs` lines of dimension 0 and of dimension 1 enter every moment with weights of the
- * same size. Their inputs hold their sum and their difference instead, which halves the entries.
- *
- * If each moment has at most two entries in the last dimension, as the harmonics have along z,
- * those are chained: a line is differenced where it is needed, once for two neighbouring moments,
- * and is never stored. `chained` is then that dimension, and otherwise 0. */
+/* -A for the moments of one family. */
 typedef struct {
-    int64_t moments, entries, rate_count, pairs;
-    int chained;
+    int64_t moments, entries, rate_count;
+    int64_t places; /* the lines of the buffer */
+    int chained;    /* the dimension that is CHAINED, or 0. Dimension 1 is otherwise ACROSS */
+    double sign;    /* a factor on the lines ACROSS, so that moments take the sum of a pair */
     const pnbci_moment *moment;
-    const pnbci_coupling_entry *entry; /* moment by moment */
+    const pnbci_turn *turn;            /* moment by moment */
+    const pnbci_coupling_entry *entry; /* likewise */
     const int32_t *rate_of;            /* by moment: its entry in `rate_index` */
     const int32_t *rate_index;
 } pnbci_couplings;
@@ -79,16 +101,26 @@ typedef struct {
     int64_t after;        /* the width of the one on the other side, or 0 */
     int ends;             /* bit 0 if it is the first of its line, and bit 1 if the last */
     int edges;            /* in a tail, they cover every node */
+    unsigned edged;       /* a bit for each vector that has one */
     const pnbci_edge *edge;
     const int64_t *mask; /* by node: -1 if an edge covers it, and otherwise 0 */
 } pnbci_tile;
 
+/* The same tiles in one row or more. Several rows must have the same derivatives, no ghosts and no
+ * source lines. A tile of the piece PNBCI_TAIL stands for tails side by side, with their slopes. */
+typedef struct {
+    const pnbci_tile *begin, *end;
+    int64_t rows, body; /* the second in nodes */
+    bool streamed;      /* past the caches: only full tiles, at a multiple of 16 bytes */
+} pnbci_tile_range;
+
 /* The derivative along the lines. The interior stencil starts taps / 2 nodes back, or if `rising`
- * one fewer. With two taps it is -1, 1. */
+ * one fewer. It is antisymmetric, and with two taps it is -1, 1. */
 typedef struct {
     int64_t moments;
     const double *row[PNBCI_PLACES];
-    int taps; /* 2, 4 or 6, or 0 if the edges cover every node */
+    int64_t stride[PNBCI_PLACES]; /* from a row to the next; 0 for ghosts */
+    int taps;                     /* 2, 4 or 6, or 0 if the edges cover every node */
     bool rising;
     const double *weight, *scale;
 } pnbci_along;
@@ -100,7 +132,7 @@ typedef struct {
     bool centred; /* the weights are antisymmetric, and the inner two are -1, 1 */
     const double *weight;
     double scale;
-    const double *row[PNBCI_PIECES][PNBCI_MAX_LINES];
+    const double *row[PNBCI_MAX_LINES];
 } pnbci_across;
 
 /* A source on one row: moment m gains weight[m] * line[i] at node i. */
@@ -110,7 +142,8 @@ typedef struct {
 
 /* A material whose density varies. */
 typedef struct {
-    const double *density, *rate;
+    const double *const *density; /* its line in this row, and those of the next rows */
+    const double *rate;
     double m;
 } pnbci_varying_constituent;
 
@@ -122,10 +155,11 @@ typedef struct {
     double old, keep, carry, relax, gain;
 } pnbci_update;
 
+/* The body of a row, or its tail. */
 typedef struct {
     const pnbci_couplings *couplings;
-    const double *u[PNBCI_PIECES];
-    double *y[PNBCI_PIECES]; /* may be u */
+    const double *u;
+    double *y; /* may be u */
 
     bool transport;
     pnbci_along along;
@@ -137,20 +171,32 @@ typedef struct {
     pnbci_moment *moment;        /* those of the couplings, with their factors */
     pnbci_coupling_entry *entry; /* likewise, times `of_rest` */
     int varying_count, source_lines;
-    const pnbci_varying_constituent *varying;
+    pnbci_varying_constituent *varying;
     int64_t rate_stride; /* between the entries of a varying constituent's `rate` */
     const pnbci_source_line *source_line;
-    const double *q[PNBCI_PIECES]; /* a source for every moment, laid out like u; or NULL */
+    const double *q; /* a source for every moment, laid out like u; or NULL */
 
-    /* Bodies of rows like u that a later call needs, or NULL. They are prefetched, and never read.
-     */
-    const double *prefetched[2];
+    /* How far beyond u and y are the bodies that a later call needs, or 0. They are prefetched, and
+     * never read. */
+    int64_t prefetched[2];
 
-    /* NULL, or by moment: what the first node of a streamed tile gains. */
+    /* NULL, or by moment: what the first node of the line gains if it is streamed. */
     const double *added;
+    /* NULL, or receives u at the first node of the line, as [moment][PNBCI_BATCH rows]. */
+    double *kept;
 
-    double *inputs, *factors; /* scratch, on a cache line */
+    /* Scratch, on cache lines. */
+    double *buffer, *factors;
+    double *slopes[3];   /* a tile for each dimension, if it is differenced ahead of the moments */
+    const double *zeros; /* a tile */
 } pnbci_row;
+
+/* The same few nodes of neighbouring rows, and a tile that holds them as [moment][row][node]. */
+typedef struct {
+    int64_t rows, moments, width;
+    int64_t pitch, stride; /* between their moments, and between their rows */
+    int64_t tile_pitch;
+} pnbci_stack;
 
 /* Dense matrices are stored by columns, each padded with zeros to whole vectors. */
 static inline int64_t pnbci_padded(int64_t rows) {
@@ -165,7 +211,7 @@ typedef struct {
     int matrices;
     const double *matrix[PNBCI_MAX_BLOCKS];
     double k, *factor;
-    double *work; /* a vector for each padded row */
+    double *work; /* a tile with a line for each padded row */
 } pnbci_correction;
 
 /* An entry of a sparse matrix that is listed by rows, none of them empty. */
@@ -186,7 +232,7 @@ typedef struct {
     int64_t pitch;
 } pnbci_split;
 
-/* The most nodes that are solved together. */
+/* The most nodes that are solved together, and the rows whose ends are corrected together. */
 enum { PNBCI_BATCH = 16 };
 
 /* (D + implicit C)(new + k old) = D (y + k old), where the diagonal D differs from node to node.
@@ -206,12 +252,19 @@ static inline int64_t pnbci_solve_work(int64_t size) {
 
 typedef struct {
     int lanes;
-    /* Fills row->moment and row->entry, but for the weights of the chained entries. */
+    /* Fills row->moment and row->entry, but for the chained links. */
     void (*prepare)(const pnbci_row *row);
-    /* Writes the new values of a tile to `out`: their place in y or, if the update has no `old`, a
-     * buffer of the same shape. Only a full tile at a multiple of 16 bytes may be `streamed` past
-     * the caches. */
-    void (*tile)(const pnbci_row *row, const pnbci_tile *tile, double *out, bool streamed);
+    /* Writes the new values of some tiles to `out`: their place in y or, if the update has no
+     * `old`, a buffer of the same shape. After several rows, `row` must be bound anew. */
+    void (*tiles)(pnbci_row *row, const pnbci_tile_range *range, double *out);
+    /* Differences the tails of some rows, from this one on, into the slopes from `lane` on, whose
+     * lines across are `pitch` apart. The rows have the same derivatives and follow each other in
+     * memory. Later lanes are overwritten. The lines ACROSS are scaled, since their scale may
+     * differ between the rows of a tile. */
+    void (*difference_tails)(const pnbci_row *row, const pnbci_tile *tail, int64_t rows,
+                             int64_t pitch, int64_t lane);
+    void (*gather)(const pnbci_stack *stack, const double *from, double *tile);
+    void (*scatter)(const pnbci_stack *stack, const double *tile, double *to);
     /* Copies past the caches, at any alignment. */
     void (*stream)(const double *from, int64_t count, double *to);
     /* Makes what was streamed visible to other threads. */

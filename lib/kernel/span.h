@@ -1,5 +1,5 @@
-/* The vectors that one pass over the moments takes: up to eight of a tile of the body, which is all
- * of it unless vectors are short, or up to two of a tail. */
+/* The vectors that one pass over the moments takes: up to eight of a tile, which is all of it
+ * unless vectors are short. */
 #ifndef PNBCI_KERNEL_SPAN_H
 #define PNBCI_KERNEL_SPAN_H
 
@@ -9,12 +9,11 @@
 enum { WIDEST = 8 * LANES < PNBCI_TILE ? 8 * LANES : PNBCI_TILE };
 enum { MOST_VECTORS = WIDEST / LANES, CACHE_LINE = 8 };
 
-/* By value, so that stores cannot alias it. The first two are constants where it is inlined. */
+/* By value, so that stores cannot alias it. `vectors` is a constant where it is inlined. */
 typedef struct {
-    int piece;
     int64_t vectors, pitch;
     int64_t first, start, within; /* as in pnbci_tile and pnbci_columns */
-    int64_t live;                 /* in a tail, the lanes of the last vector that are nodes */
+    int64_t live;                 /* if not 0, only this many lanes of the last vector are read */
 } span;
 
 /* The cache lines of the next span of a body, if this many nodes are left. */
@@ -28,18 +27,11 @@ INLINE int64_t offset_of(span at, int64_t moments) {
 }
 
 INLINE bool is_partial(span at, int64_t v) {
-    return at.piece == PNBCI_TAIL && v == at.vectors - 1;
+    return at.live && v == at.vectors - 1;
 }
 
 INLINE vector load_nodes(span at, const double *line, int64_t v) {
     return is_partial(at, v) ? load_first(line + v * LANES, at.live) : load(line + v * LANES);
-}
-
-INLINE void store_nodes(span at, double *line, int64_t v, vector value) {
-    if (is_partial(at, v))
-        store_first(line + v * LANES, value, at.live);
-    else
-        store(line + v * LANES, value);
 }
 
 INLINE void add_line(vector sum[], span at, double weight, const double *line) {
@@ -48,14 +40,9 @@ INLINE void add_line(vector sum[], span at, double weight, const double *line) {
         sum[v] = multiply_add(splat(weight), load_nodes(at, line, v), sum[v]);
 }
 
-/* The buffer of inputs has one line of this many doubles for each. */
-INLINE int64_t input_pitch(span at) {
-    return at.piece == PNBCI_BODY ? PNBCI_TILE : at.pitch;
-}
-
 INLINE void prefetch_line(const double *line, span at) {
-    const int64_t count = at.piece == PNBCI_BODY ? at.vectors * LANES / CACHE_LINE : 0;
-    EACH_VECTOR (n, count)
+    PIN(line);
+    EACH_VECTOR (n, at.vectors * LANES / CACHE_LINE)
         __builtin_prefetch(line + CACHE_LINE * n, 0, 2);
 }
 

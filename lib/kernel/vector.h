@@ -21,6 +21,15 @@ typedef double vector __attribute__((vector_size(8 * PNBCI_LANES)));
  * to itself, the compiler keeps every sum of offsets in a register of its own, and runs out. */
 #define PIN(pointer) __asm__("" : "+r"(pointer))
 
+/* Has a vector in a register from here on. Left to itself, the compiler holds a weight as a number,
+ * and spreads it over the lanes later. */
+#if defined(__AVX512F__) || (defined(__AVX__) && PNBCI_LANES == 4) || \
+    (defined(__SSE2__) && PNBCI_LANES == 2)
+#define HOLD(value) __asm__("" : "+v"(value))
+#else
+#define HOLD(value) (void)(value)
+#endif
+
 /* A copy by memcpy would pass through integer registers on some processors. */
 typedef vector unaligned_vector __attribute__((aligned(sizeof(double))));
 
@@ -35,6 +44,12 @@ INLINE void store(double *to, vector value) {
 INLINE vector splat(double value) {
     const vector zero = {0};
     return value - zero;
+}
+
+INLINE vector held(double weight) {
+    vector value = splat(weight);
+    HOLD(value);
+    return value;
 }
 
 /* The scalar twin of multiply_add. */
@@ -71,8 +86,7 @@ INLINE vector choose(lane_mask mask, vector yes, vector no) {
  * - multiply_add is a b + c. It is fused by name and never by the compiler, so every path rounds
  * alike.
  * - join gives the lanes of a from `shift` on, and then the first of b. 0 < shift < LANES.
- * - load_first reads only `count` lanes, at least 1, and makes the others 0. store_first writes as
- * many. */
+ * - load_first reads only `count` lanes, at least 1, and makes the others 0. */
 #if PNBCI_LANES == 8 && defined(__AVX512F__)
 
 INLINE vector multiply_add(vector a, vector b, vector c) {
@@ -90,10 +104,6 @@ INLINE vector join(vector a, vector b, int64_t shift) {
 
 INLINE vector load_first(const double *from, int64_t count) {
     return _mm512_maskz_loadu_pd((__mmask8)((1U << count) - 1), from);
-}
-
-INLINE void store_first(double *to, vector value, int64_t count) {
-    _mm512_mask_storeu_pd(to, (__mmask8)((1U << count) - 1), value);
 }
 
 #elif PNBCI_LANES == 4 && defined(__AVX2__)
@@ -116,18 +126,6 @@ INLINE vector join(vector a, vector b, int64_t shift) {
 INLINE vector load_first(const double *from, int64_t count) {
     const __m256i lanes = _mm256_setr_epi64x(0, 1, 2, 3);
     return _mm256_maskload_pd(from, _mm256_cmpgt_epi64(_mm256_set1_epi64x(count), lanes));
-}
-
-/* The masked store is microcode on some processors. */
-INLINE void store_first(double *to, vector value, int64_t count) {
-    if (count == 1)
-        to[0] = value[0];
-    else
-        _mm_storeu_pd(to, _mm256_castpd256_pd128(value));
-    if (count == 3)
-        to[2] = value[2];
-    else if (count == 4)
-        _mm_storeu_pd(to + 2, _mm256_extractf128_pd(value, 1));
 }
 
 #else /* Any processor and any number of lanes. */
@@ -160,27 +158,26 @@ INLINE vector load_first(const double *from, int64_t count) {
     return value;
 }
 
-INLINE void store_first(double *to, vector value, int64_t count) {
-    EACH_VECTOR (lane, LANES)
-        if (lane == 0 || lane < count)
-            to[lane] = value[lane];
-}
-
 #endif
 
 /* Stores past the caches, at a multiple of 16 bytes, which is all that malloc promises. */
 INLINE void store_past(double *to, vector value) {
-#if PNBCI_LANES == 8 && defined(__AVX512F__)
-    if ((uintptr_t)to % sizeof value == 0) {
-        _mm512_stream_pd(to, value);
-        return;
-    }
-#endif
 #ifdef __SSE2__
     EACH_VECTOR (pair, LANES / 2)
         _mm_stream_pd(to + 2 * pair, _mm_setr_pd(value[2 * pair], value[2 * pair + 1]));
 #else
     store(to, value);
+#endif
+}
+
+/* The same at a multiple of the vector's size. */
+INLINE void store_aligned_past(double *to, vector value) {
+#if PNBCI_LANES == 8 && defined(__AVX512F__)
+    _mm512_stream_pd(to, value);
+#elif PNBCI_LANES == 4 && defined(__AVX2__)
+    _mm256_stream_pd(to, value);
+#else
+    store_past(to, value);
 #endif
 }
 

@@ -56,7 +56,7 @@ static double relaxed(const strip *s, const double *u) {
 
 static int list_sources(const strip *s, bool with_beams) {
     const pnbci_family_scratch *own = &s->plan->scratch->family[s->family];
-    return pnbci_row_sources(s->plan->problem, s->coefficients, s->family, s->row,
+    return pnbci_row_sources(s->plan->problem, s->coefficients, s->family, s->row, 0,
                              with_beams ? own->beam_lines : NULL, own->source_line);
 }
 

@@ -1,18 +1,17 @@
 #include "problem/couplings.h"
 
+#include "problem/schedule.h"
+
 #include <math.h>
 
-int64_t pnbci_input_count(const pnbci_layout *layout, int family) {
-    int64_t count = 0;
-    for (int d = 0; d < layout->dims; d++)
-        count += layout->family[family ^ (1 << d)].moments;
-    return count;
+/* The row of A of a family's moment. */
+static int64_t row_of(const pnbci_layout *layout, int f, int64_t m) {
+    return layout->stored[layout->family[f].first_slot + m];
 }
 
-/* The row of A along a dimension of the partner's moment that is `back` from its last. */
+/* That of the partner's moment along a dimension that is `back` from its last. */
 static int64_t partner_row(const pnbci_layout *layout, int f, int d, int64_t back) {
-    const pnbci_family *partner = &layout->family[f ^ 1 << d];
-    return layout->stored[partner->first_slot + partner->moments - 1 - back];
+    return row_of(layout, f ^ 1 << d, layout->family[f ^ 1 << d].moments - 1 - back);
 }
 
 static const pnbci_sparse *matrix_of(const pnbci_problem *problem, int d) {
@@ -41,8 +40,8 @@ static int64_t count_pairs(const pnbci_problem *problem, int f) {
 }
 
 /* Whether the entry e of A along dimension 0, which is of a pair, has the sign of its mate. */
-static bool takes_sum(const pnbci_problem *problem, int f, int64_t stored, int64_t e,
-                      int64_t back) {
+static bool has_sign_of_mate(const pnbci_problem *problem, int f, int64_t stored, int64_t e,
+                             int64_t back) {
     const pnbci_sparse *b = matrix_of(problem, 1);
     const int64_t first = b->start[stored];
     const int64_t mate = first + pnbci_search(b->column + first, b->start[stored + 1] - first,
@@ -50,93 +49,82 @@ static bool takes_sum(const pnbci_problem *problem, int f, int64_t stored, int64
     return b->value[mate] == matrix_of(problem, 0)->value[e];
 }
 
-/* Lists the couplings of one unknown that are not chained, or only counts them if `entry` is NULL.
- */
-static int64_t list_couplings(const pnbci_problem *problem, int f, int64_t slot,
-                              pnbci_coupling_entry *entry) {
+/* The sign on the lines across with which the last pair first enters a moment as its sum. */
+static double find_sign(const pnbci_problem *problem, int f, const pnbci_lines *lines) {
+    const pnbci_sparse *a = matrix_of(problem, 0);
+    for (int64_t m = 0; lines->pairs > 0 && m < problem->layout.family[f].moments; m++) {
+        const int64_t stored = row_of(&problem->layout, f, m);
+        for (int64_t e = a->start[stored]; e < a->start[stored + 1]; e++)
+            if (a->column[e] == partner_row(&problem->layout, f, 0, 0))
+                return has_sign_of_mate(problem, f, stored, e, 0) ? 1 : -1;
+    }
+    return 1;
+}
+
+/* Lists the entries of one moment, with its inputs as places, and returns where they end. */
+static pnbci_coupling_entry *list_entries(const pnbci_problem *problem, int f, int64_t m,
+                                          const pnbci_lines *lines, pnbci_coupling_entry *entry) {
     const pnbci_layout *layout = &problem->layout;
-    const int64_t stored = layout->stored[slot];
-    const int64_t tail = pnbci_piece_width(&layout->family[f], PNBCI_TAIL);
-    int64_t count = 0, first_input = 0;
-    for (int d = 0; d < layout->dims - !!problem->couplings[f].chained; d++) {
-        const pnbci_sparse *a = matrix_of(problem, d);
+    const pnbci_couplings *couplings = &problem->couplings[f];
+    const int64_t stored = row_of(&problem->layout, f, m);
+    for (int64_t d = 0, first_input = 0; d < layout->dims; d++) {
+        const pnbci_sparse *a = matrix_of(problem, (int)d);
         const int64_t moments = layout->family[f ^ 1 << d].moments;
         for (int64_t e = a->start[stored]; e < a->start[stored + 1]; e++) {
             int64_t line = pnbci_within(layout, f ^ 1 << d, a->column[e]);
             const int64_t back = moments - 1 - line;
-            const bool paired = d < 2 && back < problem->couplings[f].pairs;
+            const bool paired = d < 2 && back < lines->pairs;
             if (paired && d == 1)
                 continue;
-            if (paired && !takes_sum(problem, f, stored, e, back))
-                line += layout->family[f ^ 2].moments;
-            line += first_input;
-            if (entry)
-                entry[count] = (pnbci_coupling_entry){
-                    -a->value[e], {(uint32_t)line * PNBCI_TILE, (uint32_t)(line * tail)}};
-            count++;
+            const bool differs =
+                paired && has_sign_of_mate(problem, f, stored, e, back) != (couplings->sign > 0);
+            const double sign = differs ? -1 : d == 1 ? couplings->sign : 1;
+            line += differs ? lines->across : 0;
+            *entry++ =
+                (pnbci_coupling_entry){-sign * a->value[e], (uint32_t)(first_input + line), NULL};
         }
         first_input += moments;
     }
+    return entry;
+}
+
+/* The last dimension is chained, unless it is the first or has pairs with it. */
+static pnbci_lines count_lines(const pnbci_problem *problem, int f, int *chained) {
+    const pnbci_family *family = problem->layout.family;
+    const int last = problem->layout.dims - 1;
+    const int64_t pairs = count_pairs(problem, f);
+    *chained = last == 1 && pairs > 0 ? 0 : last;
+    return (pnbci_lines){family[f ^ 1].moments,
+                         last > 0 && *chained != 1 ? family[f ^ 2].moments : 0, pairs,
+                         *chained ? family[f ^ (last == 1 ? 2 : 4)].moments : 0};
+}
+
+static int64_t most_entries(const pnbci_problem *problem, int f) {
+    int64_t count = 0;
+    for (int d = 0; d < problem->layout.dims; d++)
+        for (int64_t m = 0; m < problem->layout.family[f].moments; m++) {
+            const int64_t *start = matrix_of(problem, d)->start + row_of(&problem->layout, f, m);
+            count += start[1] - start[0];
+        }
     return count;
 }
 
-/* The dimension whose entries can be chained, or 0. */
-static int find_chained(const pnbci_problem *problem, int f) {
-    const pnbci_layout *layout = &problem->layout;
-    const int last = layout->dims - 1;
-    for (int64_t m = 0; m < layout->family[f].moments; m++) {
-        const int64_t *start =
-            matrix_of(problem, last)->start + layout->stored[layout->family[f].first_slot + m];
-        if (start[1] - start[0] > 2)
-            return 0;
-    }
-    return last == 1 && problem->couplings[f].pairs > 0 ? 0 : last;
-}
-
-static void link_moment(const pnbci_problem *problem, int f, int64_t m, pnbci_moment *moment) {
-    const pnbci_layout *layout = &problem->layout;
-    const int d = problem->couplings[f].chained;
-    const pnbci_sparse *a = matrix_of(problem, d);
-    const int64_t *start = a->start + layout->stored[layout->family[f].first_slot + m];
-    moment->opening = moment->closing = PNBCI_NO_LINE;
-    for (int64_t e = start[0]; d && e < start[1]; e++) {
-        const int32_t line = (int32_t)pnbci_within(layout, f ^ 1 << d, a->column[e]);
-        if (m > 0 && e == start[0] && moment[-1].closing == line) {
-            moment->opening = PNBCI_CARRIED;
-            moment[-1].carried = -a->value[e];
-        } else if (e + 1 < start[1]) {
-            moment->opening = line;
-            moment->first = -a->value[e];
-        } else {
-            moment->closing = line;
-            moment->last = -a->value[e];
-        }
-    }
-}
-
 static pnbc_status fill_couplings(pnbci_problem *problem, int f) {
-    const pnbci_family *family = &problem->layout.family[f];
     pnbci_couplings *couplings = &problem->couplings[f];
+    const pnbci_lines lines = count_lines(problem, f, &couplings->chained);
     pnbci_moment *moment = NULL;
     pnbci_coupling_entry *entry = NULL;
-    couplings->moments = family->moments;
-    couplings->pairs = count_pairs(problem, f);
-    couplings->chained = find_chained(problem, f);
-    for (int64_t m = 0; m < family->moments; m++)
-        couplings->entries += list_couplings(problem, f, family->first_slot + m, NULL);
+    couplings->moments = problem->layout.family[f].moments;
+    couplings->sign = find_sign(problem, f, &lines);
     PNBCI_TRY(pnbci_check_integer("the number of unknowns that a family is coupled to",
-                                  pnbci_input_count(&problem->layout, f), 0,
+                                  lines.along + lines.across + lines.chained, 0,
                                   INT32_MAX / PNBCI_TILE));
-    PNBCI_TRY(PNBCI_POOL_NEW(&problem->pool, moment, family->moments));
-    PNBCI_TRY(PNBCI_POOL_NEW(&problem->pool, entry, couplings->entries));
-    couplings->moment = moment;
-    couplings->entry = entry;
-    for (int64_t m = 0; m < family->moments; m++) {
-        entry += list_couplings(problem, f, family->first_slot + m, entry);
-        moment[m].end = entry;
-        link_moment(problem, f, m, &moment[m]);
-    }
-    return PNBC_OK;
+    PNBCI_TRY(PNBCI_POOL_NEW(&problem->pool, moment, couplings->moments));
+    PNBCI_TRY(PNBCI_POOL_NEW(&problem->pool, entry, most_entries(problem, f)));
+    pnbci_coupling_entry *end = entry;
+    for (int64_t m = 0; m < couplings->moments; m++)
+        moment[m].end = end = list_entries(problem, f, m, &lines, end);
+    return pnbci_schedule_lines(lines, moment, entry, &problem->pool, couplings);
 }
 
 static pnbc_status fill_rate_indices(pnbci_problem *problem, int f) {
@@ -163,7 +151,7 @@ static pnbc_status split_relaxation(pnbci_problem *problem, int f) {
     const pnbci_sparse *relaxation = &problem->system->relaxation;
     const int64_t pitch = pnbci_padded(family->moments);
     for (int64_t m = 0; m < family->moments; m++) {
-        const int64_t stored = layout->stored[family->first_slot + m];
+        const int64_t stored = row_of(layout, f, m);
         for (int64_t e = relaxation->start[stored]; e < relaxation->start[stored + 1]; e++) {
             const int64_t column = pnbci_within(layout, f, relaxation->column[e]);
             if (column == m) {

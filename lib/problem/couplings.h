@@ -4,9 +4,6 @@
 
 #include "problem/problem.h"
 
-/* The number of lines whose derivatives a family reads. */
-int64_t pnbci_input_count(const pnbci_layout *layout, int family);
-
 /* Fills the problem's couplings, rate_count, base_rate and coupled. */
 pnbc_status pnbci_couplings_init(pnbci_problem *problem);
 

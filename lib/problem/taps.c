@@ -33,7 +33,7 @@ static int resolve(const pnbci_dim *dim, int parity, int64_t *index) {
     return PNBCI_GHOST_LOW;
 }
 
-static bool is_antisymmetric(const pnbci_taps *taps) {
+bool pnbci_taps_are_antisymmetric(const pnbci_taps *taps) {
     for (int t = 0; t < taps->count; t++)
         if (taps->weight[t] == 0 || taps->weight[t] != -taps->weight[taps->count - 1 - t])
             return false;
@@ -52,8 +52,8 @@ void pnbci_taps_at(const pnbci_problem *problem, int dim, int parity, int64_t no
     const int64_t global = along->first[parity] + node;
     taps->count = pnbci_folded_row(problem, dim, parity, global, taps->index, taps->weight);
     taps->scale = along->sbp->scale[parity][global];
-    taps->repeats = false;
-    taps->centred = dim > 0 && is_antisymmetric(taps);
+    taps->repeated = 0;
+    taps->centred = dim > 0 && pnbci_taps_are_antisymmetric(taps);
     if (taps->centred)
         move_into_scale(taps, taps->weight[taps->count / 2]);
     for (int t = 0; t < taps->count; t++)
@@ -88,12 +88,13 @@ void pnbci_find_reach(const pnbci_layout *layout, int d, pnbci_taps *const taps[
         for (int p = 0; p < 2; p++)
             if (node < dim->count[p])
                 widen(&reach[node], dim, node, &taps[p][node]);
-        for (int p = 0; p < 2; p++)
-            if (node > 0 && node < dim->count[p])
-                taps[p][node].repeats = repeats(&taps[p][node], &taps[p][node - 1]);
         if (node > 0 && reach[node].high < reach[node - 1].high)
             reach[node].high = reach[node - 1].high;
     }
+    for (int p = 0; p < 2; p++)
+        for (int64_t node = dim->count[p] - 2; node >= 0; node--)
+            if (repeats(&taps[p][node + 1], &taps[p][node]))
+                taps[p][node].repeated = taps[p][node + 1].repeated + 1;
     for (int64_t node = nodes - 2; node >= 0; node--)
         if (reach[node].low > reach[node + 1].low)
             reach[node].low = reach[node + 1].low;

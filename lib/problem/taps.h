@@ -13,8 +13,8 @@ typedef struct {
     int64_t index[PNBCI_MAX_TAPS]; /* a node of the other parity, counted within its place */
     double weight[PNBCI_MAX_TAPS]; /* for unit spacing */
     double scale;
-    bool centred; /* as in pnbci_across; never in dimension 0 */
-    bool repeats; /* they are those of the node before, moved on by one */
+    bool centred;     /* as in pnbci_across; never in dimension 0 */
+    int64_t repeated; /* the next nodes that have these taps, each moved on by one */
 } pnbci_taps;
 
 /* pnbci_sbp_row of the whole axis, with the penalties folded in. */
@@ -25,6 +25,8 @@ int pnbci_folded_row(const pnbci_problem *problem, int dim, int parity, int64_t 
 void pnbci_taps_at(const pnbci_problem *problem, int dim, int parity, int64_t node,
                    pnbci_taps *taps);
 
+bool pnbci_taps_are_antisymmetric(const pnbci_taps *taps);
+
 /* The lowest and the highest node that the derivatives at a node read, at either parity. By the
  * symmetry of the operator, no other node reads it. Round a periodic axis, the reach is beyond the
  * end. It is widened so that both bounds rise with the node. */
@@ -32,7 +34,7 @@ typedef struct {
     int64_t low, high;
 } pnbci_reach;
 
-/* For each node of a dimension without cuts, from its taps by parity, whose `repeats` it sets. */
+/* For each node of a dimension without cuts, from its taps by parity, whose `repeated` it sets. */
 void pnbci_find_reach(const pnbci_layout *layout, int d, pnbci_taps *const taps[2],
                       pnbci_reach *reach);
 

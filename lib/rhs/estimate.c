@@ -49,7 +49,7 @@ pnbc_status pnbc_rhs_estimate_memory(int degree, pnbc_moments moments, const int
      * lines. */
     const double shared = 6 * 6 * squares + 100 * along + 6 * rows + 64.0 * degree * degree + 3e4;
     const double per_density =
-        PNBCI_FEW_INVERSES * 2 * squares + 12 * PNBCI_TILE * most + 8 * line + 1e3;
+        PNBCI_FEW_INVERSES * 2 * squares + 24 * PNBCI_TILE * most + 8 * line + 1e3;
     *state_bytes = sizeof(double) * state;
     *own_bytes = sizeof(double) * (shared + threads * per_density + state / PNBCI_INVERSE_SHARE);
     return PNBC_OK;

@@ -25,15 +25,18 @@ static void plan_traffic(const pnbci_layout *layout, bool whole_rows, pnbci_plan
     plan->strip =
         whole_rows ? nodes : pnbci_clamp(caches.own / (2 * tile * PNBCI_PATCH_ROWS), 4, INT32_MAX);
     /* The rows that the derivatives reach beyond a block are read twice. */
-    plan->block_rows = pnbci_clamp(caches.shared / 32 / row, 6 * order, INT32_MAX);
+    const int64_t batches = (caches.shared / 32 / row + PNBCI_BATCH / 2) / PNBCI_BATCH;
+    plan->block_rows = PNBCI_BATCH * pnbci_clamp(batches, 1, INT32_MAX / PNBCI_BATCH);
     /* A step adds about `order` slices to those that a pass works on at one time. */
     const int64_t slice = layout->dims == 3 ? plan->block_rows * row : row;
-    const int64_t window = caches.shared / (pnbci_threads_now(plan->threads) > 1 ? 8 : 5);
+    const int64_t step = order * slice;
+    /* Threads share the cache, but also the way to memory, so their smaller share is rounded up. */
+    const int64_t steps = pnbci_threads_now(plan->threads) > 1 ? 1 + caches.shared / 8 / step
+                                                               : caches.shared / 5 / step;
     plan->spare_bytes = state / SPARE_SHARE;
     if (!plan->halo.any)
-        plan->depth = layout->dims == 1
-                          ? PNBCI_MOST_DEPTH
-                          : pnbci_clamp(window / (order * slice), 1, PNBCI_MOST_DEPTH);
+        plan->depth =
+            layout->dims == 1 ? PNBCI_MOST_DEPTH : pnbci_clamp(steps, 1, PNBCI_MOST_DEPTH);
 }
 
 static pnbc_status plan_across(const pnbci_problem *problem, int d, pnbci_plan *plan) {
@@ -71,6 +74,7 @@ pnbc_status pnbci_plan_init(pnbci_plan *plan, const pnbci_problem *problem,
     PNBCI_TRY(pnbci_halo_init(&plan->halo, layout, &plan->pool));
     PNBCI_TRY(pnbci_beams_init(&plan->beams, problem));
     const pnbci_source_line_count source_lines = pnbci_count_source_lines(problem, &plan->beams);
+    plan->source_lines = source_lines.all;
     /* The source lines of a beam are made for a whole row. */
     plan_traffic(layout, source_lines.of_beams > 0, plan);
     PNBCI_TRY(
@@ -96,8 +100,9 @@ pnbc_status pnbci_plan_prepare_solves(pnbci_plan *plan) {
         if (!own->cached)
             PNBCI_TRY(pnbci_scratch_add_inverses(&problem->layout, plan->cached_inverses,
                                                  &plan->pool, own));
-        if (in_lanes && !own->lanes)
-            PNBCI_TRY(pnbci_scratch_add_lanes(problem, &plan->pool, own));
+        if (in_lanes && !own->solve_work)
+            PNBCI_TRY(PNBCI_POOL_NEW(&plan->pool, own->solve_work,
+                                     pnbci_solve_work(problem->layout.most_moments)));
     }
     return in_lanes && !plan->splits ? pnbci_face_splits_create(problem, &plan->pool, &plan->splits)
                                      : PNBC_OK;

@@ -43,6 +43,7 @@ typedef struct {
     struct pnbci_stage *stages[PNBCI_MOST_DEPTH]; /* each by thread */
     pnbci_halo halo;
     pnbci_beams beams;
+    int source_lines;                 /* the most of a row */
     double *constituent_values;       /* scratch: one for each material */
     double *row_sums;                 /* scratch: one for each row of each family */
     pnbci_coefficients *coefficients; /* of the public calls; steppers make their own */

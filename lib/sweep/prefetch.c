@@ -1,5 +1,7 @@
 #include "sweep/prefetch.h"
 
+#include "sweep/bind.h"
+
 /* The place of a cursor's row in the next patch. Other families read that before its own turn. */
 typedef struct {
     int64_t row, tiles; /* the second from the patch's first tile on */
@@ -28,11 +30,11 @@ static int64_t lead_of(const pnbci_cursor *cursor) {
            (outer == 2 ? sweep->plan->problem->layout.family[cursor->family].count[1] : 1);
 }
 
-/* NULL at the end of the family. */
-static inline const double *body_at(const pnbci_cursor *cursor, const double *state, target next) {
-    if (next.row < 1 || next.row + 1 >= pnbci_row_count(cursor->shape))
-        return NULL;
-    return state + cursor->shape->offset[PNBCI_BODY] + next.row * cursor->own.stride[PNBCI_BODY] +
+/* How far the target is from the cursor's row, or 0 at the end of the family. */
+static inline int64_t distance_to(const pnbci_cursor *cursor, target next, int64_t rows) {
+    if (next.row < 1 || next.row + rows >= pnbci_row_count(cursor->shape))
+        return 0;
+    return (next.row - pnbci_row_of(cursor)) * cursor->own.stride[PNBCI_BODY] +
            next.tiles * PNBCI_TILE * cursor->shape->moments;
 }
 
@@ -41,10 +43,11 @@ static inline void prefetch(const double *from, int64_t count) {
         __builtin_prefetch(from + i, 0, 2);
 }
 
-static inline void prefetch_tail(const pnbci_cursor *cursor, const double *state, int64_t row) {
+static inline void prefetch_tails(const pnbci_cursor *cursor, const double *state, int64_t row,
+                                  int64_t rows) {
     const int64_t size = cursor->own.stride[PNBCI_TAIL];
-    if (row >= 0 && row < pnbci_row_count(cursor->shape))
-        prefetch(state + cursor->shape->offset[PNBCI_TAIL] + row * size, size);
+    if (row >= 0 && row + rows <= pnbci_row_count(cursor->shape))
+        prefetch(state + cursor->shape->offset[PNBCI_TAIL] + row * size, rows * size);
 }
 
 static void prefetch_densities(const pnbci_cursor *cursor, const pnbci_patch *patch, target next) {
@@ -58,20 +61,21 @@ static void prefetch_densities(const pnbci_cursor *cursor, const pnbci_patch *pa
 }
 
 /* Each cursor fetches its own family, so that it does so at the pace at which it works. */
-void pnbci_prefetch_row(pnbci_cursor *cursor, const pnbci_row_block *block,
-                        const pnbci_patch *patch, bool streamed) {
+void pnbci_prefetch_rows(pnbci_cursor *cursor, const pnbci_row_block *block,
+                         const pnbci_patch *patch, int64_t rows, bool streamed) {
     const pnbci_sweep *sweep = cursor->sweep;
-    const target next = find_next(cursor, block, patch),
-                 read = {next.row + lead_of(cursor), next.tiles};
-    cursor->row.prefetched[0] = body_at(cursor, sweep->u, read);
-    cursor->row.prefetched[1] =
-        sweep->u != sweep->y && !streamed ? body_at(cursor, sweep->y, next) : NULL;
+    target next = find_next(cursor, block, patch);
+    const target read = {next.row + lead_of(cursor), next.tiles};
+    cursor->row.prefetched[0] = distance_to(cursor, read, rows);
+    if (sweep->u != sweep->y && !streamed)
+        cursor->row.prefetched[1] = distance_to(cursor, next, rows);
     if (patch->last) {
-        prefetch_tail(cursor, sweep->u, read.row);
+        prefetch_tails(cursor, sweep->u, read.row, rows);
         if (sweep->u != sweep->y)
-            prefetch_tail(cursor, sweep->y, next.row);
+            prefetch_tails(cursor, sweep->y, next.row, rows);
     }
-    if (cursor->row.varying_count && next.row < pnbci_row_count(cursor->shape))
+    for (; cursor->row.varying_count && rows > 0 && next.row < pnbci_row_count(cursor->shape);
+         rows--, next.row++)
         prefetch_densities(cursor, patch, next);
 }
 

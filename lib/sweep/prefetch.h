@@ -4,10 +4,10 @@
 
 #include "sweep/work.h"
 
-/* For a row that has been bound: picks the bodies that the kernel prefetches, and prefetches the
- * rest. It leaves y alone if that is `streamed`. */
-void pnbci_prefetch_row(pnbci_cursor *cursor, const pnbci_row_block *block,
-                        const pnbci_patch *patch, bool streamed);
+/* For some rows, the first of which is bound: picks the bodies that the kernel prefetches, and
+ * prefetches the rest. It leaves y alone if that is `streamed`. */
+void pnbci_prefetch_rows(pnbci_cursor *cursor, const pnbci_row_block *block,
+                         const pnbci_patch *patch, int64_t rows, bool streamed);
 
 /* Reads a word from each new page that the sweep needs for a block. It reads only rows that the
  * sweep itself would, so it adds no race.

@@ -1,193 +1,13 @@
-/* A block of rows is cut into patches, on which the families take turns. For each row of a patch,
- * the kernel's pointers are bound to the state, and it then runs tile by tile. */
+/* A block of rows is cut into patches, on which the families take turns. The bodies of a patch
+ * run row by row and tile by tile. The ends of the lines come afterwards, for a batch of rows at a
+ * time. */
 #include "sweep/row.h"
 
+#include "sweep/bind.h"
 #include "sweep/face_blocks.h"
+#include "sweep/face_columns.h"
 #include "sweep/prefetch.h"
-
-static pnbci_rows rows_of(const pnbci_family *family, const double *values) {
-    pnbci_rows rows = {.across = family->count[1]};
-    for (int piece = 0; piece < PNBCI_PIECES; piece++) {
-        rows.first[piece] = values + family->offset[piece];
-        rows.stride[piece] = family->moments * pnbci_piece_width(family, piece);
-    }
-    return rows;
-}
-
-static inline const double *row_at(const pnbci_rows *rows, int piece, int64_t j, int64_t k) {
-    return rows->first[piece] + (j + k * rows->across) * rows->stride[piece];
-}
-
-static void bind_derivatives(pnbci_cursor *cursor) {
-    const pnbci_layout *layout = &cursor->sweep->plan->problem->layout;
-    const int parity = pnbci_parity(cursor->family, 0);
-    pnbci_along *along = &cursor->row.along;
-    along->moments = layout->family[cursor->family ^ 1].moments;
-    along->taps = cursor->tiles->stencil.count;
-    along->rising = cursor->tiles->rising;
-    along->weight = cursor->tiles->stencil.weight;
-    along->scale = layout->dim[0].sbp->scale[parity] + layout->dim[0].first[parity];
-    cursor->own = rows_of(cursor->shape, cursor->sweep->u);
-    for (int d = 0; d < layout->dims; d++)
-        cursor->partner[d] = rows_of(&layout->family[cursor->family ^ 1 << d], cursor->sweep->u);
-    for (int d = 1; d < layout->dims; d++)
-        cursor->row.across[d - 1].moments = layout->family[cursor->family ^ 1 << d].moments;
-}
-
-/* All that is the same for every row of the family. */
-static void bind_family(pnbci_cursor *cursor) {
-    const pnbci_sweep *sweep = cursor->sweep;
-    const pnbci_plan *plan = sweep->plan;
-    const pnbci_family_scratch *own = &cursor->scratch->family[cursor->family];
-    pnbci_row *row = &cursor->row;
-    *row = (pnbci_row){.couplings = &plan->problem->couplings[cursor->family],
-                       .transport = sweep->differences,
-                       .update = &sweep->update,
-                       .m = sweep->coefficients->rates.uniform_m,
-                       .rate = sweep->coefficients->rates.uniform_rate,
-                       .moment = own->moment,
-                       .entry = own->entry,
-                       .varying = own->varying,
-                       .rate_stride = plan->problem->constituents,
-                       .source_line = own->source_line,
-                       .inputs = cursor->scratch->inputs,
-                       .factors = cursor->scratch->factors};
-    for (int c = 0; c < plan->problem->constituents; c++)
-        if (!plan->problem->constituent[c].density.constant)
-            own->varying[row->varying_count++] =
-                (pnbci_varying_constituent){NULL, sweep->coefficients->rates.rate_per_density + c,
-                                            sweep->coefficients->rates.m.per_density[c]};
-    plan->kernel->prepare(row);
-    bind_derivatives(cursor);
-}
-
-/* The partner's rows in the ghost layers of one dimension. */
-static pnbci_rows ghost_rows(const pnbci_cursor *cursor, int dim, int place) {
-    const pnbci_layers *ghost = &cursor->sweep->plan->halo.ghost[dim][place - PNBCI_GHOST_LOW];
-    return rows_of(&ghost->family[cursor->family ^ 1 << dim], ghost->values);
-}
-
-static void bind_ghosts(pnbci_cursor *cursor, int dim, const pnbci_taps *taps) {
-    for (int t = 0; t < taps->count; t++) {
-        if (taps->place[t] == PNBCI_OWN)
-            continue;
-        const pnbci_rows ghosts = ghost_rows(cursor, dim, taps->place[t]);
-        for (int piece = 0; piece < PNBCI_PIECES; piece++)
-            cursor->row.across[dim - 1].row[piece][t] =
-                row_at(&ghosts, piece, dim == 1 ? taps->index[t] : cursor->j,
-                       dim == 2 ? taps->index[t] : cursor->k);
-    }
-}
-
-static inline void bind_along(pnbci_cursor *cursor, const pnbci_dim *dim) {
-    const double **row = cursor->row.along.row;
-    for (int piece = 0; piece < PNBCI_PIECES; piece++)
-        row[piece] = row_at(cursor->partner, piece, cursor->j, cursor->k);
-    for (int place = PNBCI_GHOST_LOW; place < PNBCI_PLACES; place++)
-        if (dim->cut[place - PNBCI_GHOST_LOW]) {
-            const pnbci_rows ghosts = ghost_rows(cursor, 0, place);
-            row[place] = row_at(&ghosts, PNBCI_TAIL, cursor->j, cursor->k);
-        }
-}
-
-static void scale_chain(const pnbci_row *row, double scale) {
-    const pnbci_couplings *couplings = row->couplings;
-    for (int64_t m = 0; m < couplings->moments; m++) {
-        const double factor = scale * row->moment[m].of_rest;
-        row->moment[m].first = factor * couplings->moment[m].first;
-        row->moment[m].last = factor * couplings->moment[m].last;
-        if (m > 0)
-            row->moment[m - 1].carried = factor * couplings->moment[m - 1].carried;
-    }
-}
-
-static void bind_across(pnbci_cursor *cursor, int dim) {
-    const pnbci_plan *plan = cursor->sweep->plan;
-    const int64_t j = cursor->j, k = cursor->k;
-    const pnbci_taps *taps = &plan->taps[dim][pnbci_parity(cursor->family, dim)][dim == 1 ? j : k];
-    const pnbci_rows rows = cursor->partner[dim];
-    pnbci_across *across = &cursor->row.across[dim - 1];
-    if (dim == cursor->row.couplings->chained && across->scale != taps->scale)
-        scale_chain(&cursor->row, taps->scale);
-    across->taps = taps->count;
-    across->centred = taps->centred;
-    across->weight = taps->weight;
-    across->scale = taps->scale;
-    for (int t = 0; t < taps->count; t++) {
-        const int64_t node = taps->place[t] == PNBCI_OWN ? taps->index[t] : 0;
-        across->row[PNBCI_BODY][t] =
-            row_at(&rows, PNBCI_BODY, dim == 1 ? node : j, dim == 2 ? node : k);
-        across->row[PNBCI_TAIL][t] =
-            row_at(&rows, PNBCI_TAIL, dim == 1 ? node : j, dim == 2 ? node : k);
-    }
-    if (plan->halo.any)
-        bind_ghosts(cursor, dim, taps);
-}
-
-/* What the row of the cursor takes from the medium and the sources. */
-static inline void bind_medium(pnbci_cursor *cursor) {
-    const pnbci_sweep *sweep = cursor->sweep;
-    const pnbci_problem *problem = sweep->plan->problem;
-    const pnbci_family_scratch *own = &cursor->scratch->family[cursor->family];
-    const int64_t index = cursor->j + cursor->k * cursor->own.across;
-    pnbci_varying_constituent *varying = own->varying;
-    for (int c = 0; cursor->row.varying_count && c < problem->constituents; c++)
-        if (!problem->constituent[c].density.constant)
-            varying++->density = problem->constituent[c].density.line[cursor->family][index];
-    if (problem->sources && sweep->terms & PNBC_TERMS_SOURCES)
-        cursor->row.source_lines = pnbci_row_sources(problem, sweep->coefficients, cursor->family,
-                                                     index, own->beam_lines, own->source_line);
-}
-
-/* The kernel's pointers into the states, for the row at j and k. */
-static void bind_row(pnbci_cursor *cursor) {
-    const pnbci_sweep *sweep = cursor->sweep;
-    const pnbci_problem *problem = sweep->plan->problem;
-    const int64_t index = cursor->j + cursor->k * cursor->own.across;
-    const double *q = sweep->terms & PNBC_TERMS_SOURCES ? sweep->coefficients->q : sweep->q;
-    pnbci_row *row = &cursor->row;
-    for (int piece = 0; piece < PNBCI_PIECES; piece++) {
-        const int64_t offset = cursor->shape->offset[piece] + index * cursor->own.stride[piece];
-        row->u[piece] = sweep->u + offset;
-        row->y[piece] = sweep->y + offset;
-        if (q)
-            row->q[piece] = q + offset;
-    }
-    if (sweep->differences)
-        bind_along(cursor, problem->layout.dim);
-    if (sweep->differences && problem->layout.dims > 1)
-        bind_across(cursor, 1);
-    if (sweep->differences && problem->layout.dims > 2)
-        bind_across(cursor, 2);
-}
-
-/* The same, if the row before is bound and had the same derivatives: every pointer moves on a row.
- */
-static inline void bind_next_row(pnbci_cursor *cursor) {
-    pnbci_row *row = &cursor->row;
-    for (int piece = 0; piece < PNBCI_PIECES; piece++) {
-        row->u[piece] += cursor->own.stride[piece];
-        row->y[piece] += cursor->own.stride[piece];
-        if (row->q[piece])
-            row->q[piece] += cursor->own.stride[piece];
-        row->along.row[piece] += cursor->partner->stride[piece];
-    }
-    for (int d = 0; d < 2; d++) {
-        const int64_t body = cursor->partner[d + 1].stride[PNBCI_BODY],
-                      tail = cursor->partner[d + 1].stride[PNBCI_TAIL];
-        for (int t = 0, taps = row->across[d].taps; t < taps; t++) {
-            row->across[d].row[PNBCI_BODY][t] += body;
-            row->across[d].row[PNBCI_TAIL][t] += tail;
-        }
-    }
-}
-
-/* Ghosts have strides of their own. */
-static inline bool repeats_derivatives(const pnbci_cursor *cursor) {
-    const pnbci_plan *plan = cursor->sweep->plan;
-    return cursor->sweep->differences && !plan->halo.any &&
-           plan->taps[1][pnbci_parity(cursor->family, 1)][cursor->j].repeats;
-}
+#include "sweep/tails.h"
 
 void pnbci_thread_sweep_start(pnbci_thread_sweep *local, const pnbci_sweep *sweep, int thread,
                               pnbci_scratch *scratch) {
@@ -196,7 +16,7 @@ void pnbci_thread_sweep_start(pnbci_thread_sweep *local, const pnbci_sweep *swee
     local->sweep = sweep;
     local->count = 0;
     local->streamed = plan->streams && sweep->u != sweep->y && sweep->update.old == 0 &&
-                      !sweep->observer.row_done && !pnbci_face_blocks_wait(sweep);
+                      !sweep->observer.row_done && !pnbci_face_solves_in_lanes(sweep);
     local->aligned = (uintptr_t)sweep->y % (2 * sizeof *sweep->y) == 0;
     for (int f = 0; f < PNBCI_FAMILIES; f++) {
         if (!pnbci_sweep_takes(sweep, f))
@@ -208,29 +28,61 @@ void pnbci_thread_sweep_start(pnbci_thread_sweep *local, const pnbci_sweep *swee
         cursor->family = f;
         cursor->shape = &plan->problem->layout.family[f];
         cursor->tiles = &plan->tiles[pnbci_parity(f, 0)];
-        bind_family(cursor);
-        pnbci_face_blocks_start(cursor);
+        pnbci_bind_family(cursor);
+        pnbci_face_nodes_start(cursor);
     }
 }
 
-static inline void run_tile(pnbci_cursor *cursor, const pnbci_tile *tile, double *out) {
-    if (pnbci_face_blocks_reach(cursor, tile))
-        pnbci_face_blocks_run(cursor, tile, out);
+static double *place_of(const pnbci_cursor *cursor, const pnbci_tile *tile) {
+    return cursor->row.y + tile->start * cursor->shape->moments;
+}
+
+/* The old moments at the far end of the lines, which is in this tile. */
+static void keep_last_nodes(const pnbci_cursor *cursor, const pnbci_tile *tile, int64_t rows,
+                            double *old) {
+    const int64_t moments = cursor->shape->moments;
+    const pnbci_stack nodes = {rows,       moments, 1, tile->width, cursor->own.stride[PNBCI_BODY],
+                               PNBCI_BATCH};
+    cursor->kernel->gather(&nodes, cursor->row.u + tile->start * moments + tile->width - 1, old);
+}
+
+/* The ends of the lines are left to their columns. */
+static inline void write_tiles(pnbci_cursor *cursor, const pnbci_tile_range *range, int64_t lane) {
+    double *const *old = cursor->scratch->batch.old[cursor->family];
+    if (cursor->faces & range->end[-1].ends & 2)
+        keep_last_nodes(cursor, range->end - 1, range->rows, old[1] + lane);
+    cursor->row.kept = cursor->faces & 1 ? old[0] + lane : NULL;
+    if (!cursor->blocks)
+        cursor->kernel->tiles(&cursor->row, range, place_of(cursor, range->begin));
     else
-        cursor->kernel->tile(&cursor->row, tile, out, false);
+        for (const pnbci_tile *tile = range->begin; tile < range->end; tile++)
+            pnbci_face_blocks_run(cursor, tile, false, place_of(cursor, tile));
+}
+
+static void stream_by_buffer(pnbci_cursor *cursor, const pnbci_tile *tile) {
+    pnbci_face_blocks_run(cursor, tile, true, cursor->scratch->staged);
+    cursor->kernel->stream(cursor->scratch->staged, cursor->shape->moments * tile->width,
+                           place_of(cursor, tile));
 }
 
 /* Stores that the kernel streams itself overlap its arithmetic. A tile goes by way of a buffer if
  * it is narrow, if its place is not aligned, or if it must be corrected first. */
-static void stream_tile(const pnbci_thread_sweep *local, pnbci_cursor *cursor,
-                        const pnbci_tile *tile, double *y) {
-    const bool direct = local->aligned && tile->width == PNBCI_TILE;
-    if (direct && !pnbci_face_blocks_reach(cursor, tile)) {
-        cursor->kernel->tile(&cursor->row, tile, y, true);
-    } else if (!direct || !pnbci_face_blocks_stream(cursor, tile, y)) {
-        run_tile(cursor, tile, cursor->scratch->staged);
-        cursor->kernel->stream(cursor->scratch->staged, cursor->shape->moments * tile->width, y);
+static void stream_tiles(const pnbci_thread_sweep *local, pnbci_cursor *cursor,
+                         const pnbci_tile *tile, const pnbci_tile *end) {
+    const bool last_alone = end[-1].width < PNBCI_TILE || cursor->faces & end[-1].ends & 2;
+    const pnbci_tile *direct_end = local->aligned && !cursor->blocks ? end - last_alone : tile;
+    if (tile < direct_end && cursor->faces & tile->ends) {
+        cursor->row.added = pnbci_face_gain(cursor);
+        if (!cursor->row.added)
+            stream_by_buffer(cursor, tile++);
     }
+    if (tile < direct_end)
+        cursor->kernel->tiles(&cursor->row,
+                              &(pnbci_tile_range){tile, direct_end, 1, .streamed = true},
+                              place_of(cursor, tile));
+    cursor->row.added = NULL;
+    for (tile = direct_end; tile < end; tile++)
+        stream_by_buffer(cursor, tile);
 }
 
 /* The tiles of a row that read no ghost. */
@@ -239,37 +91,33 @@ static void find_inner(const pnbci_cursor *cursor, int64_t *begin, int64_t *end)
     *begin = cursor->tiles->inner_begin;
     *end = cursor->tiles->inner_end;
     for (int d = 1; d < plan->problem->layout.dims; d++) {
-        const int parity = pnbci_parity(cursor->family, d);
-        const pnbci_taps *taps = &plan->taps[d][parity][d == 1 ? cursor->j : cursor->k];
+        const pnbci_taps *taps = pnbci_taps_of(cursor, d, cursor->j);
         for (int t = 0; t < taps->count; t++)
             if (taps->place[t] != PNBCI_OWN)
                 *end = *begin;
     }
 }
 
-static inline void run_range(const pnbci_thread_sweep *local, pnbci_cursor *cursor, int64_t begin,
-                             int64_t end) {
-    const pnbci_tile *tile = cursor->tiles->tile + begin, *const last = cursor->tiles->tile + end;
-    for (; tile < last; tile++) {
-        double *y = cursor->row.y[tile->piece] + tile->start * cursor->shape->moments;
-        if (local->streamed && tile->piece == PNBCI_BODY)
-            stream_tile(local, cursor, tile, y);
-        else
-            run_tile(cursor, tile, y);
-    }
+static inline void run_range(const pnbci_thread_sweep *local, pnbci_cursor *cursor, int64_t rows,
+                             int64_t begin, int64_t end) {
+    const pnbci_tile *tile = cursor->tiles->tile;
+    const pnbci_tile_range range = {tile + begin, tile + end, rows, cursor->shape->body, false};
+    if (begin < end && local->streamed)
+        stream_tiles(local, cursor, range.begin, range.end);
+    else if (begin < end)
+        write_tiles(cursor, &range, cursor->j - local->first_row);
 }
 
 /* The tiles of the cursor's row from `begin` up to `end` that belong to a phase. */
-static void run_tiles(const pnbci_thread_sweep *local, pnbci_cursor *cursor, pnbci_phase phase,
+static void run_phase(const pnbci_thread_sweep *local, pnbci_cursor *cursor, pnbci_phase phase,
                       int64_t begin, int64_t end) {
-    int64_t inner_begin = begin, inner_end = end;
-    if (phase != PNBCI_ALL_NODES)
-        find_inner(cursor, &inner_begin, &inner_end);
+    int64_t inner_begin, inner_end;
+    find_inner(cursor, &inner_begin, &inner_end);
     inner_begin = pnbci_clamp(inner_begin, begin, end);
     inner_end = pnbci_clamp(inner_end, inner_begin, end);
     if (phase == PNBCI_OUTER_NODES)
-        run_range(local, cursor, begin, inner_begin);
-    run_range(local, cursor, phase == PNBCI_OUTER_NODES ? inner_end : inner_begin,
+        run_range(local, cursor, 1, begin, inner_begin);
+    run_range(local, cursor, 1, phase == PNBCI_OUTER_NODES ? inner_end : inner_begin,
               phase == PNBCI_OUTER_NODES ? end : inner_end);
 }
 
@@ -279,47 +127,114 @@ static bool has_outer_nodes(const pnbci_cursor *cursor) {
     return end - begin < cursor->tiles->count;
 }
 
+/* Where the rows end, up to `end`, that the kernel takes in one call with the cursor's. */
+static inline int64_t end_of_call(const pnbci_thread_sweep *local, const pnbci_cursor *cursor,
+                                  int64_t end) {
+    if (cursor->blocks || cursor->has_sources || local->streamed)
+        return cursor->j + 1;
+    return pnbci_end_of_run(cursor, pnbci_blocks_of_row(cursor, end - 1) ? end - 1 : end);
+}
+
 static void run_patch(const pnbci_thread_sweep *local, pnbci_cursor *cursor,
                       const pnbci_row_block *block, const pnbci_patch *patch) {
     const int64_t *nodes = cursor->shape->count;
-    const int64_t end = patch->last ? cursor->tiles->count : patch->tiles_end;
+    const int64_t tiles_end = patch->last ? cursor->tiles->bodies : patch->tiles_end;
+    const int64_t end = block->k < nodes[2] ? pnbci_clamp(patch->end, 0, nodes[1]) : 0;
     cursor->k = block->k;
-    for (cursor->j = patch->begin;
-         cursor->j < patch->end && cursor->j < nodes[1] && cursor->k < nodes[2]; cursor->j++) {
+    for (int64_t next = patch->begin; next < end;) {
+        cursor->j = next++;
         if (block->phase == PNBCI_OUTER_NODES && !has_outer_nodes(cursor))
             continue;
-        if (cursor->j > patch->begin && repeats_derivatives(cursor))
-            bind_next_row(cursor);
-        else
-            bind_row(cursor);
-        bind_medium(cursor);
-        pnbci_face_blocks_bind(cursor);
+        cursor->blocks = pnbci_blocks_of_row(cursor, cursor->j);
+        next = end_of_call(local, cursor, end);
+        pnbci_bind_row(cursor, PNBCI_BODY);
+        pnbci_bind_densities(cursor);
+        pnbci_bind_sources(cursor, 0);
+        cursor->row.prefetched[0] = cursor->row.prefetched[1] = 0;
         if (block->prefetches && local->sweep->plan->prefetches)
-            pnbci_prefetch_row(cursor, block, patch, local->streamed);
+            pnbci_prefetch_rows(cursor, block, patch, next - cursor->j, local->streamed);
+        if (block->phase == PNBCI_ALL_NODES)
+            run_range(local, cursor, next - cursor->j, patch->tiles_begin, tiles_end);
         else
-            cursor->row.prefetched[0] = cursor->row.prefetched[1] = NULL;
-        run_tiles(local, cursor, block->phase, patch->tiles_begin, end);
+            run_phase(local, cursor, block->phase, patch->tiles_begin, tiles_end);
     }
 }
 
+static bool is_in_phase(pnbci_cursor *cursor, int64_t j, int64_t tile, pnbci_phase phase) {
+    int64_t begin, end;
+    cursor->j = j;
+    find_inner(cursor, &begin, &end);
+    return (begin <= tile && tile < end) == (phase == PNBCI_INNER_NODES);
+}
+
+/* The nodes at one side of the lines, or their tails, in the rows from `begin` up to `end`. */
+static void finish_rows(const pnbci_thread_sweep *local, pnbci_cursor *cursor, int side,
+                        const pnbci_tile *tile, int64_t begin, int64_t end) {
+    if (tile->piece == PNBCI_TAIL) {
+        pnbci_tails_run(cursor, begin, end);
+        return;
+    }
+    const int64_t i = side ? cursor->shape->count[0] - 1 : 0;
+    const int64_t y = pnbci_position(cursor->shape, 0, (int64_t[]){i, local->first_row, cursor->k});
+    const pnbci_column column = {i,
+                                 local->first_row,
+                                 cursor->scratch->batch.old[cursor->family][side],
+                                 local->sweep->y + y,
+                                 tile->width,
+                                 cursor->own.stride[PNBCI_BODY]};
+    pnbci_face_column_correct(cursor, &column, begin - local->first_row, end - local->first_row);
+}
+
+/* What the bodies have left at one side of the lines, up to row `end`. */
+static void finish_side(const pnbci_thread_sweep *local, pnbci_cursor *cursor, int side,
+                        pnbci_phase phase, int64_t end) {
+    const int64_t index = side ? cursor->tiles->count - 1 : 0;
+    const pnbci_tile *tile = &cursor->tiles->tile[index];
+    const bool has_column = !local->streamed && cursor->faces >> side & 1;
+    if (!(tile->piece == PNBCI_TAIL ? side : has_column)) /* a tail does both of its ends */
+        return;
+    int64_t begin = local->first_row;
+    for (int64_t j = begin; phase != PNBCI_ALL_NODES && j < end; j++)
+        if (!is_in_phase(cursor, j, index, phase)) {
+            finish_rows(local, cursor, side, tile, begin, j);
+            begin = j + 1;
+        }
+    finish_rows(local, cursor, side, tile, begin, end);
+}
+
+static void finish_lines(const pnbci_thread_sweep *local, pnbci_cursor *cursor,
+                         const pnbci_row_block *block, int64_t end) {
+    const int64_t *nodes = cursor->shape->count;
+    for (int side = 0; side < 2 && block->k < nodes[2] && local->first_row < nodes[1]; side++)
+        finish_side(local, cursor, side, block->phase, end < nodes[1] ? end : nodes[1]);
+}
+
 /* The families take turns on a patch, while what they all read is in the cache. */
-void pnbci_thread_sweep_run(pnbci_thread_sweep *local, const pnbci_row_block *block) {
+static void run_bodies(pnbci_thread_sweep *local, const pnbci_row_block *block, int64_t begin,
+                       int64_t end) {
     const pnbci_plan *plan = local->sweep->plan;
-    const int64_t tiles = (plan->problem->layout.family->body + PNBCI_TILE - 1) / PNBCI_TILE;
     const int64_t rows = pnbci_patch_rows(local->sweep);
-    if (block->touches_pages && block->phase != PNBCI_OUTER_NODES)
-        pnbci_touch_pages(local->sweep, block);
-    for (int64_t j = block->begin; j < block->end; j += rows)
-        for (pnbci_patch patch = {j, pnbci_clamp(j + rows, 0, block->end), .last = false};
-             !patch.last;) {
+    const int64_t strip = rows == 1 ? PNBCI_PATCH_ROWS * plan->strip : plan->strip;
+    for (int64_t j = begin; j < end; j += rows)
+        for (pnbci_patch patch = {j, pnbci_clamp(j + rows, 0, end), .last = false}; !patch.last;) {
             patch.tiles_begin = patch.tiles_end;
-            patch.tiles_end += plan->strip;
-            patch.last = patch.tiles_end >= tiles;
+            patch.tiles_end += strip;
+            patch.last = patch.tiles_end >= plan->tiles->bodies;
             for (int n = 0; n < local->count; n++)
                 run_patch(local, &local->cursor[n], block, &patch);
         }
-    for (int n = 0; n < local->count; n++)
-        pnbci_face_blocks_finish(&local->cursor[n]);
+}
+
+void pnbci_thread_sweep_run(pnbci_thread_sweep *local, const pnbci_row_block *block) {
+    if (block->touches_pages && block->phase != PNBCI_OUTER_NODES)
+        pnbci_touch_pages(local->sweep, block);
+    for (int64_t j = block->begin; j < block->end; j += PNBCI_BATCH) {
+        const int64_t end = pnbci_clamp(j + PNBCI_BATCH, 0, block->end);
+        local->first_row = j;
+        run_bodies(local, block, j, end);
+        for (int n = 0; n < local->count; n++)
+            finish_lines(local, &local->cursor[n], block, end);
+    }
 }
 
 void pnbci_thread_sweep_report(const pnbci_thread_sweep *local, const pnbci_row_block *block,

@@ -9,6 +9,7 @@ typedef struct {
     const pnbci_sweep *sweep;
     int thread, count;
     bool streamed, aligned; /* y is written past the caches; it starts at a multiple of 16 bytes */
+    int64_t first_row;      /* of the batch that it is at */
     pnbci_cursor cursor[PNBCI_FAMILIES];
 } pnbci_thread_sweep;
 

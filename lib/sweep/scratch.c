@@ -1,13 +1,33 @@
 #include "sweep/scratch.h"
 
-#include "problem/couplings.h"
-
-static int64_t most_inputs(const pnbci_layout *layout) {
+static int64_t most_places(const pnbci_problem *problem) {
     int64_t most = 1;
     for (int f = 0; f < PNBCI_FAMILIES; f++)
-        if (layout->family[f].moments > 0 && pnbci_input_count(layout, f) > most)
-            most = pnbci_input_count(layout, f);
+        if (problem->couplings[f].places > most)
+            most = problem->couplings[f].places;
     return most;
+}
+
+static pnbc_status make_media(const pnbci_problem *problem, int source_lines, pnbci_pool *pool,
+                              pnbci_media *media) {
+    const int64_t lines = (int64_t)problem->constituents + source_lines;
+    PNBCI_TRY(PNBCI_POOL_NEW(pool, media->density, lines * PNBCI_TILE));
+    PNBCI_TRY(PNBCI_POOL_NEW(pool, media->line, lines));
+    for (int64_t n = 0; n < lines; n++)
+        media->line[n] = media->density + n * PNBCI_TILE;
+    PNBCI_TRY(PNBCI_POOL_NEW(pool, media->varying, problem->constituents));
+    return PNBCI_POOL_NEW(pool, media->source_line, source_lines);
+}
+
+static pnbc_status make_batch(const pnbci_problem *problem, pnbci_pool *pool, pnbci_batch *batch) {
+    const pnbci_layout *layout = &problem->layout;
+    PNBCI_TRY(PNBCI_POOL_NEW(pool, batch->y,
+                             (layout->most_moments + 2 * problem->system->size) * PNBCI_BATCH));
+    double *old = batch->y + layout->most_moments * PNBCI_BATCH;
+    for (int f = 0; f < PNBCI_FAMILIES; f++)
+        for (int end = 0; end < 2; end++, old += layout->family[f].moments * PNBCI_BATCH)
+            batch->old[f][end] = old;
+    return PNBC_OK;
 }
 
 static pnbc_status make_family_scratch(const pnbci_problem *problem, int f,
@@ -39,14 +59,20 @@ pnbc_status pnbci_scratch_init(const pnbci_problem *problem, pnbci_source_line_c
                                pnbci_pool *pool, pnbci_scratch *scratch) {
     const pnbci_layout *layout = &problem->layout;
     const int64_t moments = pnbci_padded(layout->most_moments);
-    PNBCI_TRY(
-        PNBCI_POOL_NEW(pool, scratch->inputs, most_inputs(layout) * PNBCI_TILE + PNBCI_MAX_LANES));
+    PNBCI_TRY(PNBCI_POOL_NEW(pool, scratch->buffer, most_places(problem) * PNBCI_TILE));
+    PNBCI_TRY(PNBCI_POOL_NEW(pool, scratch->zeros, moments * (3 * PNBCI_TILE + PNBCI_ALONG_PITCH)));
+    for (int d = 0; d < 3; d++)
+        scratch->slopes[d] = scratch->zeros + (3 - d) * moments * PNBCI_TILE;
     PNBCI_TRY(PNBCI_POOL_NEW(pool, scratch->factors, 3 * moments * PNBCI_TILE));
     PNBCI_TRY(PNBCI_POOL_NEW(pool, scratch->staged, moments * PNBCI_TILE));
     PNBCI_TRY(
         PNBCI_POOL_NEW(pool, scratch->lines, PNBCI_SCRATCH_LINES * pnbci_most_nodes(layout, 0)));
     for (int v = 0; v < PNBCI_NODE_VECTORS; v++)
         PNBCI_TRY(PNBCI_POOL_NEW(pool, scratch->node[v], moments));
+    for (int n = 0; n < 3; n++)
+        PNBCI_TRY(PNBCI_POOL_NEW(pool, scratch->tails[n], moments * PNBCI_TILE));
+    PNBCI_TRY(make_media(problem, source_lines.all, pool, &scratch->media));
+    PNBCI_TRY(make_batch(problem, pool, &scratch->batch));
     return pnbci_scratch_init_beside(problem, source_lines, scratch, pool, scratch);
 }
 
@@ -77,24 +103,5 @@ pnbc_status pnbci_scratch_add_inverses(const pnbci_layout *layout, int kinds, pn
             cached[f][kind] = (pnbci_cached_inverse){.diagonal = values, .inverse = values + pitch};
     }
     scratch->cached = cached;
-    return PNBC_OK;
-}
-
-pnbc_status pnbci_scratch_add_lanes(const pnbci_problem *problem, pnbci_pool *pool,
-                                    pnbci_scratch *scratch) {
-    pnbci_lane_scratch *lanes = NULL;
-    PNBCI_TRY(PNBCI_POOL_NEW(pool, lanes, 1));
-    PNBCI_TRY(PNBCI_POOL_NEW(pool, lanes->varying, problem->constituents));
-    PNBCI_TRY(PNBCI_POOL_NEW(pool, lanes->work, pnbci_solve_work(problem->layout.most_moments)));
-    for (int f = 0; f < PNBCI_FAMILIES; f++) {
-        const int64_t tile = problem->layout.family[f].moments * PNBCI_BATCH;
-        const int64_t size = 2 * tile + (int64_t)problem->constituents * PNBCI_BATCH;
-        double *values = NULL;
-        PNBCI_TRY(PNBCI_POOL_NEW(pool, values, PNBCI_FACE_NODE_KINDS * size));
-        for (int kind = 0; kind < PNBCI_FACE_NODE_KINDS; kind++, values += size)
-            lanes->batch[f][kind] =
-                (pnbci_batch){.old = values, .y = values + tile, .density = values + 2 * tile};
-    }
-    scratch->lanes = lanes;
     return PNBC_OK;
 }

@@ -30,36 +30,33 @@ typedef struct {
     double *face_nodes; /* the arrays of each pnbci_face_node */
 } pnbci_family_scratch;
 
+/* One node from each of some rows, as [moment][PNBCI_BATCH]. */
 typedef struct {
-    int64_t at[3];
-    double *y; /* where its moments go, a pitch apart */
-    int64_t pitch;
-} pnbci_batch_node;
-
-/* Nodes of one family on the same faces, which wait to be solved together. */
-typedef struct {
-    int blocks, count;
-    pnbci_batch_node node[PNBCI_BATCH];
-    double *old, *y, *density; /* as lines of a tile, by moment or by varying constituent */
+    double *old[PNBCI_FAMILIES][2]; /* by end of the line */
+    double *y;
 } pnbci_batch;
 
-/* For solves with a node in each lane. */
+/* The densities and sources at nodes that are gathered from some rows, in lines of PNBCI_TILE. */
 typedef struct {
-    pnbci_batch batch[PNBCI_FAMILIES][PNBCI_FACE_NODE_KINDS];
+    double *density;     /* by constituent, and then by source line */
+    const double **line; /* where each of these starts */
     pnbci_varying_constituent *varying;
-    double *work;
-} pnbci_lane_scratch;
+    pnbci_source_line *source_line;
+} pnbci_media;
 
 typedef struct {
-    double *inputs;  /* the kernel's */
+    double *buffer, *slopes[3], *zeros; /* the kernel's */
     double *factors; /* three padded tiles: the kernel's, also for edges and dense blocks */
     double *staged;  /* a tile on its way past the caches, or the old values of one in place */
     double *lines;   /* PNBCI_SCRATCH_LINES of them, for what is not a sweep */
     double *node[PNBCI_NODE_VECTORS]; /* padded moments at one node */
+    double *tails[3];                 /* u, y and q, as tiles */
+    pnbci_media media;
+    pnbci_batch batch;
     pnbci_family_scratch family[PNBCI_FAMILIES];
     pnbci_cached_inverse (
         *cached)[PNBCI_MOST_INVERSES]; /* by family; NULL until solves are prepared */
-    pnbci_lane_scratch *lanes;         /* likewise, and if the plan has no splits */
+    double *solve_work;                /* likewise, and if the plan has no splits */
 } pnbci_scratch;
 
 pnbc_status pnbci_scratch_init(const pnbci_problem *problem, pnbci_source_line_count source_lines,
@@ -77,8 +74,5 @@ int pnbci_useful_inverses(const pnbci_layout *layout, int threads);
 int64_t pnbci_inverse_bytes(const pnbci_layout *layout, int kinds);
 pnbc_status pnbci_scratch_add_inverses(const pnbci_layout *layout, int kinds, pnbci_pool *pool,
                                        pnbci_scratch *scratch);
-
-pnbc_status pnbci_scratch_add_lanes(const pnbci_problem *problem, pnbci_pool *pool,
-                                    pnbci_scratch *scratch);
 
 #endif

@@ -127,6 +127,7 @@ static pnbc_status make_edges(const cutter *c, pnbci_tile *tile) {
             PNBCI_TRY(PNBCI_POOL_NEW(c->pool, mask, tile->width));
         }
         PNBCI_TRY(make_edge(c, tile, v, mask, &edge[tile->edges++]));
+        tile->edged |= 1U << v;
     }
     tile->mask = mask ? mask : none;
     tile->edge = edge;
@@ -158,7 +159,7 @@ static void find_stencil(const cutter *c) {
     pnbci_taps *stencil = &c->tiles->stencil;
     pnbci_taps_at(c->problem, 0, c->parity, middle, stencil);
     c->tiles->rising = stencil->index[0] > middle - stencil->count / 2;
-    if (stencil->count != dim->sbp->order ||
+    if (stencil->count != dim->sbp->order || !pnbci_taps_are_antisymmetric(stencil) ||
         (stencil->count == 2 && !(stencil->weight[0] == -1 && stencil->weight[1] == 1)))
         stencil->count = 0;
 }
@@ -186,6 +187,7 @@ pnbc_status pnbci_tiles_init(pnbci_tiles *tiles, const pnbci_problem *problem, i
         pnbci_tile *tile = &tiles->tile[tiles->count];
         *tile = tile_at(shape, first);
         PNBCI_TRY(make_edges(&c, tile));
+        tiles->bodies += tile->piece == PNBCI_BODY;
         first += tile->width;
         tile->ends = (tile->first == 0) | (first == shape->count[0]) << 1;
     }

@@ -6,7 +6,7 @@
 
 typedef struct {
     pnbci_tile *tile;
-    int64_t count;
+    int64_t count, bodies;          /* the second does not count the tail */
     int64_t inner_begin, inner_end; /* the tiles between these read no ghost */
     pnbci_taps stencil;             /* of the interior; without taps if a line has none */
     bool rising;                    /* as in pnbci_along */

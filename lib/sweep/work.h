@@ -29,7 +29,7 @@ typedef struct {
     const double *q; /* NULL, or a state that is the only source; `terms` then has no sources */
 } pnbci_sweep;
 
-/* The rows of a patch. Between two large states, one row of each already fills the cache. */
+/* The rows of a patch. Between two large states, one long row at a time reads memory best. */
 static inline int64_t pnbci_patch_rows(const pnbci_sweep *sweep) {
     return sweep->u == sweep->y || !sweep->plan->prefetches ? PNBCI_PATCH_ROWS : 1;
 }
@@ -81,10 +81,12 @@ typedef struct {
     int family;
     const pnbci_family *shape;
     const pnbci_tiles *tiles;
-    pnbci_rows own, partner[3]; /* the second by dimension */
+    pnbci_rows own, partner[3];   /* the second by dimension */
+    const pnbci_taps *taps[3];    /* by dimension 1 or 2, and node */
+    bool has_ghosts, has_sources; /* the second: there may be source lines */
     int64_t j, k;
-    int ends;      /* the bits of the faces at the ends of the lines */
-    int blocks;    /* those of the dense blocks at every node of this row */
+    int faces;     /* the bits of all the dense blocks that the sweep has */
+    int blocks;    /* those at every node of this row */
     bool in_lanes; /* it solves at the faces with a node in each lane */
     int deciding;  /* the varying constituents on which the divisors depend: all or none */
     pnbci_row row;

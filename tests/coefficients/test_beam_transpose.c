@@ -34,7 +34,7 @@ static void weigh_source(response *r, int family, int64_t row) {
     double values[ROOM] = {0}, scratch[ROOM], local[ROOM] = {0};
     pnbci_source_line lines[SCENE_MATERIALS];
     const int used =
-        pnbci_uncollided_source_lines(r->problem, r->beam, family, row, scratch, lines);
+        pnbci_uncollided_source_lines(r->problem, r->beam, family, row, 0, scratch, lines);
     for (int n = 0; n < used; n++)
         for (int64_t k = 0; k < nodes->moments * count; k++)
             values[k] += lines[n].weight[k / count] * lines[n].line[k % count];

@@ -124,6 +124,22 @@ static void shares_of_threads(void **state) {
     }
 }
 
+/* A family has about N^2 / 8 moments in 3D, but only two orders |k| are in use at a time. */
+static void the_buffer_grows_like_the_degree(void **state) {
+    (void)state;
+    static const char *const axes[] = {"z", "xz", "xy", "xyz"};
+    for (int degree = 1; degree <= 21; degree += 5)
+        for (int k = 0; k < COUNT(axes); k++) {
+            problem p = problem_cube(degree, axes[k], 2, 4);
+            for (int d = 0; d < 3; d++)
+                p.axis[d].periodic = true;
+            model *m = model_create(&p);
+            for (int f = 0; f < PNBCI_FAMILIES; f++)
+                assert_in_range(m->rhs->problem.couplings[f].places, 0, k ? degree + 3 : 2);
+            model_destroy(m);
+        }
+}
+
 static void implausible_caches_are_replaced(void **state) {
     (void)state;
     const pnbci_caches real = {1280 << 10, 12 << 20}, common = {512 << 10, 32 << 20};
@@ -139,6 +155,7 @@ int main(void) {
         cmocka_unit_test(random_rectangles),
         cmocka_unit_test(random_boxes),
         cmocka_unit_test(shares_of_threads),
+        cmocka_unit_test(the_buffer_grows_like_the_degree),
         cmocka_unit_test(implausible_caches_are_replaced),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,0 +1,139 @@
+#include "sweep/bind.h"
+
+static pnbci_rows rows_of(const pnbci_family *family, const double *values) {
+    pnbci_rows rows = {.across = family->count[1]};
+    for (int piece = 0; piece < PNBCI_PIECES; piece++) {
+        rows.first[piece] = values + family->offset[piece];
+        rows.stride[piece] = family->moments * pnbci_piece_width(family, piece);
+    }
+    return rows;
+}
+
+static inline const double *row_at(const pnbci_rows *rows, int piece, int64_t j, int64_t k) {
+    return rows->first[piece] + (j + k * rows->across) * rows->stride[piece];
+}
+
+static void bind_derivatives(pnbci_cursor *cursor) {
+    const pnbci_layout *layout = &cursor->sweep->plan->problem->layout;
+    const int parity = pnbci_parity(cursor->family, 0);
+    pnbci_along *along = &cursor->row.along;
+    along->moments = layout->family[cursor->family ^ 1].moments;
+    along->taps = cursor->tiles->stencil.count;
+    along->rising = cursor->tiles->rising;
+    along->weight = cursor->tiles->stencil.weight;
+    along->scale = layout->dim[0].sbp->scale[parity] + layout->dim[0].first[parity];
+    cursor->own = rows_of(cursor->shape, cursor->sweep->u);
+    for (int d = 0; d < layout->dims; d++)
+        cursor->partner[d] = rows_of(&layout->family[cursor->family ^ 1 << d], cursor->sweep->u);
+    for (int piece = 0; piece < PNBCI_PIECES; piece++)
+        along->stride[piece] = cursor->partner->stride[piece];
+    for (int d = 1; d < layout->dims; d++) {
+        cursor->row.across[d - 1].moments = layout->family[cursor->family ^ 1 << d].moments;
+        cursor->taps[d] = cursor->sweep->plan->taps[d][pnbci_parity(cursor->family, d)];
+    }
+}
+
+void pnbci_bind_family(pnbci_cursor *cursor) {
+    const pnbci_sweep *sweep = cursor->sweep;
+    const pnbci_plan *plan = sweep->plan;
+    const pnbci_family_scratch *own = &cursor->scratch->family[cursor->family];
+    pnbci_row *row = &cursor->row;
+    *row = (pnbci_row){.couplings = &plan->problem->couplings[cursor->family],
+                       .transport = sweep->differences,
+                       .update = &sweep->update,
+                       .m = sweep->coefficients->rates.uniform_m,
+                       .rate = sweep->coefficients->rates.uniform_rate,
+                       .moment = own->moment,
+                       .entry = own->entry,
+                       .varying = own->varying,
+                       .rate_stride = plan->problem->constituents,
+                       .source_line = own->source_line,
+                       .buffer = cursor->scratch->buffer,
+                       .factors = cursor->scratch->factors,
+                       .slopes = {cursor->scratch->slopes[0], cursor->scratch->slopes[1],
+                                  cursor->scratch->slopes[2]},
+                       .zeros = cursor->scratch->zeros};
+    for (int c = 0; c < plan->problem->constituents; c++)
+        if (!plan->problem->constituent[c].density.constant)
+            own->varying[row->varying_count++] =
+                (pnbci_varying_constituent){NULL, sweep->coefficients->rates.rate_per_density + c,
+                                            sweep->coefficients->rates.m.per_density[c]};
+    cursor->has_ghosts = plan->halo.any;
+    cursor->has_sources =
+        plan->problem->sources && plan->source_lines > 0 && sweep->terms & PNBC_TERMS_SOURCES;
+    plan->kernel->prepare(row);
+    bind_derivatives(cursor);
+}
+
+/* The partner's rows in the ghost layers of one dimension. */
+static pnbci_rows ghost_rows(const pnbci_cursor *cursor, int dim, int place) {
+    const pnbci_layers *ghost = &cursor->sweep->plan->halo.ghost[dim][place - PNBCI_GHOST_LOW];
+    return rows_of(&ghost->family[cursor->family ^ 1 << dim], ghost->values);
+}
+
+static void bind_ghosts(pnbci_cursor *cursor, int piece, int dim, const pnbci_taps *taps) {
+    for (int t = 0; t < taps->count; t++) {
+        if (taps->place[t] == PNBCI_OWN)
+            continue;
+        const pnbci_rows ghosts = ghost_rows(cursor, dim, taps->place[t]);
+        cursor->row.across[dim - 1].row[t] =
+            row_at(&ghosts, piece, dim == 1 ? taps->index[t] : cursor->j,
+                   dim == 2 ? taps->index[t] : cursor->k);
+    }
+}
+
+static inline void bind_along(pnbci_cursor *cursor, const pnbci_dim *dim) {
+    const double **row = cursor->row.along.row;
+    for (int piece = 0; piece < PNBCI_PIECES; piece++)
+        row[piece] = row_at(cursor->partner, piece, cursor->j, cursor->k);
+    for (int place = PNBCI_GHOST_LOW; place < PNBCI_PLACES; place++)
+        if (cursor->has_ghosts && dim->cut[place - PNBCI_GHOST_LOW]) {
+            const pnbci_rows ghosts = ghost_rows(cursor, 0, place);
+            row[place] = row_at(&ghosts, PNBCI_TAIL, cursor->j, cursor->k);
+        }
+}
+
+static void scale_chain(const pnbci_row *row, double scale) {
+    const pnbci_couplings *couplings = row->couplings;
+    for (int64_t m = 0; m < couplings->moments; m++) {
+        const double factor = scale * row->moment[m].of_rest;
+        row->moment[m].chained.closing = factor * couplings->moment[m].chained.closing;
+        if (m > 0)
+            row->moment[m - 1].chained.carried = factor * couplings->moment[m - 1].chained.carried;
+    }
+}
+
+static void bind_across(pnbci_cursor *cursor, int piece, int dim) {
+    const int64_t j = cursor->j, k = cursor->k;
+    const pnbci_taps *taps = pnbci_taps_of(cursor, dim, j);
+    const pnbci_rows rows = cursor->partner[dim];
+    pnbci_across *across = &cursor->row.across[dim - 1];
+    if (dim == cursor->row.couplings->chained && across->scale != taps->scale)
+        scale_chain(&cursor->row, taps->scale);
+    across->taps = taps->count;
+    across->centred = taps->centred;
+    across->weight = taps->weight;
+    across->scale = taps->scale;
+    for (int t = 0; t < taps->count; t++) {
+        const int64_t node = taps->place[t] == PNBCI_OWN ? taps->index[t] : 0;
+        across->row[t] = row_at(&rows, piece, dim == 1 ? node : j, dim == 2 ? node : k);
+    }
+    if (cursor->has_ghosts)
+        bind_ghosts(cursor, piece, dim, taps);
+}
+
+void pnbci_bind_row(pnbci_cursor *cursor, int piece) {
+    const pnbci_sweep *sweep = cursor->sweep;
+    const pnbci_problem *problem = sweep->plan->problem;
+    const int64_t offset =
+        cursor->shape->offset[piece] + pnbci_row_of(cursor) * cursor->own.stride[piece];
+    const double *q = sweep->terms & PNBC_TERMS_SOURCES ? sweep->coefficients->q : sweep->q;
+    cursor->row.u = sweep->u + offset;
+    cursor->row.y = sweep->y + offset;
+    cursor->row.q = q ? q + offset : NULL;
+    if (!sweep->differences)
+        return;
+    bind_along(cursor, problem->layout.dim);
+    for (int d = 1; d < problem->layout.dims; d++)
+        bind_across(cursor, piece, d);
+}

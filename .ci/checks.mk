@@ -74,7 +74,7 @@ abi-baseline: abi-libraries ## record the ABI as the new baseline
 	@bash .ci/abi/check.sh record $(ABI_BUILD)
 
 abi-libraries: $(BUILD)/flags
-	@$(MAKE) -s lib-mpi BUILD=$(ABI_BUILD) CC=gcc PNBC_MACHINE=other \
+	@$(MAKE) -s lib-mpi BUILD=$(ABI_BUILD) CC=gcc \
 	    CFLAGS='-O0 -g -femit-struct-debug-detailed=none' >/dev/null
 
 .PHONY: fortran-module fortran-check install-check

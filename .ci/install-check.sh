@@ -67,7 +67,7 @@ echo "From the tarball, with PREFIX:"
 mkdir "$scratch/tarball"
 tar -xzf "$tarball" -C "$scratch/tarball" --strip-components=1
 prefix=$scratch/prefix
-quiet_make -C "$scratch/tarball" install PREFIX="$prefix"
+quiet_make -C "$scratch/tarball" install PREFIX="$prefix" PNBC_MACHINE=other
 try_installation "$scratch/tarball" "$prefix/lib"
 quiet_make -C "$scratch/tarball" uninstall PREFIX="$prefix"
 expect_empty "$prefix"
@@ -75,7 +75,7 @@ expect_empty "$prefix"
 echo "From a clone, as a packager would, with DESTDIR, LIBDIR, CC, CFLAGS and LDFLAGS:"
 git clone -q "$checkout" "$scratch/clone"
 prefix=$scratch/packaged
-settings=(-C "$scratch/clone" PREFIX="$prefix" LIBDIR="$prefix/lib64" CC=gcc PNBC_MACHINE=other
+settings=(-C "$scratch/clone" PREFIX="$prefix" LIBDIR="$prefix/lib64" CC=gcc
     CFLAGS='-O0 -frecord-gcc-switches' 'LDFLAGS=-Wl,-z,now')
 quiet_make "${settings[@]}" install DESTDIR="$scratch/stage"
 [[ ! -e $prefix ]] || fail "make install wrote outside DESTDIR"

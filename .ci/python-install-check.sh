@@ -32,6 +32,6 @@ print(pnbc.__version__, m.version('pnbc'), pnbc.__file__.startswith('$scratch/ve
 try wheel "$build"/pnbc-"$version"-*.whl
 BUILD=$2 try checkout "$checkout"
 # These two compile the library anew, which is several times quicker without the optimiser.
-export CFLAGS=-O0 PNBC_MACHINE=other
+export CFLAGS=-O0
 try tarball "$build/pnbc-$version.tar.gz"
 try "git URL" "git+file://$checkout@$(git rev-parse HEAD)"

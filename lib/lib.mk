@@ -8,7 +8,7 @@ FLAGS_lib = -Ilib -fPIC -fno-semantic-interposition $(BLAS_CFLAGS)
 KERNEL_SOURCE := $(wildcard lib/kernel/instance.c)
 KERNELS := baseline
 KERNEL_baseline := -DPNBCI_LANES=2
-# Checks that only link the library set PNBC_MACHINE=other, which spares them the two slowest files.
+# A check that only links the library sets PNBC_MACHINE=other, which spares it the two slowest files.
 MACHINE_OF_CC := $(shell $(CC) -dumpmachine 2>/dev/null || uname -m)
 ifneq ($(filter x86_64% amd64%,$(or $(PNBC_MACHINE),$(MACHINE_OF_CC))),)
 FLAGS_lib += -DPNBCI_X86_KERNELS
@@ -48,8 +48,11 @@ $(STATIC_LIBRARY): $(LIB_OBJECTS)
 $(SHARED_LIBRARY): $(LIB_OBJECTS) lib/pnbc.map $(BUILD)/sources
 	$(call link_shared,$(LIBS))
 
+# To follow the variables through the unrolled loops would double the time to compile, so debug
+# information has only the lines. Without the optimiser it is whole.
+KERNEL_DEBUG = $(and $(filter -g -g2,$(CFLAGS)),$(filter-out -O0,$(lastword $(filter -O%,$(CFLAGS)))),-g1)
 $(KERNEL_OBJECTS): $(BUILD)/lib/kernel/instance_%.o: $(KERNEL_SOURCE) $(BUILD)/flags
-	$(call step,CC) $(COMPILE) $(call kernel_flags,$*)
+	$(call step,CC) $(COMPILE) $(call kernel_flags,$*) $(KERNEL_DEBUG)
 
 # One clear line in place of a wall of compiler errors.
 $(LIB_OBJECTS): | $(BUILD)/probe

@@ -9,9 +9,16 @@
 #include <immintrin.h>
 #endif
 
-/* Loops over the vectors of a tile unroll, and their values stay in registers, only if inlined. */
+/* Loops over the vectors of a tile unroll, and their values stay in registers, only if inlined.
+ * Without the optimiser, or under the sanitizers, all those copies would take minutes to compile.
+ */
+#if defined(__OPTIMIZE__) && !defined(__SANITIZE_ADDRESS__)
 #define INLINE static inline __attribute__((always_inline))
 #define EACH_VECTOR(v, count) _Pragma("GCC unroll 16") for (int64_t v = 0; (v) < (count); (v)++)
+#else
+#define INLINE static inline
+#define EACH_VECTOR(v, count) for (int64_t v = 0; (v) < (count); (v)++)
+#endif
 
 enum { LANES = PNBCI_LANES };
 

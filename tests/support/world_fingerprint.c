@@ -11,6 +11,19 @@ static void mix(uint64_t *hash, const void *data, size_t bytes) {
     }
 }
 
+/* Most of the outputs is still 0, and it is much quicker to see that than to mix it. */
+static void mix_sparse(uint64_t *hash, const void *data, size_t bytes) {
+    static const char zeros[4096];
+    for (size_t at = 0; at < bytes; at += sizeof zeros) {
+        const char *page = (const char *)data + at;
+        const size_t size = bytes - at < sizeof zeros ? bytes - at : sizeof zeros;
+        if (memcmp(page, zeros, size) == 0)
+            continue;
+        mix(hash, &at, sizeof at);
+        mix(hash, page, size);
+    }
+}
+
 static void mix_status(uint64_t *hash, pnbc_status status) {
     const uint64_t word = status;
     mix(hash, &word, sizeof word);
@@ -55,7 +68,7 @@ static void mix_parts(uint64_t *hash, const world *w) {
 
 uint64_t world_fingerprint(const world *w) {
     uint64_t hash = 1;
-    mix(&hash, &w->out, sizeof w->out);
+    mix_sparse(&hash, &w->out, sizeof w->out);
     mix(&hash, &w->made, sizeof w->made);
     mix_evaluator(&hash, w->have.rhs);
     mix_parts(&hash, w);

@@ -11,6 +11,13 @@ static pnbci_stack stack_of(const pnbci_cursor *cursor, const pnbci_column *colu
                          column->pitch, column->stride,         PNBCI_BATCH};
 }
 
+/* The same, once their y is gathered. */
+static pnbci_face_lanes lanes_of(const pnbci_column *column, int64_t begin, int64_t end,
+                                 double *y) {
+    return (pnbci_face_lanes){column->i, column->first_row, 1, begin,
+                              end,       column->old,       y, PNBCI_BATCH};
+}
+
 static void bind_lane(pnbci_cursor *cursor, const pnbci_column *column, int64_t lane) {
     cursor->j = column->first_row + lane;
     pnbci_bind_densities(cursor);
@@ -37,32 +44,18 @@ static void solve_column(pnbci_cursor *cursor, const pnbci_column *column, int b
     double *const y = column->y + begin * column->stride, *const lanes = cursor->scratch->batch.y;
     cursor->kernel->gather(&stack, y, lanes + begin);
     find_divisors(cursor, column, begin, end);
-    const bool lit = pnbci_face_has_inflow(cursor, blocks);
-    for (int64_t lane = begin; lit && lane < end; lane++)
-        pnbci_face_add_inflow_in_lane(cursor, blocks,
-                                      (int64_t[]){column->i, column->first_row + lane, cursor->k},
-                                      lane, lanes, PNBCI_BATCH);
-    pnbci_face_solve_lanes(cursor, blocks, column->old, lanes, PNBCI_BATCH, begin, end);
+    const pnbci_face_lanes run = lanes_of(column, begin, end, lanes);
+    pnbci_face_solve_lanes(cursor, blocks, &run);
     cursor->kernel->scatter(&stack, lanes + begin, y);
 }
 
-static void correct_lanes(const pnbci_cursor *cursor, const pnbci_column *column,
-                          const pnbci_face_node *face_node, int64_t begin, int64_t end, double *y) {
-    for (int64_t lane = begin; face_node->has_inflow && lane < end; lane++)
-        pnbci_face_add_inflow(cursor, face_node->blocks, face_node->divisor,
-                              (int64_t[]){column->i, column->first_row + lane, cursor->k}, y + lane,
-                              PNBCI_BATCH);
-    if (face_node->correction.matrices > 0)
-        cursor->kernel->correct_nodes(&face_node->correction, column->old, y, PNBCI_BATCH, begin,
-                                      end);
-}
-
 /* With the bits of pnbci_face_gain. */
-static void add_gains(const pnbci_cursor *cursor, const pnbci_column *column,
-                      const pnbci_face_node *face_node, int64_t begin, int64_t end, double *y) {
+static void add_gains(const pnbci_cursor *cursor, const pnbci_face_node *face_node,
+                      pnbci_face_lanes run) {
     const int64_t size = cursor->shape->moments * PNBCI_BATCH;
-    double *gain = memset(cursor->scratch->staged, 0, (size_t)size * sizeof *gain);
-    correct_lanes(cursor, column, face_node, begin, end, gain);
+    double *const y = run.y, *const gain = cursor->scratch->staged;
+    run.y = memset(gain, 0, (size_t)size * sizeof *gain);
+    pnbci_face_correct_lanes(cursor, face_node, &run);
 #pragma omp simd
     for (int64_t i = 0; i < size; i++)
         y[i] += gain[i];
@@ -88,10 +81,11 @@ static int64_t correct_column(pnbci_cursor *cursor, const pnbci_column *column, 
     }
     const pnbci_stack stack = stack_of(cursor, column, begin, alike);
     cursor->kernel->gather(&stack, y, lanes + begin);
+    const pnbci_face_lanes run = lanes_of(column, begin, alike, lanes);
     if (pnbci_face_gains_ahead(cursor, blocks))
-        add_gains(cursor, column, face_node, begin, alike, lanes);
+        add_gains(cursor, face_node, run);
     else
-        correct_lanes(cursor, column, face_node, begin, alike, lanes);
+        pnbci_face_correct_lanes(cursor, face_node, &run);
     cursor->kernel->scatter(&stack, lanes + begin, y);
     return alike;
 }

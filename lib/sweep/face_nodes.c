@@ -44,7 +44,7 @@ static const double *cross_of(const pnbci_cursor *cursor, int face) {
                : NULL;
 }
 
-bool pnbci_face_has_inflow(const pnbci_cursor *cursor, int blocks) {
+static bool has_inflow(const pnbci_cursor *cursor, int blocks) {
     for (int face = 0; face < PNBCI_FACES && blocks >> face; face++)
         if (blocks >> face & 1 && (inflow_of(cursor, face) || cross_of(cursor, face)))
             return true;
@@ -138,7 +138,7 @@ void pnbci_face_node_renew(pnbci_face_node *face_node, const pnbci_cursor *curso
         face_node->density[c] = (*cursor->row.varying[c].density)[i];
     find_divisor(cursor, i, face_node->divisor);
     face_node->blocks = blocks;
-    face_node->has_inflow = pnbci_face_has_inflow(cursor, blocks);
+    face_node->has_inflow = has_inflow(cursor, blocks);
     face_node->correction.matrices = list_matrices(cursor, blocks, face_node->correction.matrix);
     if (cursor->row.update->implicit != 0) {
         make_implicit(face_node, cursor, work);
@@ -191,8 +191,9 @@ static void add_face_inflow(const pnbci_cursor *cursor, int face, const int64_t 
     }
 }
 
-void pnbci_face_add_inflow(const pnbci_cursor *cursor, int blocks, const double *divisor,
-                           const int64_t node[3], double *y, int64_t pitch) {
+/* Adds the inflow and the cross blocks of the faces at a node to y, as the kernel does a source. */
+static void add_inflow(const pnbci_cursor *cursor, int blocks, const double *divisor,
+                       const int64_t node[3], double *y, int64_t pitch) {
     const int64_t moments = cursor->row.couplings->moments;
     double *sum = cursor->scratch->node[0];
     memset(sum, 0, (size_t)pnbci_padded(moments) * sizeof *sum);
@@ -203,15 +204,29 @@ void pnbci_face_add_inflow(const pnbci_cursor *cursor, int blocks, const double 
         y[n * pitch] += cursor->row.update->gain * sum[n] / divisor[n];
 }
 
-void pnbci_face_add_inflow_in_lane(const pnbci_cursor *cursor, int blocks, const int64_t node[3],
-                                   int64_t lane, double *y, int64_t pitch) {
-    pick_divisors(cursor, lane, cursor->scratch->node[1]);
-    pnbci_face_add_inflow(cursor, blocks, cursor->scratch->node[1], node, y + lane, pitch);
+static void add_inflow_in_lane(const pnbci_cursor *cursor, int blocks, const double *divisor,
+                               const pnbci_face_lanes *lanes, int64_t lane) {
+    int64_t node[3] = {lanes->i, lanes->j, cursor->k};
+    node[lanes->dim] += lane;
+    add_inflow(cursor, blocks, divisor, node, lanes->y + lane, lanes->pitch);
+}
+
+void pnbci_face_correct_lanes(const pnbci_cursor *cursor, const pnbci_face_node *face_node,
+                              const pnbci_face_lanes *lanes) {
+    for (int64_t lane = lanes->begin; face_node->has_inflow && lane < lanes->end; lane++)
+        add_inflow_in_lane(cursor, face_node->blocks, face_node->divisor, lanes, lane);
+    if (face_node->correction.matrices > 0)
+        cursor->kernel->correct_nodes(&face_node->correction, lanes->old, lanes->y, lanes->pitch,
+                                      lanes->begin, lanes->end);
 }
 
 /* Where two faces meet, no rotation splits the sum of their blocks. */
-void pnbci_face_solve_lanes(const pnbci_cursor *cursor, int blocks, const double *old, double *y,
-                            int64_t pitch, int64_t begin, int64_t end) {
+void pnbci_face_solve_lanes(const pnbci_cursor *cursor, int blocks, const pnbci_face_lanes *lanes) {
+    const bool lit = has_inflow(cursor, blocks);
+    for (int64_t lane = lanes->begin; lit && lane < lanes->end; lane++) {
+        pick_divisors(cursor, lane, cursor->scratch->node[1]);
+        add_inflow_in_lane(cursor, blocks, cursor->scratch->node[1], lanes, lane);
+    }
     const pnbci_sweep *sweep = cursor->sweep;
     const pnbci_face_splits *splits = sweep->plan->splits;
     pnbci_node_system system = {.implicit = sweep->update.implicit,
@@ -225,15 +240,16 @@ void pnbci_face_solve_lanes(const pnbci_cursor *cursor, int blocks, const double
         system.matrix[0] = system.split->matrix;
     else
         system.split = &splits->whole[cursor->family];
-    cursor->kernel->solve_nodes(&system, old, y, pitch, begin, end);
+    cursor->kernel->solve_nodes(&system, lanes->old, lanes->y, lanes->pitch, lanes->begin,
+                                lanes->end);
 }
 
 static inline void correct_alone(pnbci_cursor *cursor, int blocks, int64_t i, const double *old,
                                  int64_t old_pitch, double *y, int64_t pitch) {
     const pnbci_face_node *face_node = pnbci_face_node_at(cursor, blocks, i);
     if (face_node->has_inflow)
-        pnbci_face_add_inflow(cursor, blocks, face_node->divisor,
-                              (int64_t[]){i, cursor->j, cursor->k}, y, pitch);
+        add_inflow(cursor, blocks, face_node->divisor, (int64_t[]){i, cursor->j, cursor->k}, y,
+                   pitch);
     if (face_node->correction.matrices > 0)
         cursor->kernel->correct_node(&face_node->correction, old, old_pitch, y, pitch);
 }

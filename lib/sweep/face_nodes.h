@@ -32,22 +32,25 @@ const double *pnbci_face_gain(pnbci_cursor *cursor);
  * columns. */
 bool pnbci_face_solves_in_lanes(const pnbci_sweep *sweep);
 
-bool pnbci_face_has_inflow(const pnbci_cursor *cursor, int blocks);
-
 void pnbci_face_node_renew(pnbci_face_node *face_node, const pnbci_cursor *cursor, int blocks,
                            int64_t i);
 
-/* Adds the inflow and the cross blocks of the faces at a node to y, as the kernel does a source. */
-void pnbci_face_add_inflow(const pnbci_cursor *cursor, int blocks, const double *divisor,
-                           const int64_t node[3], double *y, int64_t pitch);
+/* Neighbouring nodes of the cursor's plane, one in each lane from `begin` up to `end`. */
+typedef struct {
+    int64_t i, j; /* of lane 0 */
+    int dim;      /* in which they follow each other: 0 or 1 */
+    int64_t begin, end;
+    const double *old;
+    double *y;
+    int64_t pitch; /* between their moments, in both */
+} pnbci_face_lanes;
 
-/* The same at a node whose divisors the kernel has left in its scratch, as number `lane`. */
-void pnbci_face_add_inflow_in_lane(const pnbci_cursor *cursor, int blocks, const int64_t node[3],
-                                   int64_t lane, double *y, int64_t pitch);
+/* They all fit the face node. */
+void pnbci_face_correct_lanes(const pnbci_cursor *cursor, const pnbci_face_node *face_node,
+                              const pnbci_face_lanes *lanes);
 
-/* With the divisors that the kernel has left in its scratch. */
-void pnbci_face_solve_lanes(const pnbci_cursor *cursor, int blocks, const double *old, double *y,
-                            int64_t pitch, int64_t begin, int64_t end);
+/* Each has its own divisors, which the kernel has left in its scratch. */
+void pnbci_face_solve_lanes(const pnbci_cursor *cursor, int blocks, const pnbci_face_lanes *lanes);
 
 /* Node i of the cursor's row. */
 void pnbci_face_correct_node(pnbci_cursor *cursor, int blocks, int64_t i, const double *old,

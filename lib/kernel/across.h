@@ -23,16 +23,11 @@ INLINE int centred_taps(const pnbci_across *across) {
     return across->centred && across->taps <= MOST_CENTRED ? across->taps : 0;
 }
 
-INLINE centred_rows open_rows(const pnbci_across *across, int taps, int64_t offset) {
+INLINE centred_rows open_rows(const pnbci_across *across, int taps) {
     const double *const *row = across->row;
     if (taps == 4)
-        return (centred_rows){4,
-                              row[1] + offset,
-                              row[2] + offset,
-                              row[0] + offset,
-                              row[3] + offset,
-                              across->weight[3]};
-    return (centred_rows){2, row[0] + offset, .high = row[1] + offset};
+        return (centred_rows){4, row[1], row[2], row[0], row[3], across->weight[3]};
+    return (centred_rows){2, row[0], .high = row[1]};
 }
 
 /* Rows whose derivative is `slopes`, to the sign of a zero. */

@@ -51,17 +51,17 @@ typedef struct {
     bool rising;
 } stencil;
 
-/* For unit spacing, from the first half of the weights. It rounds as the sum over an edge's columns
- * does. */
-INLINE vector slope(window in, span at, int64_t v, stencil shape, const vector weight[]) {
-    const int64_t first = v * LANES - shape.taps / 2 + shape.rising;
-    if (shape.taps == 2)
-        return vector_from(in, at, first + 1) - vector_from(in, at, first);
-    vector sum = weight[0] * vector_from(in, at, first);
-    EACH_VECTOR (t, shape.taps - 1)
-        sum = multiply_add(2 * t + 2 < shape.taps ? weight[t + 1] : -weight[shape.taps - 2 - t],
-                           vector_from(in, at, first + t + 1), sum);
-    return sum;
+/* Not yet scaled. `inner` has the weights from the second up to the middle. It rounds as the sum
+ * over an edge's columns does. */
+INLINE vector slope(window in, span at, int64_t v, stencil shape, const vector inner[]) {
+    const int64_t first = v * LANES - shape.taps / 2 + shape.rising, last = shape.taps - 1;
+    vector sum = -vector_from(in, at, first);
+    EACH_VECTOR (t, last / 2)
+        sum = multiply_add(inner[t], vector_from(in, at, first + t + 1), sum);
+    EACH_VECTOR (t, last / 2)
+        sum = multiply_add(-vector_from(in, at, first + last / 2 + t + 1), inner[last / 2 - 1 - t],
+                           sum);
+    return sum + vector_from(in, at, first + last);
 }
 
 /* Adding 0 drops the sign of a zero, which is all that an edge and the stencil may differ in. */
@@ -75,10 +75,11 @@ INLINE const double *add_run(vector sum[], int64_t count, const double *value, i
     for (; columns > 0; columns--, value++, weight += LANES) {
         const double *line = value;
         EACH_VECTOR (m, count) {
-            if (m == 0 || !__builtin_constant_p(pitch))
+            /* An address can hold a pitch once or twice. */
+            if (m % 3 == 0 && (m == 0 || !__builtin_constant_p(pitch)))
                 PIN(line);
-            sum[m] = multiply_add(load(weight), splat(*line), sum[m]);
-            line += pitch;
+            sum[m] = multiply_add(load(weight), splat(line[m % 3 * pitch]), sum[m]);
+            line += m % 3 == 2 ? 3 * pitch : 0;
         }
     }
     return weight;
@@ -121,10 +122,13 @@ INLINE void edge_blocks(const edge_rows *e, vector scale, int64_t count, double 
 }
 
 INLINE void along_edge(const edge_rows *e, vector scale, double *out) {
-    if (e->along->moments >= EDGE_LINES)
+    const int64_t moments = e->along->moments;
+    if (moments >= EDGE_LINES)
         edge_blocks(e, scale, EDGE_LINES, out);
-    else if (e->along->moments >= 6)
+    else if (moments >= 6)
         edge_blocks(e, scale, 6, out);
+    else if (moments >= 3)
+        edge_blocks(e, scale, 3, out);
     else
         edge_blocks(e, scale, 1, out);
 }

@@ -78,15 +78,15 @@ INLINE void write_vector(vector value, variant kind, target to, int64_t v) {
         store(to.out + v * LANES, value);
 }
 
-/* Streamed stores do better back to back, so each even vector waits for the next. */
-INLINE void write_in_pairs(vector value, vector *waiting, variant kind, target to, int64_t v) {
-    if (kind.streamed && v % 2 == 0) {
-        *waiting = value;
-        return;
-    }
-    if (kind.streamed)
-        write_vector(*waiting, kind, to, v - 1);
-    write_vector(value, kind, to, v);
+/* Streamed stores do better back to back, so as many wait as the stencil leaves registers for. */
+enum { MOST_WAITING = 4 };
+
+INLINE void write_in_turn(vector value, vector waiting[], variant kind, target to, int64_t v) {
+    const int64_t together = !kind.streamed ? 1 : kind.shape.taps > 2 ? 2 : MOST_WAITING;
+    waiting[v % together] = value;
+    if ((v + 1) % together == 0)
+        EACH_VECTOR (n, together)
+            write_vector(waiting[n], kind, to, v + 1 - together + n);
 }
 
 typedef struct {
@@ -97,40 +97,57 @@ INLINE link_weights held_link(pnbci_link weights, bool used) {
     return used ? (link_weights){held(weights.closing), held(weights.carried)} : (link_weights){0};
 }
 
+/* Stores the next line along, and adds it to a sum. */
+INLINE void add_along_line(vector sum[], span at, stencil shape, double weight, walk *w,
+                           double *out) {
+    const constants c = constants_of(w, shape);
+    const vector factor = held(weight);
+    EACH_VECTOR (v, at.vectors) {
+        const vector a = walk_slope(w, at, shape, &c, v);
+        store(out + v * LANES, a);
+        sum[v] = add_to(sum[v], factor, a);
+    }
+    walk_on(w, at, shape);
+}
+
 /* Writes a moment, and leaves in `sum` what it carries over. `takes` is a constant where it is
  * inlined. */
 INLINE void close_sum(vector sum[], span at, variant kind, int takes, const pnbci_moment *moment,
                       inputs *in, target to) {
     const bool along = takes & PNBCI_ALONG, across = takes & PNBCI_ACROSS,
                chained = takes & PNBCI_CHAINED;
-    /* The weights of a longer stencil would leave the sums no registers. */
-    const bool stored = kind.shape.taps > 2 && chained;
-    double *const line = moment->line;
-    if (along && stored)
+    /* A longer stencil would leave the sums no registers, so its line along goes first. */
+    const bool stored = along && chained && kind.shape.taps > 2, added = stored && !across;
+    double *line = moment->line;
+    if (added)
+        add_along_line(sum, at, kind.shape, moment->along.closing, &in->along, line);
+    else if (stored)
         along_line(&in->along, at, kind.shape, line);
+    if (stored)
+        PIN(line); /* or the compiler would keep what it has stored in registers too */
     const constants fixed = constants_of(&in->along, kind.shape);
     const link_weights of_along = held_link(moment->along, along),
                        of_chain = held_link(moment->chained, chained);
-    vector waiting = splat(0);
+    vector waiting[MOST_WAITING];
     EACH_VECTOR (v, at.vectors) {
+        double *const place = line + v * LANES;
         vector a = splat(0), c = splat(0);
-        if (along)
-            a = stored ? load(line + v * LANES) : walk_slope(&in->along, at, kind.shape, &fixed, v);
-        if (across)
-            a = store_pair(a, centred_rise(in->across, at, v), load(in->across_scale),
-                           line + v * LANES);
-        else if (along && chained && !stored)
-            store(line + v * LANES, a);
-        if (along)
-            sum[v] = multiply_add(of_along.closing, a, sum[v]);
+        if (along && !added) {
+            a = stored ? load(place) : walk_slope(&in->along, at, kind.shape, &fixed, v);
+            if (across)
+                a = store_pair(a, centred_rise(in->across, at, v), load(in->across_scale), place);
+            else if (chained)
+                store(place, a);
+            sum[v] = add_to(sum[v], of_along.closing, a);
+        }
         if (chained) {
             c = centred_rise(in->chained, at, v);
-            sum[v] = multiply_add(of_chain.closing, c, sum[v]);
+            sum[v] = add_to(sum[v], of_chain.closing, c);
         }
-        write_in_pairs(sum[v], &waiting, kind, to, v);
+        write_in_turn(sum[v], waiting, kind, to, v);
         sum[v] = chained ? of_chain.carried * c : along ? of_along.carried * a : splat(0);
         if (along && chained)
-            sum[v] = multiply_add(of_along.carried, a, sum[v]);
+            sum[v] = add_to(sum[v], of_along.carried, added ? load(place) : a);
     }
     if (along && !stored)
         walk_on(&in->along, at, kind.shape);

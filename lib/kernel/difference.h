@@ -41,19 +41,23 @@ INLINE void walk_on(walk *w, span at, stencil shape) {
         w->in.own = beyond(w->in.own, at.pitch);
     if (shape.taps > 2 || (shape.taps == 2 && !shape.rising))
         w->in.before += w->in.before_pitch;
-    if (shape.taps > 2 || (shape.taps == 2 && shape.rising))
+    if (shape.taps > 2 || (shape.taps == 2 && shape.rising)) {
         w->in.after += w->in.after_pitch;
+        __builtin_prefetch(w->in.after); /* it lies far ahead of what is read in order */
+    }
 }
 
 /* What a line needs in registers. */
 typedef struct {
-    vector weight[MOST_TAPS / 2], zero;
+    vector inner[MOST_TAPS / 2 - 1], zero;
+    unsigned edged;
 } constants;
 
 INLINE constants constants_of(const walk *w, stencil shape) {
-    constants c = {.zero = held(0)};
-    EACH_VECTOR (t, shape.taps / 2)
-        c.weight[t] = held(w->weight[t]);
+    constants c = {.zero = held(0), .edged = w->edged};
+    PIN(c.edged);
+    EACH_VECTOR (t, shape.taps / 2 - 1)
+        c.inner[t] = held(w->weight[t + 1]);
     return c;
 }
 
@@ -66,8 +70,8 @@ INLINE vector walk_slope(const walk *w, span at, stencil shape, const constants 
     if (shape.taps == 0)
         return load(w->slopes + v * LANES);
     const vector inside =
-        scaled(slope(w->in, at, v, shape, c->weight), load(w->scale + v * LANES), c->zero);
-    if (may_be_edge(at, shape, v) && __builtin_expect(w->edged >> v & 1, 0))
+        scaled(slope(w->in, at, v, shape, c->inner), load(w->scale + v * LANES), c->zero);
+    if (may_be_edge(at, shape, v) && __builtin_expect(c->edged >> v & 1, 0))
         return choose(load_mask(w->mask + v * LANES), load(w->slopes + v * LANES), inside);
     return inside;
 }
@@ -132,7 +136,7 @@ INLINE void find_method(const pnbci_row *row, const pnbci_tile *tile, method *wa
         const int d = n == 1 && row->couplings->chained == 2;
         const bool direct = is_direct(&row->across[d], taps);
         way->moments[n] = direct ? row->across[d].moments : 0;
-        way->rows[n] = direct ? open_rows(&row->across[d], taps, 0)
+        way->rows[n] = direct ? open_rows(&row->across[d], taps)
                               : rows_giving(row->slopes[d + 1], row->zeros, taps);
     }
 }

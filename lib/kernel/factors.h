@@ -25,31 +25,27 @@ INLINE vector factor_of_u(const pnbci_update *update, terms_in_m m, vector rate,
 /* With varying constituents the divisor varies from node to node, and is applied to the finished
  * sum. */
 static void prepare(const pnbci_row *row) {
-    const pnbci_couplings *couplings = row->couplings;
-    const terms_in_m m = terms_of(row->update, splat(row->m));
+    const pnbci_couplings couplings = *row->couplings; /* so that stores cannot alias these */
+    const pnbci_update update = *row->update;
+    const terms_in_m m = terms_of(&update, splat(row->m));
+    const pnbci_coupling_entry *given = couplings.entry;
     pnbci_coupling_entry *entry = row->entry;
-    for (int64_t n = 0; n < couplings->moments; n++) {
+    for (int64_t n = 0; n < couplings.moments; n++) {
         pnbci_moment *moment = &row->moment[n];
-        *moment = row->transport ? couplings->moment[n] : (pnbci_moment){0};
-        moment->line = row->buffer + moment->place;
-        moment->factors = row->factors + 2 * (int64_t)PNBCI_TILE * couplings->rate_of[n];
-        moment->of_rest = row->update->gain;
+        double of_rest = update.gain;
         if (!row->varying_count) {
-            const vector rate = splat(row->rate[couplings->rate_index[couplings->rate_of[n]]]);
-            moment->divisor = divisor_of(row->update, m, rate)[0];
+            const vector rate = splat(row->rate[couplings.rate_index[couplings.rate_of[n]]]);
+            moment->divisor = divisor_of(&update, m, rate)[0];
             const vector inverse = splat(1 / moment->divisor);
-            moment->of_u = factor_of_u(row->update, m, rate, inverse)[0];
-            moment->of_rest *= inverse[0];
+            moment->of_u = factor_of_u(&update, m, rate, inverse)[0];
+            of_rest *= inverse[0];
         }
-        for (; row->transport && couplings->entry + (entry - row->entry) < moment->end; entry++) {
-            *entry = couplings->entry[entry - row->entry];
-            entry->weight *= moment->of_rest;
-            entry->line = row->buffer + entry->place;
-        }
-        moment->along.closing *= moment->of_rest;
+        moment->of_rest = of_rest;
+        for (; entry < moment->end; entry++)
+            entry->weight = given++->weight * of_rest;
+        moment->along.closing = couplings.moment[n].along.closing * of_rest;
         if (n > 0)
-            moment[-1].along.carried *= moment->of_rest;
-        moment->end = entry;
+            moment[-1].along.carried = couplings.moment[n - 1].along.carried * of_rest;
     }
 }
 

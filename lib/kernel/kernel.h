@@ -36,7 +36,7 @@ typedef struct {
 typedef struct {
     double weight;
     uint32_t place;
-    const double *line; /* filled for each sweep */
+    const double *line; /* filled for each thread */
 } pnbci_coupling_entry;
 
 /* The weights of a line in the moment that takes it, and in the next. */
@@ -53,11 +53,12 @@ typedef struct {
     pnbci_link along;                /* or of the sum of a pair */
     pnbci_link chained;              /* in a sweep, times the scale of that derivative */
     uint32_t place; /* for later moments: of the line along, or of the difference of a pair */
-    /* Filled for each sweep. */
+    /* Filled for each thread. */
     double *line;          /* at that place */
-    double of_u, of_rest;  /* its factors in pnbci_update, or only the gain if constituents vary */
-    const double *factors; /* the rest of them, if they do */
-    double divisor;        /* D, if they do not */
+    const double *factors; /* those of pnbci_update at each node, if constituents vary */
+    /* Filled for each sweep. */
+    double of_u, of_rest; /* its factors if they do not, and otherwise only the gain */
+    double divisor;       /* D, if they do not */
     /* Filled for each tile. */
     double first; /* u at the first node */
 } pnbci_moment;
@@ -115,7 +116,7 @@ typedef struct {
 } pnbci_tile_range;
 
 /* The derivative along the lines. The interior stencil starts taps / 2 nodes back, or if `rising`
- * one fewer. It is antisymmetric, and with two taps it is -1, 1. */
+ * one fewer. It is antisymmetric, and its outer weights are -1, 1. */
 typedef struct {
     int64_t moments;
     const double *row[PNBCI_PLACES];
@@ -252,7 +253,7 @@ static inline int64_t pnbci_solve_work(int64_t size) {
 
 typedef struct {
     int lanes;
-    /* Fills row->moment and row->entry, but for the chained links. */
+    /* Fills the factors and weights of row->moment and row->entry, but for the chained links. */
     void (*prepare)(const pnbci_row *row);
     /* Writes the new values of some tiles to `out`: their place in y or, if the update has no
      * `old`, a buffer of the same shape. After several rows, `row` must be bound anew. */

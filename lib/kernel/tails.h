@@ -5,6 +5,17 @@
 #include "kernel/across.h"
 #include "kernel/along.h"
 
+/* The last vector overlaps the one before it. */
+INLINE void move_nodes(const double *from, int64_t width, double *to) {
+    if (width < LANES) {
+        memcpy(to, from, (size_t)width * sizeof *to);
+        return;
+    }
+    EACH_VECTOR (v, (width - 1) / LANES)
+        store(to + v * LANES, load(from + v * LANES));
+    store(to + width - LANES, load(from + width - LANES));
+}
+
 /* The nodes of `count` rows, for every moment. `width` and `count` are constants where it is
  * inlined. */
 INLINE void move_rows(pnbci_stack stack, int64_t width, int64_t count, bool gathers,
@@ -15,7 +26,7 @@ INLINE void move_rows(pnbci_stack stack, int64_t width, int64_t count, bool gath
         PIN(from);
         PIN(to);
         EACH_VECTOR (r, count)
-            memcpy(to + r * to_stride, from + r * from_stride, (size_t)width * sizeof *to);
+            move_nodes(from + r * from_stride, width, to + r * to_stride);
         from += gathers ? stack.pitch : stack.tile_pitch;
         to += gathers ? stack.tile_pitch : stack.pitch;
     }
@@ -68,8 +79,14 @@ INLINE vector any_rise(const pnbci_across *across, centred_rows rows, int64_t i,
 /* Tails lie end to end, so they are differenced as one long line. */
 INLINE void across_values(const pnbci_across *across, int taps, vector scale, int64_t count,
                           double *out) {
-    const centred_rows rows = taps ? open_rows(across, taps, 0) : (centred_rows){0};
+    const centred_rows rows = taps ? open_rows(across, taps) : (centred_rows){0};
+    const span whole = {MOST_VECTORS / 2, .live = 0};
     int64_t i = 0;
+    for (; taps && i + whole.vectors * LANES <= count; i += whole.vectors * LANES) {
+        const centred_rows next = rows_beyond(rows, i);
+        EACH_VECTOR (v, whole.vectors)
+            store(out + i + v * LANES, centred_rise(next, whole, v) * scale);
+    }
     for (; i + LANES <= count; i += LANES)
         store(out + i, any_rise(across, rows, i, 0) * scale);
     if (i < count)

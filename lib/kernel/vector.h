@@ -28,10 +28,14 @@ typedef double vector __attribute__((vector_size(8 * PNBCI_LANES)));
  * to itself, the compiler keeps every sum of offsets in a register of its own, and runs out. */
 #define PIN(pointer) __asm__("" : "+r"(pointer))
 
-/* Has a vector in a register from here on. Left to itself, the compiler holds a weight as a number,
- * and spreads it over the lanes later. */
 #if defined(__AVX512F__) || (defined(__AVX__) && PNBCI_LANES == 4) || \
     (defined(__SSE2__) && PNBCI_LANES == 2)
+#define IN_REGISTERS
+#endif
+
+/* Has a vector in a register from here on. Left to itself, the compiler holds a weight as a number,
+ * and spreads it over the lanes later. */
+#ifdef IN_REGISTERS
 #define HOLD(value) __asm__("" : "+v"(value))
 #else
 #define HOLD(value) (void)(value)
@@ -166,6 +170,17 @@ INLINE vector load_first(const double *from, int64_t count) {
 }
 
 #endif
+
+/* The same as multiply_add, in the register of the sum. Left to itself, gcc overwrites a factor
+ * that is no longer needed, and then has to move the sum back. */
+INLINE vector add_to(vector sum, vector a, vector b) {
+#if defined(__FMA__) && defined(IN_REGISTERS) && !defined(__clang__)
+    __asm__("vfmadd231pd %2, %1, %0" : "+v"(sum) : "v"(a), "vm"(b));
+    return sum;
+#else
+    return multiply_add(a, b, sum);
+#endif
+}
 
 /* Stores past the caches, at a multiple of 16 bytes, which is all that malloc promises. */
 INLINE void store_past(double *to, vector value) {

@@ -33,7 +33,7 @@ static int resolve(const pnbci_dim *dim, int parity, int64_t *index) {
     return PNBCI_GHOST_LOW;
 }
 
-bool pnbci_taps_are_antisymmetric(const pnbci_taps *taps) {
+static bool are_antisymmetric(const pnbci_taps *taps) {
     for (int t = 0; t < taps->count; t++)
         if (taps->weight[t] == 0 || taps->weight[t] != -taps->weight[taps->count - 1 - t])
             return false;
@@ -53,9 +53,9 @@ void pnbci_taps_at(const pnbci_problem *problem, int dim, int parity, int64_t no
     taps->count = pnbci_folded_row(problem, dim, parity, global, taps->index, taps->weight);
     taps->scale = along->sbp->scale[parity][global];
     taps->repeated = 0;
-    taps->centred = dim > 0 && pnbci_taps_are_antisymmetric(taps);
+    taps->centred = are_antisymmetric(taps);
     if (taps->centred)
-        move_into_scale(taps, taps->weight[taps->count / 2]);
+        move_into_scale(taps, taps->weight[dim > 0 ? taps->count / 2 : taps->count - 1]);
     for (int t = 0; t < taps->count; t++)
         taps->place[t] = resolve(along, !parity, &taps->index[t]);
 }

@@ -11,9 +11,9 @@ typedef struct {
     int count;
     int place[PNBCI_MAX_TAPS];
     int64_t index[PNBCI_MAX_TAPS]; /* a node of the other parity, counted within its place */
-    double weight[PNBCI_MAX_TAPS]; /* for unit spacing */
+    double weight[PNBCI_MAX_TAPS];
     double scale;
-    bool centred;     /* as in pnbci_across; never in dimension 0 */
+    bool centred;     /* antisymmetric, and scaled as in pnbci_along or pnbci_across */
     int64_t repeated; /* the next nodes that have these taps, each moved on by one */
 } pnbci_taps;
 
@@ -24,8 +24,6 @@ int pnbci_folded_row(const pnbci_problem *problem, int dim, int parity, int64_t 
 /* The derivative onto a node held here. */
 void pnbci_taps_at(const pnbci_problem *problem, int dim, int parity, int64_t node,
                    pnbci_taps *taps);
-
-bool pnbci_taps_are_antisymmetric(const pnbci_taps *taps);
 
 /* The lowest and the highest node that the derivatives at a node read, at either parity. By the
  * symmetry of the operator, no other node reads it. Round a periodic axis, the reach is beyond the

@@ -15,13 +15,12 @@ static inline const double *row_at(const pnbci_rows *rows, int piece, int64_t j,
 
 static void bind_derivatives(pnbci_cursor *cursor) {
     const pnbci_layout *layout = &cursor->sweep->plan->problem->layout;
-    const int parity = pnbci_parity(cursor->family, 0);
     pnbci_along *along = &cursor->row.along;
     along->moments = layout->family[cursor->family ^ 1].moments;
     along->taps = cursor->tiles->stencil.count;
     along->rising = cursor->tiles->rising;
     along->weight = cursor->tiles->stencil.weight;
-    along->scale = layout->dim[0].sbp->scale[parity] + layout->dim[0].first[parity];
+    along->scale = cursor->tiles->scale;
     cursor->own = rows_of(cursor->shape, cursor->sweep->u);
     for (int d = 0; d < layout->dims; d++)
         cursor->partner[d] = rows_of(&layout->family[cursor->family ^ 1 << d], cursor->sweep->u);
@@ -43,7 +42,7 @@ void pnbci_bind_family(pnbci_cursor *cursor) {
                        .update = &sweep->update,
                        .m = sweep->coefficients->rates.uniform_m,
                        .rate = sweep->coefficients->rates.uniform_rate,
-                       .moment = own->moment,
+                       .moment = own->moment[sweep->differences],
                        .entry = own->entry,
                        .varying = own->varying,
                        .rate_stride = plan->problem->constituents,

@@ -30,12 +30,29 @@ static pnbc_status make_batch(const pnbci_problem *problem, pnbci_pool *pool, pn
     return PNBC_OK;
 }
 
+/* The thread's copy of a schedule points into its scratch. */
+static pnbc_status copy_schedule(const pnbci_couplings *couplings, const pnbci_scratch *scratch,
+                                 pnbci_pool *pool, pnbci_family_scratch *own) {
+    PNBCI_TRY(PNBCI_POOL_NEW(pool, own->moment[0], 2 * couplings->moments));
+    PNBCI_TRY(PNBCI_POOL_NEW(pool, own->entry, couplings->entries));
+    own->moment[1] = own->moment[0] + couplings->moments;
+    for (int64_t e = 0; e < couplings->entries; e++)
+        own->entry[e].line = scratch->buffer + couplings->entry[e].place;
+    for (int64_t n = 0; n < couplings->moments; n++) {
+        pnbci_moment moment = couplings->moment[n];
+        moment.end = own->entry + (moment.end - couplings->entry);
+        moment.line = scratch->buffer + moment.place;
+        moment.factors = scratch->factors + 2 * (int64_t)PNBCI_TILE * couplings->rate_of[n];
+        own->moment[0][n] = (pnbci_moment){own->entry, .factors = moment.factors};
+        own->moment[1][n] = moment;
+    }
+    return PNBC_OK;
+}
+
 static pnbc_status make_family_scratch(const pnbci_problem *problem, int f,
                                        pnbci_source_line_count source_lines, pnbci_pool *pool,
                                        pnbci_family_scratch *scratch) {
     const pnbci_family *family = &problem->layout.family[f];
-    PNBCI_TRY(PNBCI_POOL_NEW(pool, scratch->moment, family->moments));
-    PNBCI_TRY(PNBCI_POOL_NEW(pool, scratch->entry, problem->couplings[f].entries));
     PNBCI_TRY(PNBCI_POOL_NEW(pool, scratch->varying, problem->constituents));
     PNBCI_TRY(PNBCI_POOL_NEW(pool, scratch->source_line, source_lines.all));
     PNBCI_TRY(PNBCI_POOL_NEW(pool, scratch->beam_lines, source_lines.of_beams * family->count[0]));
@@ -49,9 +66,12 @@ pnbc_status pnbci_scratch_init_beside(const pnbci_problem *problem,
                                       pnbci_scratch *scratch) {
     *scratch = *first;
     scratch->cached = NULL;
-    for (int f = 0; f < PNBCI_FAMILIES; f++)
-        if (problem->layout.family[f].moments > 0)
-            PNBCI_TRY(make_family_scratch(problem, f, source_lines, pool, &scratch->family[f]));
+    for (int f = 0; f < PNBCI_FAMILIES; f++) {
+        if (problem->layout.family[f].moments == 0)
+            continue;
+        PNBCI_TRY(copy_schedule(&problem->couplings[f], scratch, pool, &scratch->family[f]));
+        PNBCI_TRY(make_family_scratch(problem, f, source_lines, pool, &scratch->family[f]));
+    }
     return PNBC_OK;
 }
 

@@ -22,7 +22,7 @@ enum { PNBCI_NODE_VECTORS = 4, PNBCI_SCRATCH_LINES = 3 };
 
 /* What must last while the other families take their turns. */
 typedef struct {
-    pnbci_moment *moment; /* the kernel's */
+    pnbci_moment *moment[2]; /* the kernel's, for sweeps without and with transport */
     pnbci_coupling_entry *entry;
     pnbci_varying_constituent *varying;
     pnbci_source_line *source_line;

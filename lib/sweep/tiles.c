@@ -159,9 +159,18 @@ static void find_stencil(const cutter *c) {
     pnbci_taps *stencil = &c->tiles->stencil;
     pnbci_taps_at(c->problem, 0, c->parity, middle, stencil);
     c->tiles->rising = stencil->index[0] > middle - stencil->count / 2;
-    if (stencil->count != dim->sbp->order || !pnbci_taps_are_antisymmetric(stencil) ||
-        (stencil->count == 2 && !(stencil->weight[0] == -1 && stencil->weight[1] == 1)))
+    if (stencil->count != dim->sbp->order || !stencil->centred)
         stencil->count = 0;
+}
+
+static pnbc_status list_scales(const cutter *c, int64_t nodes) {
+    PNBCI_TRY(PNBCI_POOL_NEW(c->pool, c->tiles->scale, nodes));
+    for (int64_t node = 0; node < nodes; node++) {
+        pnbci_taps taps;
+        pnbci_taps_at(c->problem, 0, c->parity, node, &taps);
+        c->tiles->scale[node] = taps.scale;
+    }
+    return PNBC_OK;
 }
 
 static pnbci_tile tile_at(const pnbci_family *shape, int64_t first) {
@@ -182,6 +191,7 @@ pnbc_status pnbci_tiles_init(pnbci_tiles *tiles, const pnbci_problem *problem, i
     const cutter c = {tiles, problem, parity, lanes, pool};
     const pnbci_family *shape = &problem->layout.family[parity];
     find_stencil(&c);
+    PNBCI_TRY(list_scales(&c, shape->count[0]));
     PNBCI_TRY(PNBCI_POOL_NEW(pool, tiles->tile, shape->body / PNBCI_TILE + 2));
     for (int64_t first = 0; first < shape->count[0]; tiles->count++) {
         pnbci_tile *tile = &tiles->tile[tiles->count];

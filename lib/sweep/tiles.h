@@ -10,6 +10,7 @@ typedef struct {
     int64_t inner_begin, inner_end; /* the tiles between these read no ghost */
     pnbci_taps stencil;             /* of the interior; without taps if a line has none */
     bool rising;                    /* as in pnbci_along */
+    double *scale;                  /* by node */
 } pnbci_tiles;
 
 /* For vectors of `lanes` nodes. */

@@ -25,7 +25,7 @@ format-check: ## fail if a source is not formatted
 lint: $(addprefix lint/,$(C_SOURCES)) ## clang-tidy and shellcheck; `make lint/FILE` checks one
 	@shellcheck $(SCRIPTS)
 
-strict: $(addprefix strict/,$(C_SOURCES)) ## gcc and clang with warnings as errors
+strict: $(addprefix strict/,$(C_SOURCES)) $(addprefix strict-kernel/,$(X86_KERNELS)) ## gcc and clang with warnings as errors
 
 header-check: $(patsubst include/%,alone/%,$(wildcard include/pnbc/*.h)) ## each header alone, as C11 and C++17
 
@@ -49,6 +49,10 @@ lint/%.c: $(BUILD)/flags $$(GENERATED) FORCE
 strict/%.c: $(BUILD)/flags $$(GENERATED) FORCE
 	@gcc $(call check_flags,$*.c) -Werror -fsyntax-only $*.c
 	@clang $(call check_flags,$*.c) -Werror -fsyntax-only $*.c
+
+strict-kernel/%: $(BUILD)/flags FORCE
+	@clang $(call source_flags,$(KERNEL_SOURCE)) $(call kernel_flags,$*) -Werror -fsyntax-only \
+	    $(KERNEL_SOURCE)
 
 alone/%.h: $(BUILD)/flags FORCE
 	@for compiler in {gcc,clang}' -x c -std=c11 $(C_WARNINGS)' \
@@ -80,7 +84,7 @@ abi-libraries: $(BUILD)/flags
 .PHONY: fortran-module fortran-check install-check
 PACKAGES_fortran-module := python3
 PACKAGES_fortran-check := python3
-PACKAGES_install-check := g++ gfortran cmake git
+PACKAGES_install-check := g++ clang gfortran cmake git
 
 fortran-module: ## write the Fortran modules anew from the headers
 	@python3 -B .ci/fortran/generate.py

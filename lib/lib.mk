@@ -8,11 +8,12 @@ FLAGS_lib = -Ilib -fPIC -fno-semantic-interposition $(BLAS_CFLAGS)
 KERNEL_SOURCE := $(wildcard lib/kernel/instance.c)
 KERNELS := baseline
 KERNEL_baseline := -DPNBCI_LANES=2
-# A check that only links the library sets PNBC_MACHINE=other, which spares it the two slowest files.
 MACHINE_OF_CC := $(shell $(CC) -dumpmachine 2>/dev/null || uname -m)
-ifneq ($(filter x86_64% amd64%,$(or $(PNBC_MACHINE),$(MACHINE_OF_CC))),)
-FLAGS_lib += -DPNBCI_X86_KERNELS
-KERNELS += avx512 avx2
+# Each is slow to compile, so a check may leave out the first of these, or both.
+X86_KERNELS := $(if $(filter x86_64% amd64%,$(MACHINE_OF_CC)),avx512 avx2)
+ifneq ($(X86_KERNELS),)
+FLAGS_lib += -DPNBCI_X86_KERNELS $(if $(filter avx512,$(X86_KERNELS)),-DPNBCI_AVX512_KERNEL)
+KERNELS += $(X86_KERNELS)
 KERNEL_avx512 := -DPNBCI_LANES=8 -mavx512f -mfma
 KERNEL_avx2 := -DPNBCI_LANES=4 -mavx2 -mfma
 endif

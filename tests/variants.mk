@@ -5,6 +5,8 @@ PACKAGES_test-sanitize := $(PACKAGES_test)
 PACKAGES_test-minimal := $(PACKAGES_test) clang libblas-dev liblapack-dev
 PACKAGES_coverage := $(PACKAGES_test) gcovr
 
+KERNELS_THAT_RUN = X86_KERNELS='$(filter-out $(shell grep -qs avx512f /proc/cpuinfo || echo avx512),$(X86_KERNELS))'
+
 # The check of scopes would keep the kernels' vectors in memory, which makes the tests far slower.
 SANITIZERS := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all \
     -fno-sanitize-address-use-after-scope
@@ -12,7 +14,7 @@ SANITIZERS := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-rec
 # Tests ask for more memory than there is, and expect a status.
 test-sanitize: ## the tests under ASan and UBSan
 	@ASAN_OPTIONS=allocator_may_return_null=1 UBSAN_OPTIONS=print_stacktrace=1 \
-	    $(MAKE) test BUILD=$(BUILD)/sanitize \
+	    $(MAKE) test BUILD=$(BUILD)/sanitize $(KERNELS_THAT_RUN) \
 	    CFLAGS='-O1 -g1 $(SANITIZERS)'
 
 # Debian keeps the reference libraries in folders of their own. An old-style rpath also holds for
@@ -24,7 +26,8 @@ REFERENCE_BLAS = $(REFERENCE_FOLDERS:%=-L%) $(REFERENCE_FOLDERS:%=-Wl,-rpath,%) 
 # Its baseline kernel has eight lanes, so that their code is tested where AVX-512 does not run.
 test-minimal: ## the library's tests with clang, no threads, and the reference BLAS and LAPACK
 	@$(MAKE) lib test BUILD=$(BUILD)/minimal CC=clang OPENMP=0 BLAS_LIBS='$(REFERENCE_BLAS)' \
-	    KERNEL_baseline='-DPNBCI_LANES=8 -Wno-psabi' ONLY='core onsager coefficients sweep operator rhs measure steady step faults'
+	    $(KERNELS_THAT_RUN) KERNEL_baseline='-DPNBCI_LANES=8 -Wno-psabi' \
+	    ONLY='core onsager coefficients sweep operator rhs measure steady step faults'
 	@! ldd $(BUILD)/minimal/libpnbc.so | grep -E 'openblas|libg?omp'
 
 # Counters that threads share would have to be atomic, which is slow; a lost count hides no line.

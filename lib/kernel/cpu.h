@@ -6,10 +6,9 @@
 
 #include <pnbc/rhs.h>
 
-bool pnbci_cpu_runs(pnbc_kernel kernel);
 pnbc_kernel pnbci_cpu_best(void);
 
-/* The code of an instruction set. */
+/* The code of an instruction set, or NULL if the build lacks it or the processor cannot run it. */
 const pnbci_kernel *pnbci_kernel_for(pnbc_kernel kernel);
 
 #endif

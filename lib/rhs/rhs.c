@@ -36,7 +36,7 @@ pnbc_status pnbc_rhs_size(const pnbc_rhs *rhs, int64_t *size) {
 static pnbc_status choose_kernel(pnbc_rhs *rhs, pnbc_kernel kernel) {
     PNBCI_TRY(pnbci_check_integer("kernel", kernel, PNBC_KERNEL_AUTO, PNBC_KERNEL_AVX512));
     rhs->options.kernel = kernel == PNBC_KERNEL_AUTO ? pnbci_cpu_best() : kernel;
-    if (pnbci_cpu_runs(rhs->options.kernel))
+    if (pnbci_kernel_for(rhs->options.kernel))
         return PNBC_OK;
     return PNBCI_FAIL(PNBC_ERROR_UNSUPPORTED, "kernel is %s; the best that runs here is %s",
                       pnbc_kernel_name(kernel), pnbc_kernel_name(pnbci_cpu_best()));

@@ -12,6 +12,15 @@ static pnbci_threads useful_threads(const pnbci_layout *layout, const pnbci_plan
     return pnbci_threads_at_most(options->threads, busy < rows ? busy : rows);
 }
 
+/* The rows that the derivatives reach beyond a block are read twice, and part of a batch fills few
+ * lanes. So a block is half a batch only if far fewer rows fit in its share of the cache. */
+static int64_t rows_of_block(int64_t fitting) {
+    if (fitting < PNBCI_BATCH / 4)
+        return PNBCI_BATCH / 2;
+    const int64_t batches = (fitting + PNBCI_BATCH / 2) / PNBCI_BATCH;
+    return PNBCI_BATCH * pnbci_clamp(batches, 1, INT32_MAX / PNBCI_BATCH);
+}
+
 /* How a sweep treats the caches. None of it changes a result. The shares of a cache were measured,
  * and a factor of two changes little. */
 static void plan_traffic(const pnbci_layout *layout, bool whole_rows, pnbci_plan *plan) {
@@ -24,9 +33,7 @@ static void plan_traffic(const pnbci_layout *layout, bool whole_rows, pnbci_plan
     plan->streams = layout->dims > 1 && state > caches.shared / 2;
     plan->strip =
         whole_rows ? nodes : pnbci_clamp(caches.own / (2 * tile * PNBCI_PATCH_ROWS), 4, INT32_MAX);
-    /* The rows that the derivatives reach beyond a block are read twice. */
-    const int64_t batches = (caches.shared / 32 / row + PNBCI_BATCH / 2) / PNBCI_BATCH;
-    plan->block_rows = PNBCI_BATCH * pnbci_clamp(batches, 1, INT32_MAX / PNBCI_BATCH);
+    plan->block_rows = rows_of_block(caches.shared / 32 / row);
     /* A step adds about `order` slices to those that a pass works on at one time. */
     const int64_t slice = layout->dims == 3 ? plan->block_rows * row : row;
     const int64_t step = order * slice;

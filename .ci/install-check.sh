@@ -67,7 +67,7 @@ echo "From the tarball, with PREFIX:"
 mkdir "$scratch/tarball"
 tar -xzf "$tarball" -C "$scratch/tarball" --strip-components=1
 prefix=$scratch/prefix
-quiet_make -C "$scratch/tarball" install PREFIX="$prefix" X86_KERNELS=
+quiet_make -C "$scratch/tarball" install PREFIX="$prefix" CFLAGS=-O0
 try_installation "$scratch/tarball" "$prefix/lib"
 quiet_make -C "$scratch/tarball" uninstall PREFIX="$prefix"
 expect_empty "$prefix"

@@ -9,7 +9,7 @@ KERNEL_SOURCE := $(wildcard lib/kernel/instance.c)
 KERNELS := baseline
 KERNEL_baseline := -DPNBCI_LANES=2
 MACHINE_OF_CC := $(shell $(CC) -dumpmachine 2>/dev/null || uname -m)
-# Each is slow to compile, so a check may leave out the first of these, or both.
+# Each is slow to compile, so a check may leave out the first.
 X86_KERNELS := $(if $(filter x86_64% amd64%,$(MACHINE_OF_CC)),avx512 avx2)
 ifneq ($(X86_KERNELS),)
 FLAGS_lib += -DPNBCI_X86_KERNELS $(if $(filter avx512,$(X86_KERNELS)),-DPNBCI_AVX512_KERNEL)

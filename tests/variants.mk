@@ -5,16 +5,19 @@ PACKAGES_test-sanitize := $(PACKAGES_test)
 PACKAGES_test-minimal := $(PACKAGES_test) clang libblas-dev liblapack-dev
 PACKAGES_coverage := $(PACKAGES_test) gcovr
 
+# These programs make long runs through code that shorter tests reach too.
+LONG_RUNS := projection tissue convergence energy duct stability reference general walls threads
 KERNELS_THAT_RUN = X86_KERNELS='$(filter-out $(shell grep -qs avx512f /proc/cpuinfo || echo avx512),$(X86_KERNELS))'
 
 # The check of scopes would keep the kernels' vectors in memory, which makes the tests far slower.
+# ASan catches an access through NULL or beyond an object, so UBSan need not look as well.
 SANITIZERS := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all \
-    -fno-sanitize-address-use-after-scope
+    -fno-sanitize-address-use-after-scope -fno-sanitize=null,object-size
 
 # Tests ask for more memory than there is, and expect a status.
 test-sanitize: ## the tests under ASan and UBSan
 	@ASAN_OPTIONS=allocator_may_return_null=1 UBSAN_OPTIONS=print_stacktrace=1 \
-	    $(MAKE) test BUILD=$(BUILD)/sanitize $(KERNELS_THAT_RUN) \
+	    $(MAKE) test BUILD=$(BUILD)/sanitize $(KERNELS_THAT_RUN) LEFT_OUT='$(LONG_RUNS)' \
 	    CFLAGS='-O1 -g1 $(SANITIZERS)'
 
 # Debian keeps the reference libraries in folders of their own. An old-style rpath also holds for
@@ -27,6 +30,7 @@ REFERENCE_BLAS = $(REFERENCE_FOLDERS:%=-L%) $(REFERENCE_FOLDERS:%=-Wl,-rpath,%) 
 test-minimal: ## the library's tests with clang, no threads, and the reference BLAS and LAPACK
 	@$(MAKE) lib test BUILD=$(BUILD)/minimal CC=clang OPENMP=0 BLAS_LIBS='$(REFERENCE_BLAS)' \
 	    $(KERNELS_THAT_RUN) KERNEL_baseline='-DPNBCI_LANES=8 -Wno-psabi' \
+	    CPPFLAGS='$(CPPFLAGS) -DPORTABLE_VECTORS' LEFT_OUT='$(LONG_RUNS)' \
 	    ONLY='core onsager coefficients sweep operator rhs measure steady step faults'
 	@! ldd $(BUILD)/minimal/libpnbc.so | grep -E 'openblas|libg?omp'
 

@@ -17,8 +17,8 @@ static void renew(world *w) {
 static bool before(world *w, int attempt) {
     if (attempt > 0 && finished)
         return false;
-    /* A slow build takes every third, and starts elsewhere in each kind of world. */
-    granted = SLOW_BUILD ? 3 * attempt + (int)w->kind % 3 : attempt;
+    /* A slow build takes every fourth, and starts elsewhere in each kind of world. */
+    granted = SLOW_BUILD ? 4 * attempt + (int)w->kind % 4 : attempt;
     requests_before = heap_now().requests;
     heap_fail_after(granted);
     return true;

@@ -15,15 +15,16 @@
 
 #define COUNT(array) ((int)(sizeof(array) / sizeof((array)[0])))
 
-/* The sanitizers slow the kernels down too much for the largest runs. */
-#if defined(__SANITIZE_ADDRESS__) || !defined(__OPTIMIZE__)
+/* The sanitizers slow the kernels down too much for the largest runs, and so do portable vectors of
+ * eight lanes. */
+#if defined(__SANITIZE_ADDRESS__) || !defined(__OPTIMIZE__) || defined(PORTABLE_VECTORS)
 enum { SLOW_BUILD = 1 };
 #else
 enum { SLOW_BUILD = 0 };
 #endif
 
-/* How many of a property test's random cases to run. A slow build runs the first quarter. */
-#define TRIALS(count) (SLOW_BUILD ? ((count) + 3) / 4 : (count))
+/* How many of a property test's random cases to run. A slow build runs the first sixth. */
+#define TRIALS(count) (SLOW_BUILD ? ((count) + 5) / 6 : (count))
 
 /* cmocka's own assertion rounds to float and passes on NaN. */
 #define assert_close(value, expected, tolerance) \

@@ -20,7 +20,7 @@ PACKAGES_test-large := $(PACKAGES_test)
 PACKAGES_bench := $(PACKAGES_test)
 PACKAGES_verify := $(PACKAGES_test)
 
-test: $(filter-out $(addprefix %/test_,$(LEFT_OUT)),$(call tests_in,$(ONLY))) ## the tests; ONLY="sbp rhs" picks folders of tests/
+test: $(filter-out $(addprefix $(BUILD)/tests/,$(LEFT_OUT)),$(call tests_in,$(ONLY))) ## the tests; ONLY="sbp rhs" picks folders of tests/
 	@$(RUN_TESTS) $^
 
 test-large: $(call tests_in,large) ## the tests that need much memory

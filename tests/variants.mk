@@ -6,7 +6,9 @@ PACKAGES_test-minimal := $(PACKAGES_test) clang libblas-dev liblapack-dev
 PACKAGES_coverage := $(PACKAGES_test) gcovr
 
 # These programs make long runs through code that shorter tests reach too.
-LONG_RUNS := projection tissue convergence energy duct stability reference general walls threads
+LONG_RUNS := basis/test_projection examples/test_tissue operator/test_energy \
+    $(addprefix rhs/test_,convergence general walls) $(addprefix step/test_,duct stability) \
+    $(addprefix sweep/test_,reference threads)
 KERNELS_THAT_RUN = X86_KERNELS='$(filter-out $(shell grep -qs avx512f /proc/cpuinfo || echo avx512),$(X86_KERNELS))'
 
 # The check of scopes would keep the kernels' vectors in memory, which makes the tests far slower.

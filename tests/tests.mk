@@ -29,8 +29,8 @@ test-large: $(call tests_in,large) ## the tests that need much memory
 bench: $(BENCH) $(if $(BASELINE),$(BENCH_BASELINE)) ## the benchmark; CASE=name picks cases, and BASELINE=DIR/libpnbc.so compares with that build
 	@$< $(if $(BASELINE),--baseline=$(BENCH_BASELINE)) $(CASE)
 
-verify: $(VERIFY) ## every published case beside its reference
-	@$<
+verify: $(VERIFY) ## every published case beside its reference; CASE=name picks cases
+	@$< $(CASE)
 
 $(TEST_SUPPORT): $(call objects,$(call without_mpi,$(wildcard tests/support/*.c)))
 

@@ -59,7 +59,7 @@ void pnbci_bind_family(pnbci_cursor *cursor) {
                                             sweep->coefficients->rates.m.per_density[c]};
     cursor->has_ghosts = plan->halo.any;
     cursor->has_sources =
-        plan->problem->sources && plan->source_lines > 0 && sweep->terms & PNBC_TERMS_SOURCES;
+        plan->problem->sources && plan->source_lines.all > 0 && sweep->terms & PNBC_TERMS_SOURCES;
     plan->kernel->prepare(row);
     bind_derivatives(cursor);
 }

@@ -80,17 +80,17 @@ pnbc_status pnbci_plan_init(pnbci_plan *plan, const pnbci_problem *problem,
     PNBCI_TRY(plan_derivatives(problem, plan));
     PNBCI_TRY(pnbci_halo_init(&plan->halo, layout, &plan->pool));
     PNBCI_TRY(pnbci_beams_init(&plan->beams, problem));
-    const pnbci_source_line_count source_lines = pnbci_count_source_lines(problem, &plan->beams);
-    plan->source_lines = source_lines.all;
+    plan->source_lines = pnbci_count_source_lines(problem, &plan->beams);
     /* The source lines of a beam are made for a whole row. */
-    plan_traffic(layout, source_lines.of_beams > 0, plan);
+    plan_traffic(layout, plan->source_lines.of_beams > 0, plan);
     PNBCI_TRY(
         PNBCI_POOL_NEW(&plan->pool, plan->row_sums,
                        PNBCI_FAMILIES * pnbci_most_nodes(layout, 1) * pnbci_most_nodes(layout, 2)));
     PNBCI_TRY(PNBCI_POOL_NEW(&plan->pool, plan->constituent_values, problem->constituents));
     PNBCI_TRY(PNBCI_POOL_NEW(&plan->pool, plan->scratch, plan->threads.most));
     for (int thread = 0; thread < plan->threads.most; thread++)
-        PNBCI_TRY(pnbci_scratch_init(problem, source_lines, &plan->pool, &plan->scratch[thread]));
+        PNBCI_TRY(
+            pnbci_scratch_init(problem, plan->source_lines, &plan->pool, &plan->scratch[thread]));
     return pnbci_coefficients_create(problem, &plan->beams, &plan->coefficients);
 }
 

@@ -43,11 +43,11 @@ typedef struct {
     struct pnbci_stage *stages[PNBCI_MOST_DEPTH]; /* each by thread */
     pnbci_halo halo;
     pnbci_beams beams;
-    int source_lines;                 /* the most of a row */
-    double *constituent_values;       /* scratch: one for each material */
-    double *row_sums;                 /* scratch: one for each row of each family */
-    pnbci_coefficients *coefficients; /* of the public calls; steppers make their own */
-    bool bounded;                     /* the next two are known, for m = 1 */
+    pnbci_source_line_count source_lines; /* the most of a row */
+    double *constituent_values;           /* scratch: one for each material */
+    double *row_sums;                     /* scratch: one for each row of each family */
+    pnbci_coefficients *coefficients;     /* of the public calls; steppers make their own */
+    bool bounded;                         /* the next two are known, for m = 1 */
     double skew, block_damping;
     pnbci_pool pool;
 } pnbci_plan;

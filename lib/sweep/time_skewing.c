@@ -186,9 +186,8 @@ static pnbc_status add_stage(pnbci_plan *plan) {
         *scratch = plan->scratch[thread];
         if (plan->stage_count == 0)
             continue;
-        PNBCI_TRY(pnbci_scratch_init_beside(problem,
-                                            pnbci_count_source_lines(problem, &plan->beams),
-                                            scratch, &plan->pool, scratch));
+        PNBCI_TRY(
+            pnbci_scratch_init_beside(problem, plan->source_lines, scratch, &plan->pool, scratch));
         PNBCI_TRY(pnbci_scratch_add_inverses(&problem->layout, plan->cached_inverses, &plan->pool,
                                              scratch));
     }

@@ -33,7 +33,7 @@ test-minimal: ## the library's tests with clang, no threads, and the reference B
 	@$(MAKE) lib test BUILD=$(BUILD)/minimal CC=clang OPENMP=0 BLAS_LIBS='$(REFERENCE_BLAS)' \
 	    $(KERNELS_THAT_RUN) KERNEL_baseline='-DPNBCI_LANES=8 -Wno-psabi' \
 	    CPPFLAGS='$(CPPFLAGS) -DPORTABLE_VECTORS' LEFT_OUT='$(LONG_RUNS)' \
-	    ONLY='core onsager coefficients sweep operator rhs measure steady step faults'
+	    ONLY='core onsager beams sweep operator rhs measure steady step faults'
 	@! ldd $(BUILD)/minimal/libpnbc.so | grep -E 'openblas|libg?omp'
 
 # Counters that threads share would have to be atomic, which is slow; a lost count hides no line.

@@ -19,7 +19,7 @@ static pnbc_status allocate(const pnbci_problem *problem, const pnbci_beams *bea
                              separable * problem->system->size));
     if (general)
         PNBCI_TRY(PNBCI_POOL_NEW(&coefficients->pool, coefficients->own_q, problem->layout.size));
-    PNBCI_TRY(pnbci_inflow_init(&coefficients->inflow, problem, pnbci_beams_lit_faces(beams),
+    PNBCI_TRY(pnbci_inflow_init(&coefficients->inflow, problem, pnbci_beams_diffusing_faces(beams),
                                 &coefficients->pool));
     coefficients->beams = beams->count;
     PNBCI_TRY(PNBCI_POOL_NEW(&coefficients->pool, coefficients->beam, beams->count));
@@ -91,9 +91,12 @@ pnbc_status pnbci_coefficients_fill_here(const pnbci_problem *problem,
     PNBCI_TRY(fill_volume(problem, coefficients));
     PNBCI_TRY(pnbci_inflow_fill(&coefficients->inflow, problem, t, coefficients->flash,
                                 coefficients->work));
+    const pnbci_beam_conditions at = {.t = t,
+                                      .total = &coefficients->rates.total,
+                                      .rate = coefficients->rates.rate,
+                                      .g = coefficients->inflow.g};
     for (int b = 0; b < coefficients->beams; b++)
-        PNBCI_TRY(pnbci_uncollided_fill(problem, coefficients->beam[b], &coefficients->rates, t,
-                                        &coefficients->inflow));
+        PNBCI_TRY(pnbci_uncollided_fill(problem, coefficients->beam[b], &at));
     coefficients->version = problem->version;
     return PNBC_OK;
 }

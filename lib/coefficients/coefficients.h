@@ -3,7 +3,9 @@
 #ifndef PNBCI_COEFFICIENTS_COEFFICIENTS_H
 #define PNBCI_COEFFICIENTS_COEFFICIENTS_H
 
-#include "coefficients/uncollided.h"
+#include "beams/uncollided.h"
+#include "coefficients/inflow.h"
+#include "coefficients/rates.h"
 
 typedef struct {
     double t;

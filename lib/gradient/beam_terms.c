@@ -70,9 +70,9 @@ static void seed_row(const product *p, int f, int64_t row, double *weights) {
             p->by_density[c].family[f][row * count + i] += local[c * count + i];
 }
 
-static bool is_lit(const pnbci_plan *plan, int family) {
+static bool has_beams(const pnbci_plan *plan, int family) {
     for (int b = 0; b < plan->beams.count; b++)
-        if (pnbci_beam_lights(plan->problem, plan->beams.beam[b], family))
+        if (pnbci_beam_has_family(plan->problem, plan->beams.beam[b], family))
             return true;
     return false;
 }
@@ -83,7 +83,8 @@ static void seed_collisions(pnbci_thread thread, void *context) {
     double *scratch = p->terms->rows + thread.index * row_scratch(plan->problem);
     for (int f = 0; f < PNBCI_FAMILIES; f++) {
         const int64_t rows = pnbci_row_count(&plan->problem->layout.family[f]);
-        const int64_t end = takes(p, f) && is_lit(plan, f) ? pnbci_partition(thread, rows, 1) : 0;
+        const int64_t end =
+            takes(p, f) && has_beams(plan, f) ? pnbci_partition(thread, rows, 1) : 0;
         for (int64_t row = pnbci_partition(thread, rows, 0); row < end; row++)
             seed_row(p, f, row, scratch);
     }
@@ -109,7 +110,7 @@ static void add_by_g(const product *p, int f, int face, int64_t index, double *b
 
 static bool returns_beams(const pnbci_plan *plan, int face) {
     return plan->problem->layout.dim[face / 2].face[face % 2] &&
-           pnbci_beams_lit_faces(&plan->beams) >> face & 1;
+           pnbci_beams_diffusing_faces(&plan->beams) >> face & 1;
 }
 
 /* With the derivative by g that the scratch holds. */

@@ -4,7 +4,7 @@
 #ifndef PNBCI_GRADIENT_BEAM_TERMS_H
 #define PNBCI_GRADIENT_BEAM_TERMS_H
 
-#include "coefficients/uncollided_transpose.h"
+#include "beams/uncollided_transpose.h"
 #include "gradient/local.h"
 #include "measure/sampled_detector.h"
 

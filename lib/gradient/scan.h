@@ -8,7 +8,7 @@
 #ifndef PNBCI_GRADIENT_SCAN_H
 #define PNBCI_GRADIENT_SCAN_H
 
-#include "coefficients/uncollided_transpose.h"
+#include "beams/uncollided_transpose.h"
 #include "measure/sampled_detector.h"
 #include "operator/vector.h"
 

@@ -1,10 +1,12 @@
-#include "coefficients/beam.h"
+#include "beams/beam.h"
 
 #include "basis/distribution.h"
 #include "core/quadrature.h"
 #include "onsager/fresnel.h"
 #include "problem/checks.h"
 #include "rays/ray.h"
+
+static const pnbci_beam_kind *const kinds[] = {&pnbci_axial_beam, &pnbci_slanted_beam};
 
 /* No beam enters at a smaller cosine. */
 #define LEAST_COSINE 1e-12
@@ -43,7 +45,7 @@ static pnbc_status enter(const pnbci_problem *problem, pnbci_beam *beam) {
         beam->direction[d] = d == beam->dim ? inward * beam->mu : oblique ? outside[d] / index : 0;
         beam->moves |= (d < problem->layout.dims && beam->direction[d] != 0) << d;
     }
-    beam->slanted = beam->moves != 1 << beam->dim;
+
     if (refracted > 0)
         beam->flux = beam->source->distribution->strength * (mu / beam->mu) *
                      (1 - pnbci_fresnel_reflectance(index, beam->mu));
@@ -99,7 +101,7 @@ static pnbc_status find_moments(const pnbci_problem *problem, pnbci_beam *beam) 
 }
 
 static const pnbci_layout *profile_layout(const pnbci_problem *problem, const pnbci_beam *beam) {
-    return beam->slanted ? &beam->tubes.medium.layout : &problem->layout;
+    return beam->whole ? beam->whole : &problem->layout;
 }
 
 pnbc_status pnbci_beam_sample_profile(const pnbci_problem *problem, const pnbci_beam *beam,
@@ -109,7 +111,7 @@ pnbc_status pnbci_beam_sample_profile(const pnbci_problem *problem, const pnbci_
                                     values));
     for (int64_t n = 0; !field && n < beam->profiles; n++)
         values[n] = 1;
-    if (beam->slanted)
+    if (beam->whole)
         pnbci_expect(problem, "the profile of a slanted beam", values,
                      (size_t)beam->profiles * sizeof *values);
     return PNBC_OK;
@@ -123,27 +125,48 @@ void pnbci_beam_set_profile(pnbci_beam *beam, const double *values) {
 static pnbc_status build(const pnbci_problem *problem, pnbci_beam *beam) {
     PNBCI_TRY(enter(problem, beam));
     PNBCI_TRY(find_moments(problem, beam));
-    PNBCI_TRY(beam->slanted ? pnbci_tubes_init(&beam->tubes, problem, beam->dim, beam->direction,
-                                               beam->reflectivity, &beam->pool)
-                            : pnbci_columns_init(&beam->columns, problem, beam->dim, beam->side,
-                                                 &beam->pool));
+    const pnbci_beam_kind *const *kind = kinds;
+    while (!(*kind)->carries(beam))
+        kind++;
+    beam->kind = *kind;
+    PNBCI_TRY(beam->kind->prepare(problem, beam));
     beam->profiles = pnbci_face_count(&profile_layout(problem, beam)->family[0], beam->dim);
     PNBCI_TRY(PNBCI_POOL_NEW(&beam->pool, beam->profile, beam->profiles));
     return pnbci_beam_sample_profile(problem, beam, beam->source->profile, beam->profile);
 }
 
-static pnbc_status add_beam(pnbci_beams *beams, const pnbci_problem *problem,
-                            const pnbci_sampled_source *sampled) {
-    PNBCI_TRY(check_problem(problem, sampled->source));
-    pnbci_beam *beam = NULL;
-    PNBCI_TRY(PNBCI_NEW(beam, 1));
-    beams->beam[beams->count++] = beam;
-    *beam = (pnbci_beam){.source = sampled->source,
-                         .dim = sampled->dim,
-                         .side = sampled->side,
+pnbc_status pnbci_beam_create(const pnbci_problem *problem, const pnbc_source *source, int dim,
+                              int side, pnbci_beam **beam) {
+    PNBCI_TRY(check_problem(problem, source));
+    pnbci_beam *made = NULL;
+    PNBCI_TRY(PNBCI_NEW(made, 1));
+    *made = (pnbci_beam){.source = source,
+                         .dim = dim,
+                         .side = side,
                          .constituents = problem->constituents,
                          .slots = problem->system->size};
-    return build(problem, beam);
+    const pnbc_status status = build(problem, made);
+    if (status == PNBC_OK)
+        *beam = made;
+    else
+        pnbci_beam_destroy(made);
+    return status;
+}
+
+void pnbci_beam_destroy(pnbci_beam *beam) {
+    if (!beam)
+        return;
+    if (beam->rays && beam->kind->release)
+        beam->kind->release(beam->rays);
+    pnbci_pool_free(&beam->pool);
+    pnbci_free(beam);
+}
+
+int pnbci_beam_diffusing_faces(const pnbci_beam *beam) {
+    int faces = 0;
+    for (int face = 0; face < PNBCI_FACES; face++)
+        faces |= !!beam->g[face / 2][face % 2] << face;
+    return faces;
 }
 
 pnbc_status pnbci_beams_init(pnbci_beams *beams, const pnbci_problem *problem) {
@@ -154,25 +177,22 @@ pnbc_status pnbci_beams_init(pnbci_beams *beams, const pnbci_problem *problem) {
     PNBCI_TRY(PNBCI_NEW(beams->beam, count));
     for (const pnbci_sampled_source *sampled = problem->sources; sampled; sampled = sampled->next)
         if (sampled->kind == PNBCI_BEAM)
-            PNBCI_TRY(add_beam(beams, problem, sampled));
+            PNBCI_TRY(pnbci_beam_create(problem, sampled->source, sampled->dim, sampled->side,
+                                        &beams->beam[beams->count++]));
     return PNBC_OK;
 }
 
 void pnbci_beams_release(pnbci_beams *beams) {
-    for (int b = 0; b < beams->count; b++) {
-        pnbci_ray_medium_release(&beams->beam[b]->tubes.medium);
-        pnbci_pool_free(&beams->beam[b]->pool);
-        pnbci_free(beams->beam[b]);
-    }
+    for (int b = 0; b < beams->count; b++)
+        pnbci_beam_destroy(beams->beam[b]);
     pnbci_free(beams->beam);
 }
 
-int pnbci_beams_lit_faces(const pnbci_beams *beams) {
-    int lit = 0;
+int pnbci_beams_diffusing_faces(const pnbci_beams *beams) {
+    int faces = 0;
     for (int b = 0; b < beams->count; b++)
-        for (int face = 0; face < PNBCI_FACES; face++)
-            lit |= !!beams->beam[b]->g[face / 2][face % 2] << face;
-    return lit;
+        faces |= pnbci_beam_diffusing_faces(beams->beam[b]);
+    return faces;
 }
 
 pnbc_status pnbci_beam_amplitude(const pnbci_problem *problem, const pnbci_beam *beam, double t,
@@ -191,13 +211,13 @@ int64_t pnbci_beam_face_nodes(const pnbci_problem *problem, const pnbci_beam *be
 
 int64_t pnbci_beam_profile_index(const pnbci_problem *problem, const pnbci_beam *beam,
                                  int64_t face_node) {
-    if (!beam->slanted)
+    if (!beam->whole)
         return face_node;
     int64_t node[3];
     pnbci_node_on_face(&problem->layout.family[0], beam->dim, 0, face_node, node);
     for (int d = 0; d < 3; d++)
         node[d] += problem->layout.dim[d].first[PNBC_EVEN];
-    return pnbci_face_index(&beam->tubes.medium.layout.family[0], beam->dim, node);
+    return pnbci_face_index(&beam->whole->family[0], beam->dim, node);
 }
 
 pnbc_status pnbci_beam_trapped(void) {

@@ -1,13 +1,15 @@
-/* The uncollided flux of a beam is I exp(-tau), summed over its passes between the walls, where tau
- * is the optical depth along the way.
+/* A beam along an axis, which runs down the columns of rays/columns.h. Its uncollided flux is I
+ * exp(-tau), summed over its passes between the walls, where tau is the optical depth along the
+ * way.
  *
  * The flux that collides is the blend of rays/fading.h, times the factor of rays/balance.h. The
  * second half of the file is the reverse mode of the first, function by function. */
-#include "coefficients/axial.h"
+#include "beams/beam.h"
 
 #include "grid/stencil.h"
 #include "problem/mixture.h"
 #include "rays/balance.h"
+#include "rays/columns.h"
 #include "rays/fading.h"
 
 /* What is left of a pass at a node: exactly, and as the quadrature needs it. */
@@ -15,7 +17,7 @@ typedef struct {
     double point, blended;
 } faded;
 
-struct pnbci_axial {
+typedef struct {
     const pnbci_beam *beam;
     const pnbci_ray_columns *columns;
     const double *total;
@@ -30,15 +32,27 @@ struct pnbci_axial {
     double *optical;   /* the data of one column, in optical depths along the beam */
     double *amplitude; /* scratch, by node */
     faded *along[2];   /* forward and backward, at each node of the whole axis */
-};
+} axial;
 
-pnbc_status pnbci_axial_create(const pnbci_problem *problem, const pnbci_beam *beam,
-                               pnbci_pool *pool, pnbci_axial **axial) {
-    const int64_t *held = problem->layout.dim[beam->dim].count, kinds = beam->columns.kinds;
-    const int64_t nodes = beam->columns.sbp->count[PNBC_EVEN];
-    pnbci_axial *f = NULL;
+static bool carries(const pnbci_beam *beam) {
+    return beam->moves == 1 << beam->dim;
+}
+
+static pnbc_status prepare(const pnbci_problem *problem, pnbci_beam *beam) {
+    pnbci_ray_columns *columns = NULL;
+    PNBCI_TRY(PNBCI_POOL_NEW(&beam->pool, columns, 1));
+    beam->rays = columns;
+    return pnbci_columns_init(columns, problem, beam->dim, beam->side, &beam->pool);
+}
+
+static pnbc_status create(const pnbci_problem *problem, const pnbci_beam *beam, pnbci_pool *pool,
+                          void **flux) {
+    const pnbci_ray_columns *columns = beam->rays;
+    const int64_t *held = problem->layout.dim[beam->dim].count, kinds = columns->kinds;
+    const int64_t nodes = columns->sbp->count[PNBC_EVEN];
+    axial *f = NULL;
     PNBCI_TRY(PNBCI_POOL_NEW(pool, f, 1));
-    *f = (pnbci_axial){.beam = beam, .columns = &beam->columns, .held = {held[0], held[1]}};
+    *f = (axial){.beam = beam, .columns = columns, .held = {held[0], held[1]}};
     for (int n = 0; n < 2; n++) {
         for (int which = 0; which < PNBCI_FLUX_KINDS; which++)
             PNBCI_TRY(PNBCI_POOL_NEW(pool, f->flux[n][which], kinds * held[n]));
@@ -47,16 +61,16 @@ pnbc_status pnbci_axial_create(const pnbci_problem *problem, const pnbci_beam *b
     }
     PNBCI_TRY(PNBCI_POOL_NEW(pool, f->crossing, kinds));
     PNBCI_TRY(PNBCI_POOL_NEW(pool, f->carried, kinds));
-    PNBCI_TRY(PNBCI_POOL_NEW(pool, f->optical, beam->columns.size));
+    PNBCI_TRY(PNBCI_POOL_NEW(pool, f->optical, columns->size));
     PNBCI_TRY(PNBCI_POOL_NEW(pool, f->amplitude, nodes));
-    *axial = f;
+    *flux = f;
     return PNBC_OK;
 }
 
 /* ---- The passes ---- */
 
 /* The share of a pass that starts the next. */
-static double handed_on(const pnbci_axial *f, int64_t kind, int pass) {
+static double handed_on(const axial *f, int64_t kind, int pass) {
     const pnbci_beam *beam = f->beam;
     return pnbci_survival(f->crossing[kind]) *
            beam->reflectivity[beam->dim][(beam->side + pass + 1) % 2];
@@ -64,7 +78,7 @@ static double handed_on(const pnbci_axial *f, int64_t kind, int pass) {
 
 /* Without an amplitude the passes are a geometric series. With `slope`, this and the functions that
  * follow give the derivative by the optical depth of one pass instead. */
-static pnbc_status sum_series(const pnbci_axial *f, int64_t kind, bool slope, double sums[2]) {
+static pnbc_status sum_series(const axial *f, int64_t kind, bool slope, double sums[2]) {
     const double returning = handed_on(f, kind, 0), round = returning * handed_on(f, kind, 1);
     if (round >= 1 && f->beam->flux != 0)
         return pnbci_beam_trapped();
@@ -74,7 +88,7 @@ static pnbc_status sum_series(const pnbci_axial *f, int64_t kind, bool slope, do
     return PNBC_OK;
 }
 
-static pnbc_status sum_steady(pnbci_axial *f, bool slope) {
+static pnbc_status sum_steady(axial *f, bool slope) {
     for (int64_t kind = 0; kind < f->columns->kinds; kind++) {
         double sums[2] = {0, 0};
         PNBCI_TRY(sum_series(f, kind, slope, sums));
@@ -87,7 +101,7 @@ static pnbc_status sum_steady(pnbci_axial *f, bool slope) {
     return PNBC_OK;
 }
 
-static pnbc_status add_pass(const pnbci_problem *problem, pnbci_axial *f, int parity, int pass,
+static pnbc_status add_pass(const pnbci_problem *problem, axial *f, int parity, int pass,
                             bool slope) {
     const pnbci_beam *beam = f->beam;
     const double *x = problem->layout.dim[beam->dim].node[parity];
@@ -104,7 +118,7 @@ static pnbc_status add_pass(const pnbci_problem *problem, pnbci_axial *f, int pa
 }
 
 /* Each kind of column drops out by its own share, so that no sum depends on the other columns. */
-static pnbc_status sum_retarded(const pnbci_problem *problem, pnbci_axial *f, bool slope) {
+static pnbc_status sum_retarded(const pnbci_problem *problem, axial *f, bool slope) {
     const int64_t kinds = f->columns->kinds;
     for (int k = 0; k < 4; k++)
         memset(f->flux[k / 2][PNBCI_FORWARD + k % 2], 0,
@@ -127,7 +141,7 @@ static pnbc_status sum_retarded(const pnbci_problem *problem, pnbci_axial *f, bo
 }
 
 /* Adds `count` of a kind's data from `first` on, in optical depths along the beam. */
-static void add_optical(const pnbci_axial *f, int64_t kind, int64_t first, int64_t count,
+static void add_optical(const axial *f, int64_t kind, int64_t first, int64_t count,
                         double *optical) {
     for (int c = 0; c < f->beam->constituents; c++)
         pnbci_density_sum_add(f->total[c] / f->beam->mu,
@@ -135,14 +149,14 @@ static void add_optical(const pnbci_axial *f, int64_t kind, int64_t first, int64
                               optical);
 }
 
-static int64_t far_point(const pnbci_axial *f) {
+static int64_t far_point(const axial *f) {
     return f->beam->side ? 0 : 2 * f->columns->sbp->cells;
 }
 
 /* Leaves in the forward and the backward flux those with which such passes started, at the times
  * when what is now at each node started. */
-static pnbc_status sum_passes(const pnbci_problem *problem, pnbci_axial *f, const double *total,
-                              double t, bool slope) {
+static pnbc_status sum_passes(const pnbci_problem *problem, axial *f, const double *total, double t,
+                              bool slope) {
     f->total = total;
     f->t = t;
     for (int64_t kind = 0; kind < f->columns->kinds; kind++) {
@@ -153,7 +167,7 @@ static pnbc_status sum_passes(const pnbci_problem *problem, pnbci_axial *f, cons
 }
 
 /* The current that reaches a face, from those sums at its node. */
-static double arriving_at(const pnbci_axial *f, int64_t kind, int side) {
+static double arriving_at(const axial *f, int64_t kind, int side) {
     const int64_t count = f->held[PNBC_EVEN];
     const double *started = f->flux[PNBC_EVEN][PNBCI_FORWARD + (side == f->beam->side)];
     return f->beam->mu * started[kind * count + (side ? count - 1 : 0)] *
@@ -169,7 +183,7 @@ typedef struct {
     bool half_cell_first; /* from a mirror to the first odd volume */
 } walk;
 
-static walk walk_of(const pnbci_axial *f, int parity, int backward) {
+static walk walk_of(const axial *f, int parity, int backward) {
     const pnbc_sbp *sbp = f->columns->sbp;
     const int start = f->beam->side ^ backward;
     return (walk){.sigma = f->optical + f->columns->density[parity],
@@ -185,7 +199,7 @@ static double depth_before(const walk *w) {
     return w->half_cell_first ? w->sigma[w->first] * w->norm[w->first] / 2 : 0;
 }
 
-static void fade(const pnbci_axial *f, int64_t kind, int parity, int backward) {
+static void fade(const axial *f, int64_t kind, int parity, int backward) {
     const walk w = walk_of(f, parity, backward);
     double behind = depth_before(&w);
     for (int64_t n = 0, i = w.first; n < w.count; n++, i += w.step) {
@@ -202,13 +216,13 @@ static void fade(const pnbci_axial *f, int64_t kind, int parity, int backward) {
 }
 
 /* That of rays/balance.h, at a node of the whole axis. */
-static double width_at(const pnbci_axial *f, int parity, int64_t node) {
+static double width_at(const axial *f, int parity, int64_t node) {
     return f->optical[f->columns->density[parity] + node] * pnbci_balance_length(f->columns->sbp);
 }
 
 /* Fades both passes on the nodes of a parity. Only the even ones count particles. The first two
  * passes are balanced together, because at a mirror only their sum is smooth. */
-static pnbci_balance fade_both(const pnbci_axial *f, int64_t kind, int parity) {
+static pnbci_balance fade_both(const axial *f, int64_t kind, int parity) {
     const double returning = handed_on(f, kind, 0);
     fade(f, kind, parity, 0);
     if (returning > 0) /* else the sum of the backward passes is 0 */
@@ -229,13 +243,13 @@ static pnbci_balance fade_both(const pnbci_axial *f, int64_t kind, int parity) {
     return b;
 }
 
-static void load_kind(const pnbci_axial *f, int64_t kind) {
+static void load_kind(const axial *f, int64_t kind) {
     memset(f->optical, 0, (size_t)f->columns->size * sizeof *f->optical);
     add_optical(f, kind, 0, f->columns->size, f->optical);
 }
 
 /* Attenuates the sums of the passes along one kind of column, which turns them into its fluxes. */
-static void attenuate(const pnbci_dim *dim, pnbci_axial *f, int64_t kind) {
+static void attenuate(const pnbci_dim *dim, axial *f, int64_t kind) {
     load_kind(f, kind);
     for (int p = 0; p < 2; p++) {
         const pnbci_balance b = fade_both(f, kind, p);
@@ -253,14 +267,14 @@ static void attenuate(const pnbci_dim *dim, pnbci_axial *f, int64_t kind) {
     }
 }
 
-pnbc_status pnbci_axial_fill(const pnbci_problem *problem, pnbci_axial *axial, const double *total,
-                             double t) {
-    const pnbci_dim *dim = &problem->layout.dim[axial->beam->dim];
-    PNBCI_TRY(sum_passes(problem, axial, total, t, false));
-    for (int64_t kind = 0; kind < axial->columns->kinds; kind++) {
+static pnbc_status fill(const pnbci_problem *problem, void *flux, const double *total, double t) {
+    axial *f = flux;
+    const pnbci_dim *dim = &problem->layout.dim[f->beam->dim];
+    PNBCI_TRY(sum_passes(problem, f, total, t, false));
+    for (int64_t kind = 0; kind < f->columns->kinds; kind++) {
         for (int side = 0; side < 2; side++)
-            axial->arriving[side][kind] = dim->face[side] ? arriving_at(axial, kind, side) : 0;
-        attenuate(dim, axial, kind);
+            f->arriving[side][kind] = dim->face[side] ? arriving_at(f, kind, side) : 0;
+        attenuate(dim, f, kind);
     }
     return PNBC_OK;
 }
@@ -282,21 +296,22 @@ static line_view view_of(const pnbci_problem *problem, int dim, pnbci_beam_line 
                        node[dim], dim == 0};
 }
 
-bool pnbci_axial_is_dark(const pnbci_problem *problem, const pnbci_axial *axial,
-                         pnbci_beam_line line) {
-    const line_view view = view_of(problem, axial->beam->dim, line);
+static bool is_empty(const pnbci_problem *problem, const void *flux, pnbci_beam_line line) {
+    const axial *f = flux;
+    const line_view view = view_of(problem, f->beam->dim, line);
     for (int64_t i = 0; i < (view.along ? 1 : line.count); i++)
-        if (axial->beam->profile[view.column + i] != 0)
+        if (f->beam->profile[view.column + i] != 0)
             return false;
     return true;
 }
 
-void pnbci_axial_add_line(const pnbci_problem *problem, const pnbci_axial *axial,
-                          pnbci_beam_line line, double factor, double *values) {
-    const line_view view = view_of(problem, axial->beam->dim, line);
-    const double *flux = axial->flux[view.parity][line.kind] + view.node;
-    const double *profile = axial->beam->profile + view.column;
-    const int64_t *kind = axial->columns->kind + view.column, held = axial->held[view.parity];
+static void add_line(const pnbci_problem *problem, const void *filled, pnbci_beam_line line,
+                     double factor, double *values) {
+    const axial *f = filled;
+    const line_view view = view_of(problem, f->beam->dim, line);
+    const double *flux = f->flux[view.parity][line.kind] + view.node;
+    const double *profile = f->beam->profile + view.column;
+    const int64_t *kind = f->columns->kind + view.column, held = f->held[view.parity];
     if (view.along) {
         const double scale = factor * profile[0], *column = flux + kind[0] * held;
         for (int64_t i = 0; i < line.count; i++)
@@ -307,15 +322,15 @@ void pnbci_axial_add_line(const pnbci_problem *problem, const pnbci_axial *axial
         values[i] += factor * profile[i] * flux[kind[i] * held];
 }
 
-double pnbci_axial_leaving(const pnbci_axial *axial, int side, int64_t node) {
-    const pnbci_beam *beam = axial->beam;
-    return beam->profile[node] * (1 - beam->reflectivity[beam->dim][side]) *
-           axial->arriving[side][axial->columns->kind[node]];
+static double leaving(const void *flux, int dim, int side, int64_t node) {
+    const axial *f = flux;
+    return f->beam->profile[node] * (1 - f->beam->reflectivity[dim][side]) *
+           f->arriving[side][f->columns->kind[node]];
 }
 
 /* The forward and the backward flux of a kind at x, in closed form. */
-static pnbc_status flux_at(const pnbci_problem *problem, const pnbci_axial *f, int64_t kind,
-                           double x, double flux[2]) {
+static pnbc_status flux_at(const pnbci_problem *problem, const axial *f, int64_t kind, double x,
+                           double flux[2]) {
     const pnbci_beam *beam = f->beam;
     flux[0] = flux[1] = 0;
     if (!beam->source->amplitude)
@@ -336,9 +351,10 @@ static pnbc_status flux_at(const pnbci_problem *problem, const pnbci_axial *f, i
     return PNBC_OK;
 }
 
-pnbc_status pnbci_axial_add_point(const pnbci_problem *problem, const pnbci_axial *axial,
-                                  const double point[3], pnbci_point_flux *sum) {
-    const pnbci_beam *beam = axial->beam;
+static pnbc_status add_point(const pnbci_problem *problem, const void *filled,
+                             const double point[3], pnbci_point_flux *sum) {
+    const axial *f = filled;
+    const pnbci_beam *beam = f->beam;
     const pnbci_dim *dim = &problem->layout.dim[beam->dim];
     if (!pnbci_dim_holds(dim, point[dim->axis]))
         return PNBC_OK;
@@ -347,9 +363,9 @@ pnbc_status pnbci_axial_add_point(const pnbci_problem *problem, const pnbci_axia
     double flux[2] = {0, 0};
     int64_t kind = -1;
     for (int n = 0; n < columns.count; n++) {
-        if (kind != axial->columns->kind[columns.index[n]]) {
-            kind = axial->columns->kind[columns.index[n]];
-            PNBCI_TRY(flux_at(problem, axial, kind, point[dim->axis], flux));
+        if (kind != f->columns->kind[columns.index[n]]) {
+            kind = f->columns->kind[columns.index[n]];
+            PNBCI_TRY(flux_at(problem, f, kind, point[dim->axis], flux));
         }
         for (int backward = 0; backward < 2; backward++)
             pnbci_point_flux_add(sum, backward << beam->dim, columns.weight[n],
@@ -360,22 +376,25 @@ pnbc_status pnbci_axial_add_point(const pnbci_problem *problem, const pnbci_axia
 
 /* ---- The reverse mode ---- */
 
-struct pnbci_axial_transpose {
-    pnbci_axial *sums, *slopes; /* of the passes, not attenuated; the first is also scratch */
+typedef struct {
+    axial *sums, *slopes; /* of the passes, not attenuated; the first is also scratch */
     /* The seeds, like `flux` and `arriving` but by column. */
     double *seed[2][PNBCI_FLUX_KINDS], *arriving[2];
     faded *by_along[2];
     double *by_optical;
     double *by_medium; /* the result: [column][constituent][size] */
-};
+    double *by_profile;
+} axial_seeds;
 
-pnbc_status pnbci_axial_transpose_create(const pnbci_problem *problem, const pnbci_beam *beam,
-                                         pnbci_pool *pool, pnbci_axial_transpose **transpose) {
-    const pnbci_ray_columns *columns = &beam->columns;
-    pnbci_axial_transpose *a = NULL;
+static pnbc_status create_seeds(const pnbci_problem *problem, const pnbci_beam *beam,
+                                double *by_profile, pnbci_pool *pool, void **seeds) {
+    const pnbci_ray_columns *columns = beam->rays;
+    axial_seeds *a = NULL;
     PNBCI_TRY(PNBCI_POOL_NEW(pool, a, 1));
-    PNBCI_TRY(pnbci_axial_create(problem, beam, pool, &a->sums));
-    PNBCI_TRY(pnbci_axial_create(problem, beam, pool, &a->slopes));
+    void *sums = NULL, *slopes = NULL;
+    PNBCI_TRY(create(problem, beam, pool, &sums));
+    PNBCI_TRY(create(problem, beam, pool, &slopes));
+    *a = (axial_seeds){.sums = sums, .slopes = slopes, .by_profile = by_profile};
     for (int n = 0; n < 2; n++) {
         for (int which = 0; which < PNBCI_FLUX_KINDS; which++)
             PNBCI_TRY(PNBCI_POOL_NEW(pool, a->seed[n][which], columns->count * a->sums->held[n]));
@@ -385,27 +404,27 @@ pnbc_status pnbci_axial_transpose_create(const pnbci_problem *problem, const pnb
     PNBCI_TRY(PNBCI_POOL_NEW(pool, a->by_optical, columns->size));
     PNBCI_TRY(
         PNBCI_POOL_NEW(pool, a->by_medium, columns->count * beam->constituents * columns->size));
-    *transpose = a;
+    *seeds = a;
     return PNBC_OK;
 }
 
-void pnbci_axial_seed_line(const pnbci_problem *problem, pnbci_axial_transpose *transpose,
-                           pnbci_beam_line line, double factor, const double *weights) {
-    const line_view view = view_of(problem, transpose->sums->beam->dim, line);
-    const int64_t held = transpose->sums->held[view.parity], stride = view.along ? 1 : held;
-    double *seed = transpose->seed[view.parity][line.kind] + view.column * held + view.node;
+static void seed_line(const pnbci_problem *problem, void *seeds, pnbci_beam_line line,
+                      double factor, const double *weights) {
+    axial_seeds *a = seeds;
+    const line_view view = view_of(problem, a->sums->beam->dim, line);
+    const int64_t held = a->sums->held[view.parity], stride = view.along ? 1 : held;
+    double *seed = a->seed[view.parity][line.kind] + view.column * held + view.node;
     for (int64_t i = 0; i < line.count; i++)
         seed[i * stride] += factor * weights[i];
 }
 
-void pnbci_axial_seed_leaving(pnbci_axial_transpose *transpose, int side, int64_t node,
-                              double weight) {
-    const pnbci_beam *beam = transpose->sums->beam;
-    transpose->arriving[side][node] += weight * (1 - beam->reflectivity[beam->dim][side]);
+static void seed_leaving(void *seeds, int dim, int side, int64_t node, double weight) {
+    axial_seeds *a = seeds;
+    a->arriving[side][node] += weight * (1 - a->sums->beam->reflectivity[dim][side]);
 }
 
-static void reverse_fade(pnbci_axial_transpose *a, int parity, int backward) {
-    const pnbci_axial *f = a->sums;
+static void reverse_fade(axial_seeds *a, int parity, int backward) {
+    const axial *f = a->sums;
     const walk w = walk_of(f, parity, backward);
     faded *by = a->by_along[backward];
     double *by_sigma = a->by_optical + f->columns->density[parity], behind = depth_before(&w);
@@ -435,9 +454,9 @@ static void reverse_fade(pnbci_axial_transpose *a, int parity, int backward) {
     by_sigma[w.first] += w.half_cell_first ? later * w.norm[w.first] / 2 : 0;
 }
 
-static void reverse_balance(pnbci_axial_transpose *a, int64_t kind, const pnbci_balance *b,
+static void reverse_balance(axial_seeds *a, int64_t kind, const pnbci_balance *b,
                             double by_excess) {
-    const pnbci_axial *f = a->sums;
+    const axial *f = a->sums;
     if (b->shared <= 0) /* the excess is a constant */
         return;
     const walk w = walk_of(f, PNBC_EVEN, 0);
@@ -457,9 +476,8 @@ static void reverse_balance(pnbci_axial_transpose *a, int64_t kind, const pnbci_
     a->by_optical[far_point(f)] += by_lost * left * (1 + returning) - by_returning * returning;
 }
 
-static void reverse_attenuate(const pnbci_dim *dim, pnbci_axial_transpose *a, int64_t column,
-                              int p) {
-    const pnbci_axial *f = a->sums;
+static void reverse_attenuate(const pnbci_dim *dim, axial_seeds *a, int64_t column, int p) {
+    const axial *f = a->sums;
     const int64_t kind = f->columns->kind[column], held = f->held[p];
     const pnbci_balance b = fade_both(f, kind, p);
     const int passes = handed_on(f, kind, 0) > 0 ? 2 : 1;
@@ -490,8 +508,8 @@ static void reverse_attenuate(const pnbci_dim *dim, pnbci_axial_transpose *a, in
         reverse_fade(a, p, way);
 }
 
-static void reverse_column(const pnbci_dim *dim, pnbci_axial_transpose *a, int64_t column) {
-    const pnbci_axial *f = a->sums;
+static void reverse_column(const pnbci_dim *dim, axial_seeds *a, int64_t column) {
+    const axial *f = a->sums;
     const pnbci_beam *beam = f->beam;
     const int64_t kind = f->columns->kind[column], size = f->columns->size;
     memset(a->by_optical, 0, (size_t)size * sizeof *a->by_optical);
@@ -509,7 +527,7 @@ static void reverse_column(const pnbci_dim *dim, pnbci_axial_transpose *a, int64
 }
 
 /* The sum of seed * value over a column, per unit of profile. */
-static double seeded_sum(const pnbci_axial *f, const pnbci_axial_transpose *a, int64_t column) {
+static double seeded_sum(const axial *f, const axial_seeds *a, int64_t column) {
     const int64_t kind = f->columns->kind[column];
     double sum = 0;
     for (int n = 0; n < 2; n++) {
@@ -522,29 +540,44 @@ static double seeded_sum(const pnbci_axial *f, const pnbci_axial_transpose *a, i
     return sum;
 }
 
-pnbc_status pnbci_axial_reverse(const pnbci_problem *problem, const pnbci_axial *axial,
-                                pnbci_axial_transpose *transpose, double *by_profile) {
-    const int64_t columns = axial->columns->count;
-    PNBCI_TRY(sum_passes(problem, transpose->sums, axial->total, axial->t, false));
-    PNBCI_TRY(sum_passes(problem, transpose->slopes, axial->total, axial->t, true));
+static pnbc_status reverse(const pnbci_problem *problem, const void *flux, void *seeds) {
+    const axial *f = flux;
+    axial_seeds *a = seeds;
+    const int64_t columns = f->columns->count;
+    PNBCI_TRY(sum_passes(problem, a->sums, f->total, f->t, false));
+    PNBCI_TRY(sum_passes(problem, a->slopes, f->total, f->t, true));
     for (int64_t column = 0; column < columns; column++) {
-        by_profile[column] += seeded_sum(axial, transpose, column);
-        if (axial->beam->profile[column] != 0)
-            reverse_column(&problem->layout.dim[axial->beam->dim], transpose, column);
+        a->by_profile[column] += seeded_sum(f, a, column);
+        if (f->beam->profile[column] != 0)
+            reverse_column(&problem->layout.dim[f->beam->dim], a, column);
     }
     for (int n = 0; n < 2; n++) {
         for (int which = 0; which < PNBCI_FLUX_KINDS; which++)
-            memset(transpose->seed[n][which], 0,
-                   (size_t)(columns * axial->held[n]) * sizeof(double));
-        memset(transpose->arriving[n], 0, (size_t)columns * sizeof(double));
+            memset(a->seed[n][which], 0, (size_t)(columns * f->held[n]) * sizeof(double));
+        memset(a->arriving[n], 0, (size_t)columns * sizeof(double));
     }
     return PNBC_OK;
 }
 
-void pnbci_axial_hand_on(const pnbci_problem *problem, pnbci_axial_transpose *transpose,
-                         const pnbci_density_sink *sink) {
-    const pnbci_ray_columns *columns = transpose->sums->columns;
-    pnbci_columns_hand_on(columns, problem, transpose->by_medium, transpose->by_optical, sink);
-    memset(transpose->by_medium, 0,
+static void hand_on(const pnbci_problem *problem, void *seeds, const pnbci_density_sink *sink) {
+    axial_seeds *a = seeds;
+    const pnbci_ray_columns *columns = a->sums->columns;
+    pnbci_columns_hand_on(columns, problem, a->by_medium, a->by_optical, sink);
+    memset(a->by_medium, 0,
            (size_t)(columns->count * problem->constituents * columns->size) * sizeof(double));
 }
+
+const pnbci_beam_kind pnbci_axial_beam = {.carries = carries,
+                                          .prepare = prepare,
+                                          .one_way_on_even_nodes = true,
+                                          .create = create,
+                                          .fill = fill,
+                                          .is_empty = is_empty,
+                                          .add_line = add_line,
+                                          .leaving = leaving,
+                                          .add_point = add_point,
+                                          .create_seeds = create_seeds,
+                                          .seed_line = seed_line,
+                                          .seed_leaving = seed_leaving,
+                                          .reverse = reverse,
+                                          .hand_on = hand_on};

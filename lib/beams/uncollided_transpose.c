@@ -1,33 +1,15 @@
-#include "coefficients/uncollided_transpose.h"
+#include "beams/uncollided_transpose.h"
 
 pnbc_status pnbci_uncollided_transpose_create(const pnbci_problem *problem, const pnbci_beam *beam,
                                               pnbci_pool *pool,
                                               pnbci_uncollided_transpose **transpose) {
-    const pnbci_ray_medium *medium = &beam->tubes.medium;
     pnbci_uncollided_transpose *a = NULL;
     PNBCI_TRY(PNBCI_POOL_NEW(pool, a, 1));
     a->beam = beam;
     PNBCI_TRY(PNBCI_POOL_NEW(pool, a->by_profile, beam->profiles));
-    if (beam->slanted) {
-        PNBCI_TRY(pnbci_slanted_create_seeds(problem, beam, pool, &a->slanted));
-        PNBCI_TRY(PNBCI_POOL_NEW(pool, a->by_density, beam->constituents * medium->nodes));
-        PNBCI_TRY(PNBCI_POOL_NEW(pool, a->line, medium->count[0]));
-    } else {
-        PNBCI_TRY(pnbci_axial_transpose_create(problem, beam, pool, &a->axial));
-    }
+    PNBCI_TRY(beam->kind->create_seeds(problem, beam, a->by_profile, pool, &a->seeds));
     *transpose = a;
     return PNBC_OK;
-}
-
-static void seed_line(const pnbci_problem *problem, pnbci_uncollided_transpose *a,
-                      pnbci_beam_line line, double factor, const double *weights) {
-    if (a->axial) {
-        pnbci_axial_seed_line(problem, a->axial, line, factor, weights);
-        return;
-    }
-    double *seed = pnbci_slanted_line(problem, a->slanted, line);
-    for (int64_t i = 0; seed && i < line.count; i++)
-        seed[i] += factor * weights[i];
 }
 
 /* A row is taken in pieces, so that their scratch fits the stack of any thread. */
@@ -51,14 +33,14 @@ static void seed_piece(const pnbci_problem *problem, const pnbci_uncollided *f,
             by_flux[i] += sum[i] * density[line.first + i];
         }
     }
-    seed_line(problem, a, line, 1, by_flux);
+    a->beam->kind->seed_line(problem, a->seeds, line, 1, by_flux);
 }
 
 void pnbci_uncollided_seed_source(const pnbci_problem *problem, const pnbci_uncollided *uncollided,
                                   pnbci_uncollided_transpose *transpose, int family, int64_t row,
                                   const double *weights, double *local) {
     const int64_t count = problem->layout.family[family].count[0];
-    if (!pnbci_beam_lights(problem, uncollided->beam, family))
+    if (!pnbci_beam_has_family(problem, uncollided->beam, family))
         return;
     for (int64_t first = 0; first < count; first += PIECE) {
         const pnbci_beam_line line = {PNBCI_COLLIDING, family, row, first,
@@ -73,7 +55,7 @@ static void seed_kinds(const pnbci_problem *problem, pnbci_uncollided_transpose 
     pnbci_beam_flux_factors(problem, a->beam, line.family, way, factors);
     for (line.kind = 0; line.kind < PNBCI_FLUX_KINDS; line.kind++)
         if (factors[line.kind] != 0)
-            seed_line(problem, a, line, factors[line.kind], weights);
+            a->beam->kind->seed_line(problem, a->seeds, line, factors[line.kind], weights);
 }
 
 void pnbci_uncollided_seed_flux(const pnbci_problem *problem, pnbci_uncollided_transpose *transpose,
@@ -90,17 +72,6 @@ void pnbci_uncollided_seed_crossing(const pnbci_problem *problem,
     seed_kinds(problem, transpose, (pnbci_beam_line){0, 1 << dim, row, first, count}, way, weights);
 }
 
-static void seed_leaving(pnbci_uncollided_transpose *a, int dim, int side, int64_t node,
-                         double weight) {
-    if (a->axial) {
-        pnbci_axial_seed_leaving(a->axial, side, node, weight);
-        return;
-    }
-    double *seed = pnbci_slanted_leaving(a->slanted, dim, side);
-    if (seed)
-        seed[node] += weight;
-}
-
 void pnbci_uncollided_seed_face_currents(const pnbci_problem *problem,
                                          const pnbci_uncollided *uncollided,
                                          pnbci_uncollided_transpose *transpose, int dim, int side,
@@ -111,7 +82,7 @@ void pnbci_uncollided_seed_face_currents(const pnbci_problem *problem,
         transpose->by_profile[pnbci_beam_profile_index(problem, beam, n)] +=
             entering[n] * uncollided->entering;
     for (int64_t n = 0; leaving && n < nodes; n++)
-        seed_leaving(transpose, dim, side, n, leaving[n]);
+        transpose->beam->kind->seed_leaving(transpose->seeds, dim, side, n, leaving[n]);
 }
 
 void pnbci_uncollided_seed_inflow(const pnbci_problem *problem,
@@ -124,39 +95,24 @@ void pnbci_uncollided_seed_inflow(const pnbci_problem *problem,
         double sum = 0;
         for (int64_t m = 0; m < moments; m++)
             sum += g[m] * weights[n * moments + m];
-        seed_leaving(transpose, dim, side, n, sum);
+        transpose->beam->kind->seed_leaving(transpose->seeds, dim, side, n, sum);
     }
 }
 
 pnbc_status pnbci_uncollided_reverse(const pnbci_problem *problem,
                                      const pnbci_uncollided *uncollided,
                                      pnbci_uncollided_transpose *transpose) {
-    if (transpose->axial)
-        return pnbci_axial_reverse(problem, uncollided->axial, transpose->axial,
-                                   transpose->by_profile);
-    return pnbci_slanted_reverse(problem, uncollided->slanted, transpose->slanted,
-                                 transpose->by_density, transpose->by_profile);
+    return transpose->beam->kind->reverse(problem, uncollided->flux, transpose->seeds);
 }
 
 const double *pnbci_uncollided_by_profile(const pnbci_problem *problem,
                                           pnbci_uncollided_transpose *transpose) {
-    if (transpose->slanted)
-        pnbci_slanted_finish(problem, transpose->slanted, transpose->by_density,
-                             transpose->by_profile);
+    if (transpose->beam->kind->finish)
+        transpose->beam->kind->finish(problem, transpose->seeds);
     return transpose->by_profile;
 }
 
 void pnbci_uncollided_hand_on(const pnbci_problem *problem, pnbci_uncollided_transpose *transpose,
                               const pnbci_density_sink *sink) {
-    const pnbci_ray_medium *medium = &transpose->beam->tubes.medium;
-    if (transpose->axial) {
-        pnbci_axial_hand_on(problem, transpose->axial, sink);
-        return;
-    }
-    pnbci_slanted_finish(problem, transpose->slanted, transpose->by_density, transpose->by_profile);
-    for (int c = 0; c < medium->constituents; c++) {
-        double *derivative = transpose->by_density + c * medium->nodes;
-        pnbci_ray_medium_hand_on(medium, c, 1, derivative, transpose->line, sink);
-        memset(derivative, 0, (size_t)medium->nodes * sizeof *derivative);
-    }
+    transpose->beam->kind->hand_on(problem, transpose->seeds, sink);
 }

@@ -3,17 +3,15 @@
  * results at one t, with no norm left to apply, and then reverses those. That may be repeated for
  * any number of t. Each seed is the transpose of the function of uncollided.h with a like name.
  * Different rows may be seeded from different threads. Nothing is collective. */
-#ifndef PNBCI_COEFFICIENTS_UNCOLLIDED_TRANSPOSE_H
-#define PNBCI_COEFFICIENTS_UNCOLLIDED_TRANSPOSE_H
+#ifndef PNBCI_BEAMS_UNCOLLIDED_TRANSPOSE_H
+#define PNBCI_BEAMS_UNCOLLIDED_TRANSPOSE_H
 
-#include "coefficients/uncollided.h"
+#include "beams/uncollided.h"
 
 typedef struct {
     const pnbci_beam *beam;
     double *by_profile; /* so far; see pnbci_uncollided_by_profile */
-    pnbci_axial_transpose *axial;
-    pnbci_slanted *slanted;    /* holds the seeds */
-    double *by_density, *line; /* of a slanted beam: [constituent][node of its medium]; scratch */
+    void *seeds;        /* private to the beam's kind */
 } pnbci_uncollided_transpose;
 
 pnbc_status pnbci_uncollided_transpose_create(const pnbci_problem *problem, const pnbci_beam *beam,

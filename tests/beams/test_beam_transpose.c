@@ -1,5 +1,5 @@
 /* The reverse mode of beams against central differences, for a random sum of all their results. */
-#include "coefficients/uncollided_transpose.h"
+#include "beams/uncollided_transpose.h"
 #include "rhs/rhs.h"
 #include "support/check.h"
 #include "support/scene.h"

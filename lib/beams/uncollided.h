@@ -1,20 +1,17 @@
 /* A beam at one t: the uncollided particles in closed form, and their first collisions as a volume
  * source. Its values at a node have the same bits however the box is split. Once it is filled, it
  * may be read from many threads at once. */
-#ifndef PNBCI_COEFFICIENTS_UNCOLLIDED_H
-#define PNBCI_COEFFICIENTS_UNCOLLIDED_H
+#ifndef PNBCI_BEAMS_UNCOLLIDED_H
+#define PNBCI_BEAMS_UNCOLLIDED_H
 
-#include "coefficients/axial.h"
-#include "coefficients/inflow.h"
-#include "coefficients/rates.h"
-#include "coefficients/slanted.h"
+#include "beams/beam.h"
+#include "problem/mixture.h"
 
 typedef struct {
     const pnbci_beam *beam;
-    double *weight;     /* [constituent][slot]: sigma_l Y at the direction of pass 0 */
-    double entering;    /* the current, per unit of profile */
-    pnbci_axial *axial; /* one of these two is NULL */
-    pnbci_slanted *slanted;
+    double *weight;  /* [constituent][slot]: sigma_l Y at the direction of pass 0 */
+    double entering; /* the current, per unit of profile */
+    void *flux;      /* private to the beam's kind */
 } pnbci_uncollided;
 
 /* The most lines that pnbci_uncollided_source_lines gives. */
@@ -23,19 +20,26 @@ int pnbci_beam_source_line_count(const pnbci_beam *beam);
 pnbc_status pnbci_uncollided_create(const pnbci_problem *problem, const pnbci_beam *beam,
                                     pnbci_pool *pool, pnbci_uncollided **uncollided);
 
-/* Adds to the g of `inflow`, which is filled already. Allocates nothing. */
+/* What a beam needs to know of the coefficients at one t. */
+typedef struct {
+    double t;
+    const pnbci_density_sum *total, *rate; /* sigma_t, and the rates by rate index */
+    double *(*g)[2][PNBCI_FAMILIES];       /* of the inflow, filled already. The beam adds to it. */
+} pnbci_beam_conditions;
+
+/* What the conditions point to stays until the next fill. Allocates nothing. */
 pnbc_status pnbci_uncollided_fill(const pnbci_problem *problem, pnbci_uncollided *uncollided,
-                                  const pnbci_rates *rates, double t, pnbci_inflow *inflow);
+                                  const pnbci_beam_conditions *at);
 
 /* Whether a family can have any of its moments. None is odd along a present axis that it does not
  * move along. */
-static inline bool pnbci_beam_lights(const pnbci_problem *problem, const pnbci_beam *beam,
-                                     int family) {
+static inline bool pnbci_beam_has_family(const pnbci_problem *problem, const pnbci_beam *beam,
+                                         int family) {
     return !(pnbci_family_of_nodes(&problem->layout, family) & ~beam->moves) &&
            problem->layout.family[family].moments > 0;
 }
 
-/* Adds factor * a flux, on a family that it lights. */
+/* Adds factor * a flux, on a family that it has. */
 void pnbci_uncollided_add_line(const pnbci_problem *problem, const pnbci_uncollided *uncollided,
                                pnbci_beam_line line, double factor, double *values);
 

@@ -1,5 +1,5 @@
-/* The tubes of rays/tubes.h leave their flux on the nodes of each family, and their losses on the
- * faces. In a step of optical depth delta a tube of cross section W loses
+/* A slanted beam. The tubes of rays/tubes.h leave their flux on the nodes of each family, and their
+ * losses on the faces. In a step of optical depth delta a tube of cross section W loses
  *
  *     W (I_before - I_after) = W delta I_mean
  *
@@ -11,12 +11,13 @@
  * Every result is a sum over steps of I_before * (a function of that step's delta), so its
  * derivative by one delta is that term's own slope minus all later terms. The reverse mode thus
  * needs the same two marches, one for the totals and one for the rest, and stores no step. */
-#include "coefficients/slanted.h"
+#include "beams/beam.h"
 
 #include "grid/stencil.h"
 #include "problem/mixture.h"
 #include "rays/balance.h"
 #include "rays/ray.h"
+#include "rays/tubes.h"
 
 typedef enum {
     IN_LAYER, /* the flux that collides, or its part that runs one way sideways */
@@ -53,8 +54,9 @@ typedef struct {
     double balanced, shared, other;
 } ledger;
 
-struct pnbci_slanted {
+typedef struct {
     const pnbci_beam *beam;
+    const pnbci_tubes *tubes;
     pnbci_march march;
     target target[MOST_TARGETS];
     int targets;
@@ -62,7 +64,6 @@ struct pnbci_slanted {
 
     double t, *total; /* of the last fill */
     double *sigma;    /* at the nodes of the medium */
-    double *by_sigma; /* only for seeds */
     int64_t changes;  /* the beam's + 1, if the factors are those of `total` */
     int passes, room; /* those that count or whose seeds wait, and those that `steady` can hold */
     double *amplitude[2]; /* by parity and layer, for the present pass */
@@ -71,13 +72,35 @@ struct pnbci_slanted {
     ledger *ledger;    /* the rest is by tube */
     term *in_layer[2]; /* by parity: what this step adds to a layer's flux */
     double *profile, *on_tubes, *by_depth;
-};
+
+    /* Only for seeds, which are written to the results of one that is never filled. */
+    double *by_sigma, *by_density, *by_profile; /* the second is [constituent][node] */
+    double *line;                               /* scratch */
+} slanted;
+
+static bool carries(const pnbci_beam *beam) {
+    return beam->moves != 1 << beam->dim;
+}
+
+static pnbc_status prepare(const pnbci_problem *problem, pnbci_beam *beam) {
+    pnbci_tubes *tubes = NULL;
+    PNBCI_TRY(PNBCI_POOL_NEW(&beam->pool, tubes, 1));
+    beam->rays = tubes;
+    beam->whole = &tubes->medium.layout;
+    return pnbci_tubes_init(tubes, problem, beam->dim, beam->direction, beam->reflectivity,
+                            &beam->pool);
+}
+
+static void release(void *rays) {
+    pnbci_tubes *tubes = rays;
+    pnbci_ray_medium_release(&tubes->medium);
+}
 
 /* ---- The results ---- */
 
-static pnbc_status add_target(const pnbci_layout *layout, pnbci_slanted *s, target shape,
+static pnbc_status add_target(const pnbci_layout *layout, slanted *s, target shape,
                               pnbci_pool *pool, const target **added) {
-    const pnbci_tubes *tubes = &s->beam->tubes;
+    const pnbci_tubes *tubes = s->tubes;
     shape.size = 1;
     for (int k = 0; k < 3; k++) {
         const int d = k < 2 ? tubes->across[k].dim : tubes->dim;
@@ -96,8 +119,8 @@ static pnbc_status add_target(const pnbci_layout *layout, pnbci_slanted *s, targ
     return PNBC_OK;
 }
 
-static pnbc_status add_families(const pnbci_layout *layout, pnbci_slanted *s, pnbci_pool *pool) {
-    const pnbci_tubes *tubes = &s->beam->tubes;
+static pnbc_status add_families(const pnbci_layout *layout, slanted *s, pnbci_pool *pool) {
+    const pnbci_tubes *tubes = s->tubes;
     for (int f = 0; f < PNBCI_FAMILIES; f++) {
         if (f & ~s->beam->moves)
             continue;
@@ -112,11 +135,10 @@ static pnbc_status add_families(const pnbci_layout *layout, pnbci_slanted *s, pn
 }
 
 /* The one-way fluxes along a dimension in which the beam moves, and its losses at the ends. */
-static pnbc_status add_dimension(const pnbci_layout *layout, pnbci_slanted *s, int d,
-                                 pnbci_pool *pool) {
+static pnbc_status add_dimension(const pnbci_layout *layout, slanted *s, int d, pnbci_pool *pool) {
     const pnbci_beam *beam = s->beam;
     const bool leads = d == beam->dim, reverses = pnbci_parity(beam->reverses, d);
-    const int lateral = d == beam->tubes.across[1].dim;
+    const int lateral = d == s->tubes->across[1].dim;
     for (int way = 0; way < 2; way++) {
         target one_way = {.role = leads ? ON_PLANE : IN_LAYER, .parity = leads, .way = way};
         target face = {leads ? AT_END : AT_SIDE, .parity = leads, .way = way, .lateral = lateral};
@@ -132,8 +154,8 @@ static pnbc_status add_dimension(const pnbci_layout *layout, pnbci_slanted *s, i
     return PNBC_OK;
 }
 
-static pnbc_status allocate(pnbci_slanted *s, pnbci_pool *pool) {
-    const pnbci_tubes *tubes = &s->beam->tubes;
+static pnbc_status allocate(slanted *s, pnbci_pool *pool) {
+    const pnbci_tubes *tubes = s->tubes;
     PNBCI_TRY(pnbci_march_init(&s->march, tubes, pool));
     PNBCI_TRY(PNBCI_POOL_NEW(pool, s->total, s->beam->constituents));
     PNBCI_TRY(PNBCI_POOL_NEW(pool, s->sigma, tubes->medium.nodes));
@@ -157,43 +179,51 @@ static int passes_to_keep(const pnbci_beam *beam) {
     return passes;
 }
 
-static pnbc_status create(const pnbci_problem *problem, const pnbci_beam *beam, int room,
-                          pnbci_pool *pool, pnbci_slanted **slanted) {
-    pnbci_slanted *s = NULL;
+static pnbc_status create_with_room(const pnbci_problem *problem, const pnbci_beam *beam, int room,
+                                    pnbci_pool *pool, void **made) {
+    slanted *s = NULL;
     PNBCI_TRY(PNBCI_POOL_NEW(pool, s, 1));
     s->beam = beam;
+    s->tubes = beam->rays;
     s->room = room;
     PNBCI_TRY(add_families(&problem->layout, s, pool));
     for (int d = 0; d < 3; d++)
         if (pnbci_parity(beam->moves, d))
             PNBCI_TRY(add_dimension(&problem->layout, s, d, pool));
     PNBCI_TRY(allocate(s, pool));
-    *slanted = s;
+    *made = s;
     return PNBC_OK;
 }
 
-pnbc_status pnbci_slanted_create(const pnbci_problem *problem, const pnbci_beam *beam,
-                                 pnbci_pool *pool, pnbci_slanted **slanted) {
-    return create(problem, beam, passes_to_keep(beam), pool, slanted);
+static pnbc_status create(const pnbci_problem *problem, const pnbci_beam *beam, pnbci_pool *pool,
+                          void **flux) {
+    return create_with_room(problem, beam, passes_to_keep(beam), pool, flux);
 }
 
-/* Without an amplitude, all passes have the same seeds. */
-pnbc_status pnbci_slanted_create_seeds(const pnbci_problem *problem, const pnbci_beam *beam,
-                                       pnbci_pool *pool, pnbci_slanted **seeds) {
-    PNBCI_TRY(
-        create(problem, beam, beam->source->amplitude ? passes_to_keep(beam) : 1, pool, seeds));
-    return PNBCI_POOL_NEW(pool, (*seeds)->by_sigma, beam->tubes.medium.nodes);
-}
-
-double *pnbci_slanted_line(const pnbci_problem *problem, const pnbci_slanted *slanted,
-                           pnbci_beam_line line) {
-    const target *to =
-        slanted->flux[line.kind][pnbci_family_of_nodes(&problem->layout, line.family)];
+/* The values of a line; NULL if they are always 0. */
+static double *line_of(const pnbci_problem *problem, const slanted *s, pnbci_beam_line line) {
+    const target *to = s->flux[line.kind][pnbci_family_of_nodes(&problem->layout, line.family)];
     return to ? to->values + line.row * to->count[0] + line.first : NULL;
 }
 
-double *pnbci_slanted_leaving(const pnbci_slanted *slanted, int dim, int side) {
-    return slanted->leaving[dim][side] ? slanted->leaving[dim][side]->values : NULL;
+static bool is_empty(const pnbci_problem *problem, const void *flux, pnbci_beam_line line) {
+    const double *values = line_of(problem, flux, line);
+    for (int64_t i = 0; values && i < line.count; i++)
+        if (values[i] != 0)
+            return false;
+    return true;
+}
+
+static void add_line(const pnbci_problem *problem, const void *flux, pnbci_beam_line line,
+                     double factor, double *values) {
+    const double *own = line_of(problem, flux, line);
+    for (int64_t i = 0; own && i < line.count; i++)
+        values[i] += factor * own[i];
+}
+
+static double leaving(const void *flux, int dim, int side, int64_t node) {
+    const slanted *s = flux;
+    return s->leaving[dim][side] ? s->leaving[dim][side]->values[node] : 0;
 }
 
 /* ---- One step ---- */
@@ -212,7 +242,7 @@ static term blend(double depth, double place, double ratio, bool with_slope) {
     return result;
 }
 
-static void find_layer_terms(pnbci_slanted *s, int parity, bool with_slopes) {
+static void find_layer_terms(slanted *s, int parity, bool with_slopes) {
     const pnbci_march *m = &s->march;
     const pnbc_sbp *sbp = m->tubes->sbp;
     const int64_t k = m->stretch->layer[parity];
@@ -244,7 +274,7 @@ static double width_per_depth(const pnbci_march *m) {
 }
 
 /* What this step adds to an even layer, with the factor on it. */
-static term balanced_term(const pnbci_slanted *s, int64_t t) {
+static term balanced_term(const slanted *s, int64_t t) {
     const pnbci_balance *balance = &s->ledger[t].balance;
     const double scale = width_per_depth(&s->march), width = scale * s->march.depth[t];
     const double factor = pnbci_balance_factor(balance, width);
@@ -254,7 +284,7 @@ static term balanced_term(const pnbci_slanted *s, int64_t t) {
                       scale * pnbci_balance_factor_slope(balance, width) * flux.value};
 }
 
-static void count_collisions(pnbci_slanted *s) {
+static void count_collisions(slanted *s) {
     const pnbci_march *m = &s->march;
     const double weight = m->length > 0 ? quadrature_weight(m) : 0;
     for (int64_t t = 0; weight > 0 && t < m->tubes->count; t++) {
@@ -279,7 +309,7 @@ static term side_term(const pnbci_march *m, const target *to, int64_t t) {
     return (term){first + second, -second};
 }
 
-static term term_of(const pnbci_slanted *s, const target *to, int64_t t) {
+static term term_of(const slanted *s, const target *to, int64_t t) {
     if (to->role == IN_LAYER)
         return s->in_layer[to->parity][t];
     return to->role == AT_SIDE ? side_term(&s->march, to, t) : (term){s->march.before[t], 0};
@@ -290,7 +320,7 @@ static bool is_balanced(const target *to) {
 }
 
 /* The factor with which this step's terms reach a target; 0 if they do not. */
-static double weight_of(const pnbci_slanted *s, const target *to) {
+static double weight_of(const slanted *s, const target *to) {
     const pnbci_march *m = &s->march;
     const pnbci_beam *beam = s->beam;
     const int64_t k = m->stretch->layer[to->parity], here = k - to->first[beam->dim];
@@ -339,7 +369,7 @@ static void exchange_plane(const pnbci_march *m, const target *to, double *array
     }
 }
 
-static void leave_terms(pnbci_slanted *s, const target *to, double *array) {
+static void leave_terms(slanted *s, const target *to, double *array) {
     const double weight = weight_of(s, to);
     if (weight == 0)
         return;
@@ -358,25 +388,25 @@ static int64_t origin_of(const pnbci_tubes *tubes, int64_t t) {
            tubes->medium.count[across[0].dim] * across[1].origin[t / across[0].count];
 }
 
-static void start_ledgers(pnbci_slanted *s) {
-    for (int64_t t = 0; t < s->beam->tubes.count; t++) {
+static void start_ledgers(slanted *s) {
+    for (int64_t t = 0; t < s->tubes->count; t++) {
         s->ledger[t] = (ledger){.other = 0};
-        s->profile[t] = s->beam->profile[origin_of(&s->beam->tubes, t)];
+        s->profile[t] = s->beam->profile[origin_of(s->tubes, t)];
     }
 }
 
-static pnbc_status close_ledgers(pnbci_slanted *s) {
+static pnbc_status close_ledgers(slanted *s) {
     if (s->march.trapped)
         return pnbci_beam_trapped();
-    for (int64_t t = 0; t < s->beam->tubes.count; t++)
+    for (int64_t t = 0; t < s->tubes->count; t++)
         pnbci_balance_close(&s->ledger[t].balance);
     return PNBC_OK;
 }
 
 /* With `retarded`, those of the beam at each layer; otherwise 1. */
-static pnbc_status find_amplitudes(const pnbci_problem *problem, pnbci_slanted *s, int pass,
+static pnbc_status find_amplitudes(const pnbci_problem *problem, slanted *s, int pass,
                                    bool retarded) {
-    const pnbc_sbp *sbp = s->beam->tubes.sbp;
+    const pnbc_sbp *sbp = s->tubes->sbp;
     s->pass = pass;
     for (int p = 0; p < 2; p++)
         for (int64_t k = 0; k < sbp->count[p]; k++) {
@@ -388,17 +418,17 @@ static pnbc_status find_amplitudes(const pnbci_problem *problem, pnbci_slanted *
     return PNBC_OK;
 }
 
-static void clear_targets(const pnbci_slanted *s) {
+static void clear_targets(const slanted *s) {
     for (const target *to = s->target; to < s->target + s->targets; to++)
         memset(to->values, 0, (size_t)to->size * sizeof *to->values);
 }
 
-static void clear_kept_passes(const pnbci_slanted *s) {
+static void clear_kept_passes(const slanted *s) {
     for (const target *to = s->target; to < s->target + s->targets; to++)
         memset(to->steady, 0, (size_t)(s->passes * to->size) * sizeof *to->steady);
 }
 
-static pnbc_status find_factors(pnbci_slanted *s) {
+static pnbc_status find_factors(slanted *s) {
     start_ledgers(s);
     for (pnbci_march_start(&s->march, s->sigma); pnbci_march_step(&s->march);) {
         find_layer_terms(s, PNBC_EVEN, false);
@@ -408,7 +438,7 @@ static pnbc_status find_factors(pnbci_slanted *s) {
 }
 
 /* Into the results, or with `keep` into the steady passes. */
-static pnbc_status leave_fluxes(const pnbci_problem *problem, pnbci_slanted *s, bool keep) {
+static pnbc_status leave_fluxes(const pnbci_problem *problem, slanted *s, bool keep) {
     clear_targets(s);
     if (keep)
         clear_kept_passes(s);
@@ -426,7 +456,7 @@ static pnbc_status leave_fluxes(const pnbci_problem *problem, pnbci_slanted *s, 
 
 /* Adds a kept pass to the results, or the transpose. Within a pass, the amplitude is one factor on
  * each layer. */
-static void exchange_kept_pass(const pnbci_slanted *s, const target *to, bool transposed) {
+static void exchange_kept_pass(const slanted *s, const target *to, bool transposed) {
     const int dim = s->beam->dim;
     const int64_t count = to->count[0];
     const double *amplitude = s->amplitude[to->parity] + to->first[dim];
@@ -439,8 +469,7 @@ static void exchange_kept_pass(const pnbci_slanted *s, const target *to, bool tr
     }
 }
 
-static pnbc_status exchange_kept_passes(const pnbci_problem *problem, pnbci_slanted *s,
-                                        bool transposed) {
+static pnbc_status exchange_kept_passes(const pnbci_problem *problem, slanted *s, bool transposed) {
     for (int pass = 0; pass < s->passes; pass++) {
         PNBCI_TRY(find_amplitudes(problem, s, pass, true));
         for (int n = 0; n < s->targets; n++)
@@ -450,36 +479,35 @@ static pnbc_status exchange_kept_passes(const pnbci_problem *problem, pnbci_slan
 }
 
 /* While the cross sections stay the same, only what the amplitude changes is done again. */
-pnbc_status pnbci_slanted_fill(const pnbci_problem *problem, pnbci_slanted *slanted,
-                               const double *total, double t) {
-    const pnbci_beam *beam = slanted->beam;
+static pnbc_status fill(const pnbci_problem *problem, void *flux, const double *total, double t) {
+    slanted *s = flux;
+    const pnbci_beam *beam = s->beam;
     const size_t bytes = (size_t)beam->constituents * sizeof *total;
-    slanted->t = t;
-    if (slanted->changes != beam->changes + 1 || memcmp(slanted->total, total, bytes) != 0) {
-        slanted->changes = 0;
-        memcpy(slanted->total, total, bytes);
-        pnbci_ray_medium_sum(&beam->tubes.medium, total, slanted->sigma);
-        PNBCI_TRY(find_factors(slanted));
-        slanted->passes = slanted->march.pass + 1;
-        if (!beam->source->amplitude || slanted->passes <= slanted->room)
-            PNBCI_TRY(leave_fluxes(problem, slanted, slanted->room > 0));
-        slanted->changes = beam->changes + 1;
+    s->t = t;
+    if (s->changes != beam->changes + 1 || memcmp(s->total, total, bytes) != 0) {
+        s->changes = 0;
+        memcpy(s->total, total, bytes);
+        pnbci_ray_medium_sum(&s->tubes->medium, total, s->sigma);
+        PNBCI_TRY(find_factors(s));
+        s->passes = s->march.pass + 1;
+        if (!beam->source->amplitude || s->passes <= s->room)
+            PNBCI_TRY(leave_fluxes(problem, s, s->room > 0));
+        s->changes = beam->changes + 1;
     }
     if (!beam->source->amplitude)
         return PNBC_OK;
-    if (slanted->passes > slanted->room)
-        return leave_fluxes(problem, slanted, false);
-    clear_targets(slanted);
-    return exchange_kept_passes(problem, slanted, false);
+    if (s->passes > s->room)
+        return leave_fluxes(problem, s, false);
+    clear_targets(s);
+    return exchange_kept_passes(problem, s, false);
 }
 
 /* ---- Point values ---- */
 
-static pnbc_status add_entry(const pnbci_problem *problem, const pnbci_slanted *s,
-                             const pnbci_ray *ray, double share, int turned,
-                             pnbci_point_flux *sum) {
+static pnbc_status add_entry(const pnbci_problem *problem, const slanted *s, const pnbci_ray *ray,
+                             double share, int turned, pnbci_point_flux *sum) {
     const pnbci_beam *beam = s->beam;
-    const pnbci_layout *layout = &beam->tubes.medium.layout;
+    const pnbci_layout *layout = &s->tubes->medium.layout;
     double point[3] = {0, 0, 0}, amplitude;
     for (int d = 0; d < layout->dims; d++) {
         if (ray->dim[d].sign * beam->direction[d] > 0)
@@ -496,13 +524,13 @@ static pnbc_status add_entry(const pnbci_problem *problem, const pnbci_slanted *
 }
 
 /* Follows one ray back from the point, to each place where it could have entered. */
-static pnbc_status trace_back(const pnbci_problem *problem, const pnbci_slanted *s,
-                              const double point[3], int turned, pnbci_point_flux *sum) {
+static pnbc_status trace_back(const pnbci_problem *problem, const slanted *s, const double point[3],
+                              int turned, pnbci_point_flux *sum) {
     const pnbci_beam *beam = s->beam;
     double back[3], depth = 0, reflected = 1;
     for (int d = 0; d < 3; d++)
         back[d] = pnbci_parity(turned, d) ? beam->direction[d] : -beam->direction[d];
-    pnbci_ray ray = pnbci_ray_start(&beam->tubes.medium.layout, point, back);
+    pnbci_ray ray = pnbci_ray_start(&s->tubes->medium.layout, point, back);
     for (int64_t n = 0; n < PNBCI_MOST_CROSSINGS && depth < PNBCI_OPAQUE; n++) {
         const double from = ray.path;
         const int64_t node = pnbci_ray_advance(&ray, INFINITY);
@@ -521,21 +549,48 @@ static pnbc_status trace_back(const pnbci_problem *problem, const pnbci_slanted 
     return PNBC_OK;
 }
 
-pnbc_status pnbci_slanted_add_point(const pnbci_problem *problem, const pnbci_slanted *slanted,
-                                    const double point[3], pnbci_point_flux *sum) {
+static pnbc_status add_point(const pnbci_problem *problem, const void *flux, const double point[3],
+                             pnbci_point_flux *sum) {
+    const slanted *s = flux;
     for (int d = 0; d < problem->layout.dims; d++)
         if (!pnbci_dim_holds(&problem->layout.dim[d], point[problem->layout.dim[d].axis]))
             return PNBC_OK;
     for (int turned = 0; turned < PNBCI_FAMILIES; turned++)
-        if (!(turned & ~slanted->beam->reverses))
-            PNBCI_TRY(trace_back(problem, slanted, point, turned, sum));
+        if (!(turned & ~s->beam->reverses))
+            PNBCI_TRY(trace_back(problem, s, point, turned, sum));
     return PNBC_OK;
 }
 
 /* ---- The reverse mode ---- */
 
+/* Without an amplitude, all passes have the same seeds. */
+static pnbc_status create_seeds(const pnbci_problem *problem, const pnbci_beam *beam,
+                                double *by_profile, pnbci_pool *pool, void **seeds) {
+    PNBCI_TRY(create_with_room(problem, beam, beam->source->amplitude ? passes_to_keep(beam) : 1,
+                               pool, seeds));
+    slanted *s = *seeds;
+    const pnbci_ray_medium *medium = &s->tubes->medium;
+    s->by_profile = by_profile;
+    PNBCI_TRY(PNBCI_POOL_NEW(pool, s->by_sigma, medium->nodes));
+    PNBCI_TRY(PNBCI_POOL_NEW(pool, s->by_density, beam->constituents * medium->nodes));
+    return PNBCI_POOL_NEW(pool, s->line, medium->count[0]);
+}
+
+static void seed_line(const pnbci_problem *problem, void *seeds, pnbci_beam_line line,
+                      double factor, const double *weights) {
+    double *seed = line_of(problem, seeds, line);
+    for (int64_t i = 0; seed && i < line.count; i++)
+        seed[i] += factor * weights[i];
+}
+
+static void seed_leaving(void *seeds, int dim, int side, int64_t node, double weight) {
+    const slanted *s = seeds;
+    if (s->leaving[dim][side])
+        s->leaving[dim][side]->values[node] += weight;
+}
+
 /* Leaves on the tubes the seeds of a target that this step reaches. False if there are none. */
-static bool collect_seeds(pnbci_slanted *s, const target *from) {
+static bool collect_seeds(slanted *s, const target *from) {
     const double weight = weight_of(s, from);
     if (weight == 0)
         return false;
@@ -546,7 +601,7 @@ static bool collect_seeds(pnbci_slanted *s, const target *from) {
     return true;
 }
 
-static void add_to_totals(pnbci_slanted *s) {
+static void add_to_totals(slanted *s) {
     const pnbci_march *m = &s->march;
     count_collisions(s);
     for (const target *from = s->target; from < s->target + s->targets; from++)
@@ -563,7 +618,7 @@ static void add_to_totals(pnbci_slanted *s) {
 
 /* The excess changes by d (lost - sum of factor * collisions) / shared, at a fixed excess. `other`
  * is what is still to come of the tube's terms, to which this adds one whose total is 0. */
-static void differentiate_excess(pnbci_slanted *s) {
+static void differentiate_excess(slanted *s) {
     const pnbci_march *m = &s->march;
     const double weight = quadrature_weight(m);
     for (int64_t t = 0; t < m->tubes->count; t++) {
@@ -577,7 +632,7 @@ static void differentiate_excess(pnbci_slanted *s) {
     }
 }
 
-static void differentiate_step(pnbci_slanted *s) {
+static void differentiate_step(slanted *s) {
     const pnbci_march *m = &s->march;
     memset(s->by_depth, 0, (size_t)m->tubes->count * sizeof *s->by_depth);
     for (const target *from = s->target; from < s->target + s->targets; from++)
@@ -596,7 +651,7 @@ static void differentiate_step(pnbci_slanted *s) {
     pnbci_march_add_to_sigma(m, s->by_depth, s->by_sigma);
 }
 
-static pnbc_status march_with_seeds(const pnbci_problem *problem, pnbci_slanted *s, bool totals) {
+static pnbc_status march_with_seeds(const pnbci_problem *problem, slanted *s, bool totals) {
     s->pass = -1;
     for (pnbci_march_start(&s->march, s->sigma); pnbci_march_step(&s->march);) {
         if (s->pass != s->march.pass)
@@ -611,9 +666,8 @@ static pnbc_status march_with_seeds(const pnbci_problem *problem, pnbci_slanted 
     return PNBC_OK;
 }
 
-static pnbc_status reverse_marches(const pnbci_problem *problem, pnbci_slanted *seeds,
-                                   double *by_density, double *by_profile) {
-    const pnbci_tubes *tubes = &seeds->beam->tubes;
+static pnbc_status reverse_marches(const pnbci_problem *problem, slanted *seeds) {
+    const pnbci_tubes *tubes = seeds->tubes;
     const int64_t nodes = tubes->medium.nodes;
     start_ledgers(seeds);
     PNBCI_TRY(march_with_seeds(problem, seeds, true));
@@ -622,42 +676,71 @@ static pnbc_status reverse_marches(const pnbci_problem *problem, pnbci_slanted *
         ledger *l = &seeds->ledger[t];
         l->shared = l->balance.even ? l->balanced : l->shared;
         l->other += l->balanced + l->balance.excess * l->shared;
-        by_profile[origin_of(tubes, t)] += l->other;
+        seeds->by_profile[origin_of(tubes, t)] += l->other;
     }
     memset(seeds->by_sigma, 0, (size_t)nodes * sizeof *seeds->by_sigma);
     PNBCI_TRY(march_with_seeds(problem, seeds, false));
     for (int c = 0; c < seeds->beam->constituents; c++)
-        pnbci_density_sum_add(seeds->total[c], seeds->by_sigma, nodes, by_density + c * nodes);
+        pnbci_density_sum_add(seeds->total[c], seeds->by_sigma, nodes,
+                              seeds->by_density + c * nodes);
     return PNBC_OK;
 }
 
-void pnbci_slanted_finish(const pnbci_problem *problem, pnbci_slanted *seeds, double *by_density,
-                          double *by_profile) {
+static void finish(const pnbci_problem *problem, void *waiting) {
+    slanted *seeds = waiting;
     if (seeds->passes == 0)
         return;
     /* It calls no amplitude, and a fill has come through with these cross sections. */
-    (void)reverse_marches(problem, seeds, by_density, by_profile);
+    (void)reverse_marches(problem, seeds);
     clear_kept_passes(seeds);
     seeds->passes = 0;
 }
 
 /* While the cross sections stay the same, the seeds of all times wait in the kept passes, each
  * times its amplitude, and are marched once. */
-pnbc_status pnbci_slanted_reverse(const pnbci_problem *problem, const pnbci_slanted *slanted,
-                                  pnbci_slanted *seeds, double *by_density, double *by_profile) {
-    const pnbci_beam *beam = slanted->beam;
+static pnbc_status reverse(const pnbci_problem *problem, const void *flux, void *seeded) {
+    const slanted *s = flux;
+    slanted *seeds = seeded;
+    const pnbci_beam *beam = s->beam;
     const size_t bytes = (size_t)beam->constituents * sizeof *seeds->total;
-    const int passes = beam->source->amplitude ? slanted->passes : 1;
-    if (memcmp(seeds->total, slanted->total, bytes) != 0)
-        pnbci_slanted_finish(problem, seeds, by_density, by_profile);
+    const int passes = beam->source->amplitude ? s->passes : 1;
+    if (memcmp(seeds->total, s->total, bytes) != 0)
+        finish(problem, seeds);
     if (seeds->passes == 0) {
-        memcpy(seeds->total, slanted->total, bytes);
-        memcpy(seeds->sigma, slanted->sigma, (size_t)beam->tubes.medium.nodes * sizeof(double));
+        memcpy(seeds->total, s->total, bytes);
+        memcpy(seeds->sigma, s->sigma, (size_t)s->tubes->medium.nodes * sizeof(double));
     }
-    seeds->t = slanted->t;
+    seeds->t = s->t;
     seeds->passes = passes <= seeds->room ? passes : 0;
     PNBCI_TRY(seeds->passes > 0 ? exchange_kept_passes(problem, seeds, true)
-                                : reverse_marches(problem, seeds, by_density, by_profile));
+                                : reverse_marches(problem, seeds));
     clear_targets(seeds);
     return PNBC_OK;
 }
+
+static void hand_on(const pnbci_problem *problem, void *seeds, const pnbci_density_sink *sink) {
+    slanted *s = seeds;
+    const pnbci_ray_medium *medium = &s->tubes->medium;
+    finish(problem, s);
+    for (int c = 0; c < medium->constituents; c++) {
+        double *derivative = s->by_density + c * medium->nodes;
+        pnbci_ray_medium_hand_on(medium, c, 1, derivative, s->line, sink);
+        memset(derivative, 0, (size_t)medium->nodes * sizeof *derivative);
+    }
+}
+
+const pnbci_beam_kind pnbci_slanted_beam = {.carries = carries,
+                                            .prepare = prepare,
+                                            .release = release,
+                                            .create = create,
+                                            .fill = fill,
+                                            .is_empty = is_empty,
+                                            .add_line = add_line,
+                                            .leaving = leaving,
+                                            .add_point = add_point,
+                                            .create_seeds = create_seeds,
+                                            .seed_line = seed_line,
+                                            .seed_leaving = seed_leaving,
+                                            .reverse = reverse,
+                                            .finish = finish,
+                                            .hand_on = hand_on};

@@ -1,6 +1,6 @@
 /* What follows from a beam's scalar flux, whichever rays carry it. Its first collisions emit
  * sigma_l Y(direction) times that flux. */
-#include "coefficients/uncollided.h"
+#include "beams/uncollided.h"
 
 #include <math.h>
 
@@ -14,28 +14,24 @@ pnbc_status pnbci_uncollided_create(const pnbci_problem *problem, const pnbci_be
     PNBCI_TRY(PNBCI_POOL_NEW(pool, f, 1));
     f->beam = beam;
     PNBCI_TRY(PNBCI_POOL_NEW(pool, f->weight, beam->constituents * beam->slots));
-    PNBCI_TRY(beam->slanted ? pnbci_slanted_create(problem, beam, pool, &f->slanted)
-                            : pnbci_axial_create(problem, beam, pool, &f->axial));
+    PNBCI_TRY(beam->kind->create(problem, beam, pool, &f->flux));
     *uncollided = f;
     return PNBC_OK;
 }
 
 static void fill_weights(const pnbci_problem *problem, pnbci_uncollided *f,
-                         const pnbci_rates *rates) {
+                         const pnbci_beam_conditions *at) {
     const pnbci_beam *beam = f->beam;
     for (int c = 0; c < beam->constituents; c++)
         for (int64_t slot = 0; slot < beam->slots; slot++) {
-            const double rate = rates->rate[pnbci_rate_index(problem, slot)].per_density[c];
+            const double rate = at->rate[pnbci_rate_index(problem, slot)].per_density[c];
             f->weight[c * beam->slots + slot] =
-                (rates->total.per_density[c] - rate) * beam->harmonics[slot];
+                (at->total->per_density[c] - rate) * beam->harmonics[slot];
         }
 }
 
 static double leaving_at(const pnbci_uncollided *f, int dim, int side, int64_t node) {
-    if (f->axial)
-        return pnbci_axial_leaving(f->axial, side, node);
-    const double *leaving = pnbci_slanted_leaving(f->slanted, dim, side);
-    return leaving ? leaving[node] : 0;
+    return f->beam->kind->leaving(f->flux, dim, side, node);
 }
 
 static double entering_at(const pnbci_problem *problem, const pnbci_uncollided *f, int dim,
@@ -46,11 +42,10 @@ static double entering_at(const pnbci_problem *problem, const pnbci_uncollided *
     return beam->profile[pnbci_beam_profile_index(problem, beam, node)] * f->entering;
 }
 
-static void light_wall(const pnbci_problem *problem, const pnbci_uncollided *f, int dim, int side,
-                       pnbci_inflow *inflow) {
+static void add_diffuse_reflection(const pnbci_problem *problem, const pnbci_uncollided *f, int dim,
+                                   int side, double *g) {
     const int64_t moments = problem->layout.family[1 << dim].moments;
     const int64_t nodes = pnbci_beam_face_nodes(problem, f->beam, dim, side);
-    double *g = inflow->g[dim][side][1 << dim];
     for (int64_t n = 0; n < nodes; n++) {
         const double current = leaving_at(f, dim, side, n);
         for (int64_t m = 0; m < moments; m++)
@@ -59,17 +54,16 @@ static void light_wall(const pnbci_problem *problem, const pnbci_uncollided *f, 
 }
 
 pnbc_status pnbci_uncollided_fill(const pnbci_problem *problem, pnbci_uncollided *uncollided,
-                                  const pnbci_rates *rates, double t, pnbci_inflow *inflow) {
+                                  const pnbci_beam_conditions *at) {
     const pnbci_beam *beam = uncollided->beam;
-    const double *total = rates->total.per_density;
-    PNBCI_TRY(pnbci_source_amplitude(beam->source, t, &uncollided->entering));
+    PNBCI_TRY(pnbci_source_amplitude(beam->source, at->t, &uncollided->entering));
     uncollided->entering *= beam->mu * beam->flux;
-    fill_weights(problem, uncollided, rates);
-    PNBCI_TRY(uncollided->axial ? pnbci_axial_fill(problem, uncollided->axial, total, t)
-                                : pnbci_slanted_fill(problem, uncollided->slanted, total, t));
+    fill_weights(problem, uncollided, at);
+    PNBCI_TRY(beam->kind->fill(problem, uncollided->flux, at->total->per_density, at->t));
     for (int face = 0; face < PNBCI_FACES; face++)
         if (beam->g[face / 2][face % 2])
-            light_wall(problem, uncollided, face / 2, face % 2, inflow);
+            add_diffuse_reflection(problem, uncollided, face / 2, face % 2,
+                                   at->g[face / 2][face % 2][1 << face / 2]);
     return PNBC_OK;
 }
 
@@ -99,23 +93,7 @@ void pnbci_uncollided_add_currents(const pnbci_problem *problem, const pnbci_unc
 
 void pnbci_uncollided_add_line(const pnbci_problem *problem, const pnbci_uncollided *uncollided,
                                pnbci_beam_line line, double factor, double *values) {
-    if (uncollided->axial) {
-        pnbci_axial_add_line(problem, uncollided->axial, line, factor, values);
-        return;
-    }
-    const double *flux = pnbci_slanted_line(problem, uncollided->slanted, line);
-    for (int64_t i = 0; flux && i < line.count; i++)
-        values[i] += factor * flux[i];
-}
-
-static bool is_dark(const pnbci_problem *problem, const pnbci_uncollided *f, pnbci_beam_line line) {
-    if (f->axial)
-        return pnbci_axial_is_dark(problem, f->axial, line);
-    const double *flux = pnbci_slanted_line(problem, f->slanted, line);
-    for (int64_t i = 0; i < line.count; i++)
-        if (flux[i] != 0)
-            return false;
-    return true;
+    uncollided->beam->kind->add_line(problem, uncollided->flux, line, factor, values);
 }
 
 int pnbci_uncollided_source_lines(const pnbci_problem *problem, const pnbci_uncollided *uncollided,
@@ -125,8 +103,8 @@ int pnbci_uncollided_source_lines(const pnbci_problem *problem, const pnbci_unco
     const pnbci_family *nodes = &problem->layout.family[family];
     const int64_t count = nodes->count[0];
     const pnbci_beam_line line = {PNBCI_COLLIDING, family, row, first, count - first};
-    if (beam->constituents == 0 || !pnbci_beam_lights(problem, beam, family) ||
-        is_dark(problem, uncollided, line))
+    if (beam->constituents == 0 || !pnbci_beam_has_family(problem, beam, family) ||
+        beam->kind->is_empty(problem, uncollided->flux, line))
         return 0;
     /* The flux waits in the last line, which is written last. */
     double *flux = scratch + (beam->constituents - 1) * count;
@@ -146,7 +124,7 @@ void pnbci_uncollided_add_moments(const pnbci_problem *problem, const pnbci_unco
                                   int family, int64_t row, double *lines) {
     const pnbci_family *nodes = &problem->layout.family[family];
     const pnbci_beam_line line = {PNBCI_COLLIDING, family, row, 0, nodes->count[0]};
-    if (!pnbci_beam_lights(problem, uncollided->beam, family))
+    if (!pnbci_beam_has_family(problem, uncollided->beam, family))
         return;
     for (int64_t m = 0; m < nodes->moments; m++)
         pnbci_uncollided_add_line(problem, uncollided, line,
@@ -160,10 +138,10 @@ void pnbci_beam_flux_factors(const pnbci_problem *problem, const pnbci_beam *bea
     const double cosine = beam->direction[dim];
     for (int kind = 0; kind < PNBCI_FLUX_KINDS; kind++)
         factors[kind] = 0;
-    if (!pnbci_beam_lights(problem, beam, family))
+    if (!pnbci_beam_has_family(problem, beam, family))
         return;
     /* The scalar flux is integrated for the budgets, so it must be the one that collides. */
-    if (family == 0 || (dim >= problem->layout.dims && beam->slanted)) {
+    if (family == 0 || (dim >= problem->layout.dims && !beam->kind->one_way_on_even_nodes)) {
         factors[PNBCI_COLLIDING] = family ? cosine : 1;
     } else if (way != PNBCI_BOTH_WAYS) {
         factors[way == (cosine > 0) ? PNBCI_FORWARD : PNBCI_BACKWARD] = fabs(cosine);
@@ -198,6 +176,5 @@ void pnbci_uncollided_add_crossing(const pnbci_problem *problem, const pnbci_unc
 pnbc_status pnbci_uncollided_add_point(const pnbci_problem *problem,
                                        const pnbci_uncollided *uncollided, const double point[3],
                                        pnbci_point_flux *sum) {
-    return uncollided->axial ? pnbci_axial_add_point(problem, uncollided->axial, point, sum)
-                             : pnbci_slanted_add_point(problem, uncollided->slanted, point, sum);
+    return uncollided->beam->kind->add_point(problem, uncollided->flux, point, sum);
 }

@@ -1,5 +1,7 @@
 #include "core/parallel.h"
 
+#include "core/fork.h"
+
 #ifdef _OPENMP
 #include <omp.h>
 #include <pthread.h>
@@ -40,7 +42,8 @@ static void note_fork(void) {
 }
 
 __attribute__((constructor)) static void watch_for_forks(void) {
-    if (pthread_atfork(NULL, NULL, note_fork) != 0)
+    if (pthread_atfork(NULL, NULL, note_fork) != 0 ||
+        pnbci_fork_may_have_copied((uintptr_t)omp_get_max_threads))
         forked = true;
 }
 

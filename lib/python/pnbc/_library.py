@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+import copy
 import functools
 import itertools
 import re
 import threading
 import weakref
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from types import MethodType, TracebackType
-from typing import Any, Callable, Hashable, Optional, TypeVar
+from typing import Any, Callable, Generic, Hashable, Iterable, Iterator, Optional, TypeVar
 
 import cffi
 import numpy as np
@@ -18,12 +19,34 @@ import numpy as np
 from . import errors
 
 ffi: Any = cffi.FFI()
-ffi.cdef(Path(__file__).with_name("declarations.h").read_text(encoding="utf-8"))
-lib: Any = ffi.dlopen(str(Path(__file__).with_name("libpnbc.so")))
+# The text of each C function's parameters, since cffi forgets `const`.
+_declared: dict[str, str] = {}
+# The library of each function that is not libpnbc's.
+_add_ons: dict[str, Any] = {}
+
+
+def _open(library: str, declarations: str) -> Any:
+    text = Path(__file__).with_name(declarations).read_text(encoding="utf-8")
+    opened = ffi.dlopen(str(Path(__file__).with_name(library)))
+    ffi.cdef(text)
+    _declared.update(re.findall(r" (\w+)\((.*)\);", text))
+    return opened
+
+
+def open_add_on(library: str, declarations: str) -> Any:
+    """Opens another library of this package, so that `call` finds its functions."""
+    before = set(_declared)
+    opened = _open(library, declarations)
+    _add_ons.update(dict.fromkeys(set(_declared) - before, opened))
+    return opened
+
+
+lib: Any = _open("libpnbc.so", "declarations.h")
 
 Pointer = Any
 Function = Callable[..., None]
 AnyHandle = TypeVar("AnyHandle", bound="Handle")
+Value = TypeVar("Value")
 
 _EXCEPTIONS = {
     1: errors.ArgumentError,
@@ -114,14 +137,40 @@ def _trampoline(ctype: Any) -> Pointer:
     return _trampolines[ctype]
 
 
+def _c_function(name: str) -> Any:
+    return getattr(_add_ons.get(name, lib), name)
+
+
 @functools.lru_cache(maxsize=None)
 def _parameters(name: str) -> tuple[Any, ...]:
-    return tuple(ffi.typeof(getattr(lib, name)).args)
+    return tuple(ffi.typeof(_c_function(name)).args)
 
 
-def _convert(name: str, ctype: Any, value: Any) -> Any:
+@functools.lru_cache(maxsize=None)
+def _outputs(name: str) -> tuple[Optional[str], ...]:
+    """For each parameter, its name if the function may write through it."""
+    texts = _declared[name].split(", ")
+    return tuple(
+        text.split("*")[-1] if "*" in text and not text.startswith("const ") else None
+        for text in texts
+    )
+
+
+def real(name: str, value: Any) -> Any:
+    """A number that is to become a double. `float` and cffi would drop an imaginary part."""
+    if isinstance(value, (float, int)) or not np.iscomplexobj(value):
+        return value
+    if type(value) is complex or np.any(np.imag(value)):
+        raise TypeError(f"{name} must be real, not {value}")
+    return np.real(value)
+
+
+def _convert(name: str, ctype: Any, output: Optional[str], value: Any) -> Any:
     if ctype.kind == "primitive":
-        if ctype.cname != "double" and isinstance(value, (float, np.floating)):
+        value = real(f"each number for {name}", value)
+        if ctype.cname != "double" and (
+            isinstance(value, (float, np.floating)) or hasattr(value, "__int__") and value % 1
+        ):
             raise TypeError(f"{name} needs an integer, not {value}")
         return value
     if value is None:
@@ -133,8 +182,30 @@ def _convert(name: str, ctype: Any, value: Any) -> Any:
     if isinstance(value, np.ndarray) and ctype in _DTYPES:
         if value.dtype != _DTYPES[ctype] or not (value.flags.c_contiguous and value.flags.aligned):
             raise TypeError(f"{name} needs a contiguous array of {_DTYPES[ctype]}")
+        if output and not value.flags.writeable:
+            raise errors.ArgumentError(f"{name} writes into {output}, but that array is read-only")
         return ffi.from_buffer(ctype, value)
+    if isinstance(value, (list, tuple)) and ctype in _DTYPES:
+        return [_convert(name, ctype.item, None, entry) for entry in value]
+    if output and isinstance(value, bytes) and ctype.item.kind == "primitive":
+        raise errors.ArgumentError(f"{name} writes into {output}, but bytes are read-only")
     return value
+
+
+@contextmanager
+def locked(*handles: Exclusive) -> Iterator[None]:
+    """Keeps other threads from these objects, for work that takes several calls.
+
+    Name all that those calls use, since a lock of lower rank must not be taken later.
+    """
+    with ExitStack() as locks:
+        for handle in _by_rank(handles):
+            locks.enter_context(handle._lock)
+        yield
+
+
+def _by_rank(handles: Iterable[Exclusive]) -> list[Exclusive]:
+    return sorted(handles, key=lambda handle: (handle._rank, id(handle)))
 
 
 def _refuse_reentry(name: str, frame: _Frame) -> None:
@@ -155,10 +226,11 @@ def call(name: str, *arguments: Any, results: Optional[list[Any]] = None) -> Any
     The empty list `results` gets what the function returns, even if Ctrl-C is raised right after.
     """
     results = [] if results is None else results
-    converted = [_convert(name, *pair) for pair in zip(_parameters(name), arguments)]
+    parameters = zip(_parameters(name), _outputs(name), arguments)
+    converted = [_convert(name, *parameter) for parameter in parameters]
     outer = _thread.frame
     handles = [argument for argument in arguments if isinstance(argument, Exclusive)]
-    frame = _Frame(outer, sorted(handles, key=lambda handle: (handle._rank, id(handle))))
+    frame = _Frame(outer, _by_rank(handles))
     _refuse_reentry(name, frame)
     with ExitStack() as locks:
         for handle in frame.handles:
@@ -166,17 +238,17 @@ def call(name: str, *arguments: Any, results: Optional[list[Any]] = None) -> Any
         try:
             _thread.frame = frame
             # No bytecode runs between the return and the append, so no signal handler can.
-            results.extend(itertools.starmap(getattr(lib, name), [converted]))
+            results.extend(itertools.starmap(_c_function(name), [converted]))
         finally:
             _thread.frame = outer
     if frame.failures:
         del frame.failures[1:]
         raise frame.failures.pop()
-    (result,) = results
-    if isinstance(result, int) and result != 0:
+    (returned,) = results
+    if isinstance(returned, int) and returned != 0:
         message = ffi.string(lib.pnbc_last_error()).decode(errors="replace")
-        raise _EXCEPTIONS.get(result, errors.Error)(message)
-    return result
+        raise _EXCEPTIONS.get(returned, errors.Error)(message)
+    return returned
 
 
 def query(function: Function, *inputs: Any) -> Any:
@@ -196,7 +268,7 @@ class Handle:
     def __init__(self, create: Function, *arguments: Any) -> None:
         box = ffi.new(_parameters(create.__name__)[-1])
         kind = ffi.typeof(box).item.item.cname.split()[-1]
-        self._destroy, self._null = getattr(lib, f"{kind}_destroy"), ffi.NULL
+        self._destroy, self._null = _c_function(f"{kind}_destroy"), ffi.NULL
         self._box = box
         self._recipe: dict[Hashable, tuple[Function, tuple[Any, ...]]] = {}
         create(*arguments, box)
@@ -258,3 +330,60 @@ class Exclusive(Handle):
         made = super().__new__(cls)
         made._lock = threading.RLock()
         return made
+
+    def _change(self, record: Callable[[], None], function: Function, *arguments: Any) -> None:
+        with self._lock:
+            super()._change(record, function, *arguments)
+
+    def __getstate__(self) -> dict[str, Any]:
+        with self._lock:
+            return {**super().__getstate__(), "_recipe": dict(self._recipe)}
+
+
+class Solver(Exclusive):
+    """A handle with results of its latest run, each declared by `@result`.
+
+    A recipe cannot bring them back, so a copy carries their values until it runs itself.
+    """
+
+    _carried: Optional[dict[str, Any]] = None
+
+    def _work(self) -> int:
+        """The steps or iterations of the latest run of this C handle."""
+        raise NotImplementedError
+
+    def __getstate__(self) -> dict[str, Any]:
+        values = {}
+        with self._lock:
+            for name in dir(type(self)):
+                if isinstance(getattr(type(self), name), result):
+                    with suppress(errors.Error):
+                        values[name] = getattr(self, name)
+            return {**super().__getstate__(), "_carried": values}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__({"_carried": {}, **state})  # version 1.1.0 stored no results
+
+
+class result(Generic[Value]):
+    """A read-only property of a `Solver` that its copies keep."""
+
+    def __init__(self, read: Callable[[Any], Value]) -> None:
+        self._read = read
+        self.__doc__ = read.__doc__
+
+    def __get__(self, solver: Solver, owner: object = None) -> Value:
+        if solver is None:
+            return self
+        name = self._read.__name__
+        with solver._lock:
+            if solver._carried is None or solver._work():
+                return self._read(solver)
+            if name not in solver._carried:
+                kind = type(solver).__name__
+                raise errors.ArgumentError(f"this copy of a {kind} has no {name} until it has run")
+            value: Value = copy.deepcopy(solver._carried[name])
+            return value
+
+    def __set__(self, solver: Solver, value: object) -> None:
+        raise AttributeError(f"{self._read.__name__} cannot be set")

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
-from typing import Any, Iterable, Optional, Union
+from typing import Any, ContextManager, Iterable, Optional, Union
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import capi
 from ._arguments import Array, constant, filled, kept, reals, require
-from ._library import Callback, Exclusive, Function
+from ._library import Callback, Exclusive, Function, locked
 from ._progress import Progress, reporter
 from .detectors import Detector
 from .errors import ArgumentError
@@ -81,10 +81,14 @@ class Response(Exclusive):
             self._set(function, *arguments, key=(function.__name__, count))
         return count
 
+    def _locked(self) -> ContextManager[None]:
+        return locked(self, self._solver, self._problem)
+
     def _warn_if_coarse(self, t: float) -> None:
-        if self._lit is not None:
-            self._lit._take_mixture(self._problem)
-        (self._lit or self._problem)._warn_if_coarse(t)
+        with self._locked():
+            if self._lit is not None:
+                self._lit._take_mixture(self._problem)
+            (self._lit or self._problem)._warn_if_coarse(t)
 
     @property
     def problem(self) -> Problem:
@@ -118,7 +122,7 @@ class Response(Exclusive):
         has the shape of that density's `values`, or is None if the density is a function.
         """
         array = reals("weights", weights, self._shape)
-        with self._lock:
+        with self._locked():
             self._run(progress, capi.pnbc_response_differentiate, self._problem, array, array.size)
             return [
                 None
@@ -177,7 +181,8 @@ class Misfit:
 
     Args:
         measured: An array [source, detector].
-        sigma: The standard deviations, which broadcast against it. Infinity leaves a reading out.
+        sigma: The standard deviations, which broadcast against it. Infinity leaves a reading out,
+            whatever was measured there.
         material: The number of the material. Its density is made of voxels, or is a constant.
     """
 
@@ -186,15 +191,16 @@ class Misfit:
     ) -> None:
         require("response", response, Response)
         self._response, self._material = response, material
-        self._measured = kept("measured", measured, response.shape)
+        given = reals("measured", measured, response.shape)
         spread = kept("sigma", sigma)
         try:
             self._sigma = np.broadcast_to(spread, response.shape)
         except ValueError:
             message = f"sigma has the shape {spread.shape}; it must broadcast to {response.shape}"
             raise ArgumentError(message) from None
+        self._measured = np.where(np.isposinf(self._sigma), 0.0, given)
         if not np.isfinite(self._measured).all() or not (self._sigma > 0).all():
-            raise ArgumentError("measured must be finite, and sigma above 0")
+            raise ArgumentError("measured must be finite where sigma is, and sigma above 0")
 
     @property
     def values(self) -> Array:
@@ -206,9 +212,11 @@ class Misfit:
 
         `values` has the shape of the voxels, or is their `ravel()`. So is the gradient.
         """
-        problem, given, shape = self._response.problem, reals("values", values), self.values.shape
-        voxels = given.reshape(shape) if given.shape == (math.prod(shape),) else given
-        problem.set_density(self._material, problem.density(self._material).with_values(voxels))
-        residuals = (self._response.readings() - self._measured) / self._sigma
-        gradient = self._response.gradients(residuals / self._sigma)[self._material]
+        problem, given = self._response.problem, reals("values", values)
+        with self._response._locked():
+            shape = self.values.shape
+            voxels = given.reshape(shape) if given.shape == (math.prod(shape),) else given
+            problem.set_density(self._material, problem.density(self._material).with_values(voxels))
+            residuals = (self._response.readings() - self._measured) / self._sigma
+            gradient = self._response.gradients(residuals / self._sigma)[self._material]
         return float(np.sum(residuals**2) / 2), np.asarray(gradient).reshape(given.shape)

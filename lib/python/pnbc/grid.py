@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, DTypeLike
 
 from . import capi
 from ._arguments import Array, filled, kept, reals
-from ._library import Callback, Handle, Pointer, query
+from ._library import Callback, Handle, Pointer, query, real
 from .errors import ArgumentError
 
 Stretching = Callable[[float], tuple[float, float]]
@@ -24,7 +24,7 @@ _MIRRORS = {
 
 
 def _stretch(function: Stretching, xi: float, x: Pointer, slope: Pointer) -> None:
-    x[0], slope[0] = function(xi)
+    x[0], slope[0] = (real("the result of stretching", part) for part in function(xi))
 
 
 class Axis(Handle):
@@ -90,7 +90,7 @@ class Axis(Handle):
     def _finish(self, low: float, high: float, mirror: Optional[str]) -> None:
         if mirror not in _MIRRORS:
             raise ArgumentError(f"mirror is {mirror!r}; it must be 'low', 'high', 'both' or None")
-        self._ends = float(low), float(high)
+        self._ends = float(real("low", low)), float(real("high", high))
         for end in _MIRRORS[mirror]:
             self._set(capi.pnbc_sbp_set_mirror, end, key=("mirror", end))
 

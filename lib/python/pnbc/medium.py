@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from . import capi
 from ._arguments import AXES, Array, kept, reals, require, x_fastest
-from ._library import Callback, Handle, Pointer, ffi
+from ._library import Callback, Handle, Pointer, ffi, real
 from .errors import ArgumentError
 from .grid import NodeValues
 
@@ -30,7 +30,7 @@ def write_moments(name: str, values: ArrayLike, moments: Pointer, length: int) -
 
 
 def value_at(function: OfThree, vector: Pointer, value: Pointer) -> None:
-    value[0] = function(vector[0], vector[1], vector[2])
+    value[0] = real("the result of function", function(vector[0], vector[1], vector[2]))
 
 
 def _cross_sections(
@@ -41,14 +41,15 @@ def _cross_sections(
     moments: Pointer,
     length: int,
 ) -> None:
-    absorption[0], scattering[0], *kernel = function(t)
+    absorbs, scatters, *kernel = function(t)
+    absorption[0], scattering[0] = real("absorption", absorbs), real("scattering", scatters)
     if kernel:
         (legendre,) = kernel
         write_moments("the Legendre moments", legendre, moments, length)
 
 
 def _stopping(function: Callable[[float], Any], t: float, value: Pointer, slope: Pointer) -> None:
-    value[0], slope[0] = function(t)
+    value[0], slope[0] = (real("the result of stopping", part) for part in function(t))
 
 
 class Material(Handle):

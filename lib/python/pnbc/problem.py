@@ -245,15 +245,16 @@ class Problem(Exclusive):
 
     def _take_mixture(self, other: Problem) -> None:
         """Follows the materials and densities of the problem that this is a copy of."""
-        own = self._mixture
-        for index, (material, field) in enumerate(other._mixture):
-            if index >= len(own):
-                self.add_material(material, field)
-                continue
-            if material is not own[index][0]:
-                self.set_material(index, material)
-            if field is not own[index][1]:
-                self.set_density(index, field)
+        with self._lock:
+            own = self._mixture
+            for index, (material, field) in enumerate(other._mixture):
+                if index >= len(own):
+                    self.add_material(material, field)
+                    continue
+                if material is not own[index][0]:
+                    self.set_material(index, material)
+                if field is not own[index][1]:
+                    self.set_density(index, field)
 
     # The machine
 

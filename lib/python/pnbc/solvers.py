@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from . import capi
 from ._arguments import Array, constant, filled, require
-from ._library import Callback, Exclusive, Function, Pointer, query
+from ._library import Callback, Function, Pointer, Solver, locked, query, result
 from ._progress import Progress, reporter
 from .detectors import Detector
 from .errors import ArgumentError
@@ -17,7 +17,7 @@ from .problem import Problem
 from .state import State
 
 
-class SteadySolver(Exclusive):
+class SteadySolver(Solver):
     """Solves du/dt = 0 and other linear problems, to the relative residual `tolerance`.
 
     It keeps its set-up until the medium changes, so use one solver for many sources. In each solve,
@@ -64,10 +64,11 @@ class SteadySolver(Exclusive):
         Its product with the "sources" of `Problem.evaluate` is <d, u> for their steady state u.
         """
         v = State(problem, guess, t=t)
-        if isinstance(detector, Detector):
-            detector = problem.adjoint_source(detector, t)
-        d = problem._vector("detector", detector)
-        return self._run(capi.pnbc_steady_solve_adjoint, v, progress, t, d)
+        with locked(self, problem):
+            if isinstance(detector, Detector):
+                detector = problem.adjoint_source(detector, t)
+            d = problem._vector("detector", detector)
+            return self._run(capi.pnbc_steady_solve_adjoint, v, progress, t, d)
 
     def solve_shifted(
         self,
@@ -92,7 +93,8 @@ class SteadySolver(Exclusive):
 
     def resume(self, problem: Problem, *, progress: Progress = None) -> State:
         """Takes up the latest solve, which was stopped or ran out of iterations."""
-        return self._run(capi.pnbc_steady_resume, State(problem, t=self._t), progress)
+        with self._lock:
+            return self._run(capi.pnbc_steady_resume, State(problem, t=self._t), progress)
 
     def _run(self, solve: Function, state: State, progress: Progress, *inputs: Any) -> State:
         state.problem._warn_if_coarse(state.t)
@@ -101,14 +103,18 @@ class SteadySolver(Exclusive):
             capi.pnbc_steady_set_progress(self, callback, callback)
             self._t = state.t
             solve(self, state.problem, *inputs, state.array)
+            self._carried = None
         return state
 
-    @property
-    def iterations(self) -> int:
-        """Those of the latest solve."""
+    def _work(self) -> int:
         return int(query(capi.pnbc_steady_result, self)[0])
 
-    @property
+    @result
+    def iterations(self) -> int:
+        """Those of the latest solve."""
+        return self._work()
+
+    @result
     def residual(self) -> float:
         """The relative residual of the latest solve, also if it did not converge."""
         return float(query(capi.pnbc_steady_result, self)[1])
@@ -119,7 +125,7 @@ def _report_state(report: Any, state: State, t: float, u: Pointer) -> None:
     report(state)
 
 
-class Stepper(Exclusive):
+class Stepper(Solver):
     """Advances states in time or energy, and integrates detectors on the way.
 
     Args:
@@ -186,6 +192,7 @@ class Stepper(Exclusive):
                 if state.t == start:  # the library may still hold the maps of another problem
                     self._latest = None
                 raise
+            self._carried = None
         problem._warn_if_coarse(state.t)
 
     def _interval(self, size: int) -> int:
@@ -195,18 +202,21 @@ class Stepper(Exclusive):
             return 16 * min(max(round(1e7 / size), 1), 64)
         return min(max(round(2e7 / size), 1), 256) if self._method == "rk4" else 1
 
-    @property
-    def steps(self) -> int:
-        """Those of the latest `advance`."""
+    def _work(self) -> int:
         return int(query(capi.pnbc_stepper_steps, self))
 
-    @property
+    @result
+    def steps(self) -> int:
+        """Those of the latest `advance`."""
+        return self._work()
+
+    @result
     def readings(self) -> Array:
         """The integral of each of `detectors` over the latest `advance`, as far as it has got."""
         count = len(self._detectors) + len(self._mapped)
         return filled(capi.pnbc_stepper_readings, self, shape=(count,))[: len(self._detectors)]
 
-    @property
+    @result
     def maps(self) -> list[NodeValues]:
         """Likewise the integral of each of `maps`, at every node."""
         if self._latest is None:

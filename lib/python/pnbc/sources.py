@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from . import capi
 from ._arguments import Array, filled, kept, reals
-from ._library import Callback, Handle, Pointer, shared_callback
+from ._library import Callback, Handle, Pointer, real, shared_callback
 from .errors import ArgumentError
 from .medium import Field, FieldLike, OfThree, as_field, value_at, write_moments
 
@@ -25,7 +25,7 @@ _HIGHEST_DEGREE = 255
 
 
 def amplitude_at(function: Amplitude, t: float, value: Pointer) -> None:
-    value[0] = function(t)
+    value[0] = real("the amplitude", function(t))
 
 
 def _moments_at(function: Moments, t: float, x: Pointer, moments: Pointer, length: int) -> None:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, DTypeLike
 
 from . import capi
 from ._arguments import Array, constant, filled, names, reals, require, x_fastest
-from ._library import Function, query
+from ._library import Function, query, real
 from .detectors import Detector
 from .grid import NodeValues
 from .medium import FieldLike, as_field
@@ -85,7 +85,7 @@ class State:
 
     @t.setter
     def t(self, t: float) -> None:
-        self._t[0] = float(t)
+        self._t[0] = float(real("t", t))
 
     @property
     def array(self) -> Array:
@@ -244,7 +244,7 @@ def start_of(initial: object, t: Optional[float]) -> float:
     """`t` if it is given, or else that of the initial state."""
     if t is None:
         return initial.t if isinstance(initial, State) else 0.0
-    return float(t)
+    return float(real("t", t))
 
 
 def _restore(problem: Problem, t: float, moments: dict[int, Array]) -> State:

@@ -22,7 +22,7 @@ PREAMBLE = '''\
 A status other than PNBC_OK is raised as an exception. A pointer may be None, a NumPy array of just
 that type that is contiguous, a `Handle` or any object of this package, or a pointer of `ffi`.
 A `Callback` is passed twice: for the function and for its `user`. Lengths are not checked against
-the arrays. `lib` has the bare C functions.
+the arrays, but an output must be writeable. `lib` has the bare C functions.
 
 This file is written from the headers by lib/python/tools/write_capi.py.
 """

@@ -8,7 +8,7 @@ PACKAGES_coverage := $(PACKAGES_test) gcovr
 # These programs make long runs through code that shorter tests reach too.
 LONG_RUNS := basis/test_projection examples/test_tissue operator/test_energy \
     $(addprefix rhs/test_,convergence general walls) $(addprefix step/test_,duct stability) \
-    $(addprefix sweep/test_,reference threads)
+    sweep/test_reference
 KERNELS_THAT_RUN = X86_KERNELS='$(filter-out $(shell grep -qs avx512f /proc/cpuinfo || echo avx512),$(X86_KERNELS))'
 
 # The check of scopes would keep the kernels' vectors in memory, which makes the tests far slower.
@@ -32,7 +32,7 @@ REFERENCE_BLAS = $(REFERENCE_FOLDERS:%=-L%) $(REFERENCE_FOLDERS:%=-Wl,-rpath,%) 
 test-minimal: ## the library's tests with clang, no threads, and the reference BLAS and LAPACK
 	@$(MAKE) lib test BUILD=$(BUILD)/minimal CC=clang OPENMP=0 BLAS_LIBS='$(REFERENCE_BLAS)' \
 	    $(KERNELS_THAT_RUN) KERNEL_baseline='-DPNBCI_LANES=8 -Wno-psabi' \
-	    CPPFLAGS='$(CPPFLAGS) -DPORTABLE_VECTORS' LEFT_OUT='$(LONG_RUNS)' \
+	    CPPFLAGS='$(CPPFLAGS) -DPORTABLE_VECTORS' LEFT_OUT='$(LONG_RUNS) sweep/test_threads' \
 	    ONLY='core onsager beams sweep operator rhs measure steady step faults'
 	@! ldd $(BUILD)/minimal/libpnbc.so | grep -E 'openblas|libg?omp'
 

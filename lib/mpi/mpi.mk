@@ -74,6 +74,7 @@ $(MPI_FORTRAN_CALLER): tests/mpi/fortran_caller.f90 $(HEADERS) $(MPI_HEADERS) \
 # fewer cores than ranks. Other implementations ignore them.
 LOCAL_RANKS := OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_pml=ob1 \
     OMPI_MCA_btl=self,vader OMPI_MCA_rmaps_base_oversubscribe=1 \
+    PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe \
     OMPI_MCA_hwloc_base_binding_policy=none OPENBLAS_NUM_THREADS=1
 
 test-mpi: $(MPI_TESTS) $(MPI_FORTRAN_CALLER) $(MPI_EXAMPLES) $(BUILD)/examples/lattice ## the tests of libpnbc_mpi; RANKS="2 3" picks the numbers of ranks

@@ -1,13 +1,17 @@
 # libpnbc. `make help` lists the targets; docs/install.md explains the variables.
 # Sources are found by wildcard, and each folder's rules stand in its own .mk file.
 
-BUILD ?= build
+# Only the command line sets it: in the environment, conda's compilers give it another meaning.
+BUILD := build
 CFLAGS ?= -O2 -g
 OPENMP ?= 1
 PKG_CONFIG ?= pkg-config
 
 # BLAS and LAPACKE: name their pkg-config modules, or give BLAS_CFLAGS and BLAS_LIBS outright.
-BLAS ?= lapacke blas
+# By default they are the first of these sets that is installed.
+BLAS_CHOICES := 'lapacke cblas blas' 'lapacke blas' 'lapacke openblas' openblas
+BLAS ?= $(eval BLAS := $$(shell for modules in $(BLAS_CHOICES); do \
+    $(PKG_CONFIG) --exists $$$$modules 2>/dev/null && break; done; echo $$$$modules))$(BLAS)
 BLAS_CFLAGS ?= $(call ask_once,BLAS_CFLAGS,--cflags $(BLAS))
 BLAS_LIBS ?= $(call ask_once,BLAS_LIBS,--libs $(BLAS))
 
@@ -48,6 +52,16 @@ quote = '$(subst ','\'',$1)'
 record = @mkdir -p $(@D); text=$(call quote,$1); \
     [ "$$text" = "$$(cat $@ 2>/dev/null)" ] || printf '%s\n' "$$text" > $@
 
+# Another folder than ./build may be the user's own. It is marked as ours if we find it empty.
+BUILD_MARK := $(BUILD)/.made-by-pnbc
+OTHER_BUILD := $(filter-out $(abspath build),$(abspath $(BUILD)))
+ifneq ($(words $(BUILD)),1)
+$(error BUILD is '$(BUILD)'; it must name one folder, without spaces)
+else ifneq ($(and $(OTHER_BUILD),$(filter-out clean deps help uninstall%,$(or $(MAKECMDGOALS),all))),)
+$(shell mkdir -p $(BUILD) && [ -z "$$(ls -A $(BUILD))" ] && touch $(BUILD_MARK))
+endif
+
+GENERATED :=
 MAKEFLAGS += --no-builtin-rules --no-print-directory
 .DELETE_ON_ERROR:
 .PHONY: all clean help FORCE
@@ -86,6 +100,8 @@ $(BUILD)/%.a: $(BUILD)/sources
 	$(call step,AR) $(RM) $@ && $(AR) rcs $@ $(filter %.o,$^)
 
 clean: ## remove everything that was built
+	@[ -z '$(OTHER_BUILD)' ] || [ -e $(BUILD_MARK) ] || [ -z "$$(ls -A $(BUILD) 2>/dev/null)" ] || \
+	    { echo '$(BUILD) may hold files of yours, as make did not create it; remove it by hand' >&2; exit 1; }
 	$(RM) -r $(BUILD)
 
 help: ## this list

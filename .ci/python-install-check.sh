@@ -5,7 +5,7 @@ set -euo pipefail
 python=$1 build=$(realpath "$2") version=$3 checkout=$PWD
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
-unset MAKEFLAGS MAKELEVEL BUILD PYTHONPATH
+unset MAKEFLAGS MAKELEVEL PYTHONPATH
 
 "$python" -m venv --system-site-packages --without-pip "$scratch/venv"
 venv=$scratch/venv/bin/python
@@ -30,7 +30,9 @@ print(pnbc.__version__, m.version('pnbc'), pnbc.__file__.startswith('$scratch/ve
 }
 
 try wheel "$build"/pnbc-"$version"-*.whl
-BUILD=$2 try checkout "$checkout"
+# As under `make -C`, and with what conda's compilers set.
+PNBC_BUILD=$2 MAKEFLAGS=w MAKELEVEL=1 BUILD=$scratch/foreign try checkout "$checkout"
+[[ ! -e $scratch/foreign ]]
 # These two compile the library anew, which is several times quicker without the optimiser.
 export CFLAGS=-O0
 try tarball "$build/pnbc-$version.tar.gz"

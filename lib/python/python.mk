@@ -18,14 +18,14 @@ PACKAGES_python-install-check := $(PACKAGES_python) git
 PACKAGES_python-figures := $(PACKAGES_python)
 
 python: $(PYTHON_FILES) ## the Python package, and a wheel of it
-	@MAKEFLAGS= BUILD=$(BUILD) $(PYTHON) -B -m pip wheel --quiet --no-index --no-deps \
+	@PNBC_BUILD=$(BUILD) $(PYTHON) -B -m pip wheel --quiet --no-index --no-deps \
 	    --no-build-isolation --no-cache-dir --wheel-dir $(BUILD) .
 	@echo "Install it:  pip install" $(BUILD)/pnbc-$(VERSION)-*.whl
 	@echo "Or try it:   PYTHONPATH=$(BUILD)/python $(PYTHON) examples/python/first.py"
 
-# lib/python/tools/backend.py reads this line.
+# lib/python/tools/backend.py reads this list.
 python-files: $(PYTHON_FILES)
-	@echo $(VERSION) $^
+	@echo $(VERSION) $(notdir $^) > $(BUILD)/python-files.txt
 
 test-python: $(PYTHON_FILES) ## the tests of the Python package
 	@$(RUN_PYTHON) -m pytest --quiet -o cache_dir=$(BUILD)/pytest

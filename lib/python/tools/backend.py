@@ -19,33 +19,43 @@ from io import BytesIO
 from pathlib import Path
 from typing import Iterator
 
-if sys.version_info >= (3, 11):
-    import tomllib
-else:
-    import tomli as tomllib
-
 ROOT = Path(__file__).resolve().parents[3]
-BUILD = os.environ.get("BUILD", "build")
+BUILD = os.environ.get("PNBC_BUILD", "build")
+# It stands here and not in pyproject.toml, which Python can read only from version 3.11 on.
+METADATA = """\
+Metadata-Version: 2.2
+Name: pnbc
+Version: {version}
+Summary: The P_N equations of particle transport, with stable boundaries and exact gradients
+Requires-Python: >=3.9
+Requires-Dist: numpy>=1.21
+Requires-Dist: cffi>=1.15
+Provides-Extra: examples
+Requires-Dist: scipy; extra == "examples"
+Requires-Dist: matplotlib; extra == "examples"
+"""
 # The library is loaded by cffi, so it suits every Python on this kind of machine.
 TAG = "py3-none-" + sysconfig.get_platform().replace("-", "_").replace(".", "_")
 
 
-def make(*arguments: str) -> str:
+def make(*arguments: str) -> None:
     """Runs make, which takes CC, CFLAGS, BLAS, OPENMP and the like from the environment."""
     if not shutil.which("make"):
         sys.exit("pnbc needs GNU Make, a C compiler, LAPACKE and CBLAS; see docs/python.md")
     python = shlex.quote(sys.executable)
     command = ["make", "-s", f"-j{os.cpu_count() or 1}", f"PYTHON={python}", *arguments]
-    done = subprocess.run(command, cwd=ROOT, stdout=subprocess.PIPE, text=True)
-    if done.returncode:
+    # The options of a make that runs pip, such as -n or -B, are not meant for this one.
+    outer = "MAKEFLAGS", "GNUMAKEFLAGS", "MFLAGS", "MAKELEVEL"
+    environment = {name: value for name, value in os.environ.items() if name not in outer}
+    if subprocess.run(command, cwd=ROOT, env=environment).returncode:
         sys.exit("make failed. On Debian or Ubuntu, `make deps` installs what the library needs")
-    return done.stdout
 
 
 def build_package(build: str) -> tuple[str, list[Path]]:
     """The version, and the files of the package."""
-    version, *paths = make(f"BUILD={build}", "python-files").splitlines()[-1].split()
-    return version, [ROOT / path for path in paths]
+    make(f"BUILD={build}", "python-files")
+    version, *names = (ROOT / build / "python-files.txt").read_text(encoding="utf-8").split()
+    return version, [ROOT / build / "python" / "pnbc" / name for name in names]
 
 
 @contextmanager
@@ -59,19 +69,7 @@ def build_folder() -> Iterator[str]:
 
 
 def metadata(version: str) -> bytes:
-    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
-    lines = [
-        "Metadata-Version: 2.1",
-        f"Name: {project['name']}",
-        f"Version: {version}",
-        f"Summary: {project['description']}",
-        f"Requires-Python: {project['requires-python']}",
-        *(f"Requires-Dist: {need}" for need in project["dependencies"]),
-    ]
-    for extra, needs in project["optional-dependencies"].items():
-        lines.append(f"Provides-Extra: {extra}")
-        lines.extend(f'Requires-Dist: {need}; extra == "{extra}"' for need in needs)
-    return "".join(f"{line}\n" for line in lines).encode()
+    return METADATA.format(version=version).encode()
 
 
 def record_line(name: str, data: bytes) -> str:

@@ -43,7 +43,7 @@ source_flags = -std=c11 -D_POSIX_C_SOURCE=200809L $(C_WARNINGS) $(OPENMP_CFLAGS)
 # Without contraction, every path through the code rounds alike.
 COMPILE = $(CC) $(call source_flags,$<) $(CFLAGS) -ffp-contract=off -MMD -MP -c $< -o $@
 LIBS = $(BLAS_LIBS) $(OPENMP_LIBS) -lm $(LDLIBS)
-LINK = $(CC) $(CFLAGS) $(LDFLAGS) $(filter %.o,$^) $(filter %.a,$^) -o $@
+LINK = $(CC) $(CFLAGS) $(LDFLAGS) $(filter %.o,$^) $(filter %.a,$^) $(ARCHIVE_LIBS) -o $@
 
 # $(call step,LABEL) starts a recipe line: it makes the folder, and is brief unless V=1.
 step = @mkdir -p $(@D); $(if $(filter 1,$(V)),set -x,echo '  $1 $@');

@@ -21,7 +21,7 @@ INTEROP_EXAMPLES := $(FORTRAN_EXAMPLES) $(CXX_EXAMPLES) $(ARKODE_EXAMPLES)
 CXX_SOURCE_FLAGS = -std=c++17 $(WARNINGS) -Iinclude $(FLAGS_examples) $(CPPFLAGS)
 # A callback must take every argument of its interface, whether it needs it or not.
 FORTRAN_FLAGS = -std=f2008 -pedantic -Wall -Wextra -Wno-unused-dummy-argument -J$(MODULES) $(FFLAGS)
-LINK_FORTRAN = $(FC) $(FFLAGS) $(LDFLAGS) $(filter %.o,$^) $(filter %.a,$^) -o $@
+LINK_FORTRAN = $(FC) $(FFLAGS) $(LDFLAGS) $(filter %.o,$^) $(filter %.a,$^) $(ARCHIVE_LIBS) -o $@
 
 .PHONY: interop
 PACKAGES_interop := gfortran g++ libboost-dev libsundials-dev

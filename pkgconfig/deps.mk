@@ -2,8 +2,11 @@
 # A goal lists its Debian packages, beyond those of the library, in PACKAGES_GOAL.
 
 OTHER_GOALS := $(filter-out deps,$(MAKECMDGOALS))
+# Any other goal may build an example that reads tables.
+LIBRARY_GOALS := lib lib-mpi install install-mpi python
 PACKAGES = gcc libc6-dev pkg-config libopenblas-dev liblapacke-dev \
     $(if $(findstring clang,$(CC)),clang libomp-dev) \
+    $(if $(filter-out $(LIBRARY_GOALS),$(or $(OTHER_GOALS),all)),libcsv-dev) \
     $(foreach goal,$(OTHER_GOALS),$(PACKAGES_$(goal)))
 
 .PHONY: deps

@@ -13,18 +13,6 @@ cell cell_trimmed(const char *start, const char *end, const char *padding) {
     return (cell){start, (int)(end - start)};
 }
 
-cell cell_next(const char **rest, char separator) {
-    const bool spaced = separator == ' ';
-    const char *start = *rest + (spaced ? strspn(*rest, " \t") : 0), *end = start;
-    for (bool quoted = false; *end; end++) {
-        if (!quoted && (*end == separator || (spaced && *end == '\t')))
-            break;
-        quoted ^= *end == '"';
-    }
-    *rest = *end ? end + 1 : NULL;
-    return cell_trimmed(start, end, " \t\"'");
-}
-
 bool cell_is(cell c, const char *name) {
     for (int i = 0;; i++, name++) {
         while (i < c.length && !isalnum((unsigned char)c.start[i]))

@@ -1,4 +1,4 @@
-/* The cells of one line of a table. */
+/* What a cell of a table says. */
 #ifndef EXAMPLES_COMMON_CELL_H
 #define EXAMPLES_COMMON_CELL_H
 
@@ -8,7 +8,7 @@
 extern "C" {
 #endif
 
-/* A piece of a line, without the spaces and quotes around it. */
+/* A piece of text, without the spaces and quotes around it. */
 typedef struct {
     const char *start;
     int length;
@@ -16,10 +16,6 @@ typedef struct {
 
 /* The text from `start` up to `end`, less any characters of `padding` at both ends. */
 cell cell_trimmed(const char *start, const char *end, const char *padding);
-
-/* Reads a cell and moves `*rest` past it; after the last cell `*rest` is NULL.
- * The separator ' ' stands for any run of spaces and tabs. */
-cell cell_next(const char **rest, char separator);
 
 /* Compares letters and digits only, in any case: "Energy (eV)" is "energy_eV". */
 bool cell_is(cell c, const char *name);

@@ -36,7 +36,7 @@ static double read_notes(const sheet *s, elastic *element) {
     const double atoms = note_within(s, "atoms_per_nm3", 1e-12, 999, &line);
     const double density = note_within(s, "density_kg_per_m3", 1e-9, 1e6, &line);
     if (!!isnan(weight) + !!isnan(atoms) + !!isnan(density) > 1)
-        sheet_die(s, s->line_of[0],
+        sheet_die(s, sheet_line(s, -1),
                   "two of the lines '# atoms_per_nm3 = ...', '# density_kg_per_m3 = ...' and "
                   "'# atomic_weight_g_per_mol = ...' must come before this header");
     const double implied = AVOGADRO * density / weight;
@@ -66,28 +66,28 @@ static int highest_degree(const sheet *s) {
     while (degree < PNBC_MAX_DEGREE && column_of_degree(s, degree + 1) >= 0)
         degree++;
     if (degree < PNBC_MAX_DEGREE && column_of_degree(s, degree + 2) >= 0)
-        sheet_die(s, s->line_of[0], "the header has G_%d but no G_%d", degree + 2, degree + 1);
+        sheet_die(s, sheet_line(s, -1), "the header has G_%d but no G_%d", degree + 2, degree + 1);
     return degree;
 }
 
 static double positive_cell(sheet *s, int row, int column, double limit) {
     const double value = sheet_number(s, row, column);
     if (value <= 0 || value > limit)
-        sheet_die(s, s->line_of[row + 1], "%.*s is %.10g; it must be above 0 and at most %g",
-                  s->cells[column].length, s->cells[column].start, value, limit);
+        sheet_die(s, sheet_line(s, row), "%.*s is %.10g; it must be above 0 and at most %g",
+                  sheet_cell(s, -1, column).length, sheet_cell(s, -1, column).start, value, limit);
     return value;
 }
 
 /* Returns whether they fall down the file. */
 static bool check_energies(sheet *s, int column) {
     if (s->rows < 2)
-        sheet_die(s, s->line_of[1], "this is the only row, and a table needs two energies");
+        sheet_die(s, sheet_line(s, 0), "this is the only row, and a table needs two energies");
     const double first = sheet_number(s, 0, column);
     const bool falling = sheet_number(s, s->rows - 1, column) < first;
     for (int row = 1; row < s->rows; row++) {
         const double before = sheet_number(s, row - 1, column), now = sheet_number(s, row, column);
         if (falling ? now >= before : now <= before)
-            sheet_die(s, s->line_of[row + 1],
+            sheet_die(s, sheet_line(s, row),
                       "%.10g eV follows %.10g eV, but energies must only rise or only fall", now,
                       before);
     }

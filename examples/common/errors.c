@@ -12,13 +12,25 @@ void before_dying(void (*hook)(void)) {
     dying_hook = hook;
 }
 
-void die(const char *format, ...) {
+__attribute__((format(printf, 2, 0))) static void say(const char *kind, const char *format,
+                                                      va_list arguments) {
     progress_end();
-    va_list arguments;
-    va_start(arguments, format);
-    fputs("error: ", stderr);
+    fprintf(stderr, "%s: ", kind);
     vfprintf(stderr, format, arguments);
     fputc('\n', stderr);
+}
+
+void print_warning(const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    say("warning", format, arguments);
+    va_end(arguments);
+}
+
+void die(const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    say("error", format, arguments);
     va_end(arguments);
     if (dying_hook)
         dying_hook();

@@ -12,6 +12,9 @@ extern "C" {
 
 void die(const char *format, ...) __attribute__((noreturn, format(printf, 1, 2)));
 
+/* Writes a line on stderr, and goes on. */
+void print_warning(const char *format, ...) __attribute__((format(printf, 1, 2)));
+
 /* die() calls the hook after it has written its line. */
 void before_dying(void (*hook)(void));
 

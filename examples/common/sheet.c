@@ -1,5 +1,6 @@
 #include "common/sheet.h"
 
+#include <ctype.h>
 #include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -35,201 +36,174 @@ static char first_character(const char *line) {
     return line[0];
 }
 
-/* The last quote of a cell that starts with one at `c`; or `c` if it is not closed as a cell. */
-static char *closing_quote(char *c) {
-    char *end = strchr(c + 1, '"');
-    while (end && end[1] == '"')
-        end = strchr(end + 2, '"');
-    return end && strchr("|\t;,\n", end[1]) ? end : c;
+static cell cell_of(const record *r, int column) {
+    const char *text = column < r->count ? r->cells[column] : "";
+    return cell_trimmed(text, text + strlen(text), " \t\"'");
 }
 
-/* A cell in quotes may span lines. They count as the first, and leave the others empty. */
-static void split_lines(sheet *s) {
-    int count = 1;
-    for (const char *c = s->text; *c; c++)
-        count += *c == '\n';
-    s->lines = allocate(count, sizeof *s->lines);
-    char *line = s->lines[s->line_count++] = s->text, *empty = line + strlen(line), *quoted = line;
-    for (char *c = line; *c; c++) {
-        if (*c == '"' && c >= quoted && *line != '#' && (c == line || strchr("|\t;,", c[-1]))) {
-            quoted = closing_quote(c) + 1;
-        } else if (*c == '\n' && c < quoted) {
-            s->lines[s->line_count++] = empty;
-        } else if (*c == '\n') {
-            *c = '\0';
-            line = s->lines[s->line_count++] = c + 1;
-        }
-    }
+static int find_name(const record *r, const char *name, int from) {
+    for (int column = from; column < r->count; column++)
+        if (cell_is(cell_of(r, column), name))
+            return column;
+    return -1;
 }
 
-static int count_names(const char *line, char separator, const char *const *names) {
-    int count = 0;
-    for (; *names; names++) {
-        bool found = false;
-        for (const char *rest = line; rest && !found;)
-            found = cell_is(cell_next(&rest, separator), *names);
-        count += found;
-    }
-    return count;
-}
-
-/* The last line with the most names. NumPy writes it as a comment, but prose is no header. */
-static int find_header(sheet *s, const char *const *required) {
-    int header = -1, most = 1;
-    for (int i = 0; i < s->line_count; i++)
-        for (const char *c = SEPARATORS + (first_character(s->lines[i]) == '#'); *c; c++) {
-            const int count = count_names(s->lines[i], *c, required);
-            if (count >= most) {
-                header = i;
+/* Tries each separator, and keeps the last line with the most names. NumPy writes the header as a
+ * comment, but prose is no header. */
+static void find_header(sheet *s, const char *text, const char *const *required) {
+    int most = 1, line = 0;
+    for (const char *separator = SEPARATORS; *separator; separator++) {
+        record_list list = records_split(text, *separator);
+        const record *best = NULL;
+        for (const record *r = list.at; r < list.at + list.count; r++) {
+            int count = 0;
+            for (const char *const *name = required; *name; name++)
+                count += find_name(r, *name, 0) >= 0;
+            if ((count > most || (count == most && r->line >= line)) &&
+                (*separator != ' ' || first_character(r->text) != '#')) {
+                best = r;
                 most = count;
-                s->separator = *c;
+                line = r->line;
             }
         }
-    if (header < 0)
+        records_free(best ? s->records : list);
+        if (best) {
+            s->records = list;
+            s->header = best;
+            s->separator = *separator;
+        }
+    }
+    if (!s->header)
         die("%s: no line is a header with the columns %s and %s", s->name, required[0],
             required[1]);
-    return header;
+    for (; *required; required++)
+        if (find_name(s->header, *required, 0) < 0)
+            sheet_die(s, line, "the header has no column %s", *required);
 }
 
 /* Counts cells up to the last that is filled. */
-static int count_cells(const char *line, char separator, int *with_empty) {
-    int filled = 0;
-    for (*with_empty = 0; line;) {
-        ++*with_empty;
-        if (cell_next(&line, separator).length > 0)
-            filled = *with_empty;
-    }
-    return filled;
+static int count_filled(const record *r) {
+    int count = r->count;
+    while (count > 0 && cell_of(r, count - 1).length == 0)
+        count--;
+    return count;
 }
 
-static bool is_data(const char *line, char separator) {
-    int numbers = 0;
+static bool is_number(const record *r, int column) {
     double value;
     char mark;
-    while (line)
-        numbers += cell_number(cell_next(&line, separator), &value, &mark);
-    return numbers >= 3;
+    return cell_number(cell_of(r, column), &value, &mark);
 }
 
-static int count_row(const sheet *s, int row, int *with_empty) {
-    return count_cells(s->lines[s->line_of[row + 1] - 1], s->separator, with_empty);
+static bool is_data(const sheet *s, const record *r) {
+    int numbers = 0;
+    for (int column = 0; column < r->count; column++)
+        numbers += is_number(r, column);
+    return s->separator == ' ' ? isdigit((unsigned char)first_character(r->text)) : numbers >= 3;
+}
+
+/* Whether what seems a comment is a row, whose first text is a name such as #2. */
+static bool is_named_row(const sheet *s, const record *r, const char *const *required) {
+    bool numbers = false;
+    int filled_less_empty = 0;
+    for (; *required; required++) {
+        const int column = find_name(s->header, *required, 0);
+        const cell c = cell_of(r, column);
+        if (c.length > 0 && *c.start == '#')
+            return false;
+        filled_less_empty += c.length > 0 ? 1 : -1;
+        numbers |= is_number(r, column);
+    }
+    return numbers && filled_less_empty > 0;
+}
+
+static void find_rows(sheet *s, const char *const *required) {
+    s->record_of = allocate(s->records.count, sizeof *s->record_of);
+    s->record_of[0] = (int)(s->header - s->records.at);
+    for (int i = 0; i < s->records.count; i++) {
+        const record *r = &s->records.at[i];
+        const char first = first_character(r->text);
+        if (r == s->header || first == '\0')
+            continue;
+        if (first == '#' && (r < s->header || !is_named_row(s, r, required)))
+            continue;
+        if (first == '#' && r->text[strspn(r->text, " ")] == '#')
+            print_warning(
+                "%s, line %d: it starts with #, so it is skipped; if that is a name, put it in "
+                "quotes",
+                s->name, r->line);
+        else if (r > s->header)
+            s->record_of[++s->rows] = i;
+        else if (is_data(s, r))
+            sheet_die(s, r->line, "numbers above the header, which is in line %d", s->header->line);
+    }
+    if (s->rows == 0)
+        sheet_die(s, s->header->line, "no rows follow the header");
+}
+
+static const record *record_of(const sheet *s, int row) {
+    return &s->records.at[s->record_of[row + 1]];
+}
+
+int sheet_line(const sheet *s, int row) {
+    return record_of(s, row)->line;
 }
 
 bool sheet_row_overflows(const sheet *s, int row, char cause[SHEET_CAUSE]) {
-    int cells;
-    const int filled = count_row(s, row, &cells);
+    const int filled = count_filled(record_of(s, row));
     snprintf(cause, SHEET_CAUSE, "%d cells, but the header has %d%s", filled, s->columns,
              s->separator == ',' ? "; with decimal commas, separate cells by semicolons" : "");
     return filled > s->columns;
 }
 
-static void check_width(const sheet *s, int row) {
-    char cause[SHEET_CAUSE];
-    int cells;
-    if (sheet_row_overflows(s, row, cause))
-        sheet_die(s, s->line_of[row + 1], "%s", cause);
-    count_row(s, row, &cells);
-    if (cells < s->columns)
-        sheet_die(s, s->line_of[row + 1],
-                  "%d of the header's %d cells; if it is a comment, start it with #", cells,
-                  s->columns);
-}
-
-static void find_rows(sheet *s, int header) {
-    s->line_of = allocate(s->line_count, sizeof *s->line_of);
-    s->line_of[0] = header + 1;
-    for (int i = 0; i < s->line_count; i++) {
-        const char first = first_character(s->lines[i]);
-        if (i == header || first == '#' || first == '\0')
-            continue;
-        if (i > header) {
-            s->line_of[++s->rows] = i + 1;
-        } else if (s->separator != ' ' ? is_data(s->lines[i], s->separator)
-                                       : first >= '0' && first <= '9') {
-            sheet_die(s, i + 1, "numbers above the header, which is in line %d", header + 1);
-        }
-    }
-    if (s->rows == 0)
-        sheet_die(s, header + 1, "no rows follow the header");
-}
-
-static void split_cells(sheet *s) {
-    s->cells = allocate((int64_t)(s->rows + 1) * s->columns, sizeof *s->cells);
-    for (int row = 0; row <= s->rows; row++) {
-        const char *rest = s->lines[s->line_of[row] - 1], *end = rest + strlen(rest);
-        for (int column = 0; column < s->columns; column++)
-            s->cells[row * s->columns + column] =
-                rest ? cell_next(&rest, s->separator) : (cell){end, 0};
-    }
-}
-
 sheet sheet_parse_ragged(const char *name, char *text, const char *const *required) {
-    sheet s = {.name = name, .text = text};
-    split_lines(&s);
-    const int header = find_header(&s, required);
-    for (; *required; required++)
-        if (!count_names(s.lines[header], s.separator, (const char *[]){*required, NULL}))
-            sheet_die(&s, header + 1, "the header has no column %s", *required);
-    int cells;
-    s.columns = count_cells(s.lines[header], s.separator, &cells);
-    find_rows(&s, header);
-    split_cells(&s);
+    sheet s = {.name = name};
+    find_header(&s, text, required);
+    free(text);
+    s.columns = count_filled(s.header);
+    find_rows(&s, required);
     return s;
 }
 
 sheet sheet_parse(const char *name, char *text, const char *const *required) {
     const sheet s = sheet_parse_ragged(name, text, required);
-    for (int row = 0; row < s.rows; row++)
-        check_width(&s, row);
+    for (int row = 0; row < s.rows; row++) {
+        const record *r = record_of(&s, row);
+        char cause[SHEET_CAUSE];
+        if (sheet_row_overflows(&s, row, cause))
+            sheet_die(&s, r->line, "%s", cause);
+        if (r->count < s.columns)
+            sheet_die(&s, r->line,
+                      "%d of the header's %d cells; if it is a comment, start it with #", r->count,
+                      s.columns);
+    }
     return s;
 }
 
 void sheet_free(sheet *s) {
-    free(s->text);
-    free(s->lines);
-    free(s->line_of);
-    free(s->cells);
+    records_free(s->records);
+    free(s->record_of);
 }
 
 int sheet_column(const sheet *s, const char *name) {
-    int found = -1;
-    for (int column = 0; column < s->columns; column++) {
-        if (!cell_is(s->cells[column], name))
-            continue;
-        if (found >= 0)
-            sheet_die(s, s->line_of[0], "two columns are named %s", name);
-        found = column;
-    }
+    const int found = find_name(s->header, name, 0);
+    if (found >= 0 && find_name(s->header, name, found + 1) >= 0)
+        sheet_die(s, s->header->line, "two columns are named %s", name);
     return found;
 }
 
 cell sheet_cell(const sheet *s, int row, int column) {
-    return s->cells[(row + 1) * s->columns + column];
+    return cell_of(record_of(s, row), column);
 }
 
 void sheet_write_cell(FILE *file, const sheet *s, int row, int column) {
-    const cell c = sheet_cell(s, row, column);
-    const char *line = s->lines[s->line_of[row + 1] - 1], *start = c.start, *end = start + c.length;
-    /* A cell comes without its quotes, but those at its ends may be part of its text. */
-    while (start > line && strchr("\"'", start[-1]))
-        start--;
-    end += strspn(end, "\"'");
-    const bool quoted = end - start > 1 && *start == '"' && end[-1] == '"';
-    start += quoted;
-    end -= quoted;
-    const char *mark = start + strcspn(start, ",\"\n") < end ? "\"" : "";
-    fputs(mark, file);
-    for (; start < end; start++) {
-        if (*start == '"' && !quoted)
-            fputc('"', file);
-        fputc(*start, file);
-    }
-    fputs(mark, file);
+    const record *r = record_of(s, row);
+    record_write_cell(file, column < r->count ? r->cells[column] : "");
 }
 
 double sheet_number(sheet *s, int row, int column) {
-    const cell c = sheet_cell(s, row, column), name = s->cells[column];
-    const int line = s->line_of[row + 1];
+    const cell c = sheet_cell(s, row, column), name = sheet_cell(s, -1, column);
+    const int line = sheet_line(s, row);
     double value;
     char mark;
     if (!cell_number(c, &value, &mark))
@@ -249,8 +223,8 @@ double sheet_number(sheet *s, int row, int column) {
 }
 
 /* A spreadsheet may have put key and value in two cells. Only "key =" cannot be prose. */
-static double note_in(const sheet *s, int index, const char *key) {
-    const char *start = s->lines[index] + strspn(s->lines[index], PADDING);
+static double note_in(const sheet *s, const record *r, const char *key) {
+    const char *start = r->text + strspn(r->text, PADDING);
     start += strspn(start, "# \t,;\"");
     const char *middle = start + strcspn(start, "=:,;|\t");
     if (!*middle || !cell_is(cell_trimmed(start, middle, ""), key))
@@ -262,21 +236,20 @@ static double note_in(const sheet *s, int index, const char *key) {
     if (cell_number(c, &value, &mark))
         return value;
     if (*middle == '=')
-        sheet_die(s, index + 1, "%s is '%.*s', which is not a plain number", key, shown(c),
-                  c.start);
+        sheet_die(s, r->line, "%s is '%.*s', which is not a plain number", key, shown(c), c.start);
     return NAN;
 }
 
 double sheet_note(const sheet *s, const char *key, int *line) {
     double found = NAN;
-    for (int i = 0; i < s->line_count; i++) {
-        const double value = note_in(s, i, key);
+    for (const record *r = s->records.at; r < s->records.at + s->records.count; r++) {
+        const double value = note_in(s, r, key);
         if (isnan(value))
             continue;
         if (!isnan(found) && value != found)
-            sheet_die(s, i + 1, "%s is %.10g, but %.10g in line %d", key, value, found, *line);
+            sheet_die(s, r->line, "%s is %.10g, but %.10g in line %d", key, value, found, *line);
         found = value;
-        *line = i + 1;
+        *line = r->line;
     }
     return found;
 }

@@ -5,6 +5,7 @@
 #include <stdio.h>
 
 #include "common/cell.h"
+#include "common/record.h"
 
 #ifdef __cplusplus
 extern "C" {
@@ -14,14 +15,12 @@ enum { SHEET_CAUSE = 400 }; /* the room for the cause of a fault */
 
 typedef struct {
     const char *name; /* for messages */
-    char *text;
-    char **lines;
-    int line_count;
+    record_list records;
+    const record *header;
     char separator;
     int rows, columns;
-    int *line_of; /* the line, from 1, of the header and then of each row */
-    cell *cells;  /* by rows, the header first */
-    char mark;    /* the decimal mark, once one was read */
+    int *record_of; /* the header, and then each row */
+    char mark;      /* the decimal mark, once one was read */
     int mark_line;
 } sheet;
 
@@ -43,10 +42,13 @@ void sheet_die(const sheet *s, int line, const char *format, ...)
 /* The column of that name, or -1. */
 int sheet_column(const sheet *s, const char *name);
 
-/* The cell in a row, from 0, of a column. Row -1 is the header. */
+/* The line, from 1, of a row, from 0. Row -1 is the header. */
+int sheet_line(const sheet *s, int row);
+
+/* The cell in a row of a column. */
 cell sheet_cell(const sheet *s, int row, int column);
 
-/* Writes it for a file with commas between cells, in quotes if it needs them. */
+/* Writes its whole text by record_write_cell(). */
 void sheet_write_cell(FILE *file, const sheet *s, int row, int column);
 
 /* The number in a row, from 0, of a column. */

@@ -1,120 +1,87 @@
 #include "common/text.h"
 
+#include <ctype.h>
 #include <errno.h>
-#include <stdbool.h>
+#include <iconv.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "common/errors.h"
 
-enum { MAX_MEGABYTES = 64, END_OF_DOS_FILE = 0x1A, BYTE_ORDER_MARK = 0xFEFF };
+enum { MAX_MEGABYTES = 64 };
 
 typedef struct {
-    size_t width; /* bytes in a code unit */
-    bool big_endian;
+    const char *name;
+    size_t width;      /* bytes in a code unit */
+    const char *start; /* the first character: the byte-order mark, or else ASCII, shown as A */
 } encoding;
 
-static uint32_t code_unit(const unsigned char *bytes, encoding e) {
-    uint32_t unit = 0;
-    for (size_t i = 0; i < e.width; i++)
-        unit = unit << 8 | bytes[e.big_endian ? i : e.width - 1 - i];
-    return unit;
+static const encoding ENCODINGS[] = {
+    {"UTF-32LE", 4, "\xFF\xFE\0\0"}, {"UTF-32LE", 4, "A\0\0\0"},  {"UTF-32BE", 4, "\0\0\xFE\xFF"},
+    {"UTF-32BE", 4, "\0\0\0A"},      {"UTF-16LE", 2, "\xFF\xFE"}, {"UTF-16LE", 2, "A\0"},
+    {"UTF-16BE", 2, "\xFE\xFF"},     {"UTF-16BE", 2, "\0A"},      {"UTF-8", 1, ""}};
+
+static const encoding *encoding_of(const unsigned char *bytes, size_t size) {
+    unsigned char start[4] = {1, 1, 1, 1};
+    for (size_t i = 0; i < size && i < sizeof start; i++)
+        start[i] = bytes[i] > 0 && bytes[i] < 0x80 ? 'A' : bytes[i];
+    const encoding *e = ENCODINGS;
+    while (e->width > 1 && memcmp(start, e->start, e->width) != 0)
+        e++;
+    return e;
 }
 
-/* A wide encoding shows in its first character: a byte-order mark, or ASCII padded with zeros. */
-static encoding detect(const unsigned char *bytes, size_t size) {
-    static const encoding wide[] = {{4, false}, {4, true}, {2, false}, {2, true}};
-    for (size_t i = 0; i < sizeof wide / sizeof *wide; i++) {
-        const uint32_t first = size >= wide[i].width ? code_unit(bytes, wide[i]) : 0;
-        if (first == BYTE_ORDER_MARK || (first > 0 && first < 0x80))
-            return wide[i];
-    }
-    return (encoding){1, false};
+/* Appends UTF-8 at `*end`, up to the first byte that is invalid. Returns the bytes that it took. */
+static size_t convert(const char *from, const unsigned char *bytes, size_t size, char **end) {
+    iconv_t converter = iconv_open("UTF-8", from);
+    if ((intptr_t)converter == -1)
+        die("iconv cannot read %s: %s", from, strerror(errno));
+    char *in = (char *)(uintptr_t)bytes; /* iconv() only reads it */
+    size_t left = size, room = 3 * size;
+    (void)iconv(converter, &in, &left, end, &room);
+    iconv_close(converter);
+    return size - left;
 }
 
-/* Reads a character and moves past it. A byte that starts no UTF-8 sequence is Latin-1. */
-static uint32_t next_character(const unsigned char *bytes, size_t size, encoding e, size_t *at) {
-    const uint32_t first = code_unit(bytes + *at, e);
-    *at += e.width;
-    if (e.width > 1 || first < 0xC2 || first > 0xF4)
-        return first;
-    const size_t more = first < 0xE0 ? 1 : first < 0xF0 ? 2 : 3;
-    uint32_t code = first & (0x3FU >> more);
-    for (size_t i = *at; i < *at + more; i++) {
-        if (i >= size || (bytes[i] & 0xC0) != 0x80)
-            return first;
-        code = code << 6 | (bytes[i] & 0x3FU);
-    }
-    *at += more;
-    return code;
-}
-
-/* Gives 0 for a character that takes no room. */
-static char to_ascii(uint32_t code) {
-    switch (code) {
-    case BYTE_ORDER_MARK:
-    case END_OF_DOS_FILE:
-    case 0x200B: /* zero-width space */
-        return 0;
-    case 0xA0: /* no-break, thin and narrow spaces */
-    case 0x2009:
-    case 0x202F:
-        return ' ';
-    case 0x2212: /* minus sign */
-        return '-';
-    case 0xB2: /* superscripts, as in units */
-    case 0xB3:
-        return (char)('0' + code - 0xB0);
-    case '\r':
-    case '\n':
-        return '\n';
-    default:
-        return (char)(code == '\t' || (code >= ' ' && code <= '~') ? code : '?');
-    }
-}
-
-/* Control characters and halves of UTF-16 pairs have no UTF-8, and become '?'. */
-static char *put_utf8(char *end, uint32_t code) {
-    if (code < 0xA0 || (code >= 0xD800 && code < 0xE000) || code > 0x10FFFF) {
-        *end = '?';
-        return end + 1;
-    }
-    int more = code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
-    *end++ = (char)((0xFF80U >> more & 0xFF) | code >> 6 * more);
-    while (more-- > 0)
-        *end++ = (char)(0x80 | (code >> 6 * more & 0x3F));
-    return end;
-}
-
-static char *decode(const char *name, const unsigned char *bytes, size_t size, bool utf8) {
-    const encoding e = detect(bytes, size);
-    if (size % e.width != 0)
-        die("%s: it ends in the middle of a UTF-%zu character", name, 8 * e.width);
-    char *text = allocate(2 * (int64_t)size + 1, 1), *end = text;
+/* In place: each text is replaced by a shorter one. */
+static void simplify(const char *name, char *text, const char *end) {
+    static const char *const PLAIN[][2] = {{"\r\n", "\n"},  {"\r", "\n"},    {"\x1A", ""},
+                                           {"\uFEFF", ""},  {"\u200B", ""},  {"\u00A0", " "},
+                                           {"\u2009", " "}, {"\u202F", " "}, {"\u2212", "-"},
+                                           {"\u00B2", "2"}, {"\u00B3", "3"}};
+    const size_t count = sizeof PLAIN / sizeof *PLAIN;
     int line = 1;
-    uint32_t previous = 0;
-    for (size_t at = 0; at < size;) {
-        const uint32_t code = next_character(bytes, size, e, &at);
-        if (code == 0)
+    for (const char *c = text; c < end;) {
+        if (*c == 0)
             die("%s, line %d: a zero byte, so this is no text; save it as CSV", name, line);
-        const char c = to_ascii(code);
-        if (c == '?' && utf8) {
-            end = put_utf8(end, code);
-        } else if (c && !(code == '\n' && previous == '\r')) {
-            *end++ = c;
-            line += c == '\n';
-        }
-        previous = code;
+        size_t i = *c >= ' ' && *c <= '~' ? count : 0;
+        while (i < count && strncmp(c, PLAIN[i][0], strlen(PLAIN[i][0])) != 0)
+            i++;
+        const char plain = *(i < count ? PLAIN[i][1] : c);
+        c += i < count ? strlen(PLAIN[i][0]) : 1;
+        line += plain == '\n';
+        if (plain)
+            *text++ = (char)(iscntrl((unsigned char)plain) && !strchr("\t\n", plain) ? '?' : plain);
     }
-    return text;
+    *text = 0;
 }
 
 char *text_decode(const char *name, const unsigned char *bytes, size_t size) {
-    return decode(name, bytes, size, false);
+    const encoding *e = encoding_of(bytes, size);
+    if (size % e->width != 0)
+        die("%s: it ends in the middle of a UTF-%zu character", name, 8 * e->width);
+    char *text = allocate(3 * (int64_t)size + 1, 1), *end = text;
+    /* Files that were joined may mix UTF-8 and a code page, so each invalid byte counts alone. */
+    for (size_t at = 0; (at += convert(e->name, bytes + at, size - at, &end)) < size;
+         at += e->width)
+        if (e->width > 1 || !convert("WINDOWS-1252", bytes + at, 1, &end))
+            *end++ = '?';
+    simplify(name, text, end);
+    return text;
 }
 
-static char *read_file(const char *path, bool utf8) {
+char *text_read(const char *path) {
     FILE *file = fopen(path, "rb");
     if (!file)
         die("cannot read %s: %s", path, strerror(errno));
@@ -127,15 +94,7 @@ static char *read_file(const char *path, bool utf8) {
     if (size == room)
         die("%s: a table must be smaller than %d MB", path, MAX_MEGABYTES);
     fclose(file);
-    char *text = decode(path, bytes, size, utf8);
+    char *text = text_decode(path, bytes, size);
     free(bytes);
     return text;
-}
-
-char *text_read(const char *path) {
-    return read_file(path, false);
-}
-
-char *text_read_utf8(const char *path) {
-    return read_file(path, true);
 }

@@ -32,7 +32,7 @@ typedef struct {
 __attribute__((format(printf, 2, 3))) static bool refuse(table *t, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
-    fprintf(stderr, "error: %s, line %d: ", t->cells.name, t->cells.line_of[t->row + 1]);
+    fprintf(stderr, "error: %s, line %d: ", t->cells.name, sheet_line(&t->cells, t->row));
     vfprintf(stderr, format, arguments);
     fputc('\n', stderr);
     va_end(arguments);
@@ -212,7 +212,7 @@ int main(int argc, char **argv) {
         option_end()};
     options_parse(argc, argv, "The k-ratios of thick samples of two elements.", options);
 
-    table t = {.cells = path ? sheet_parse_ragged(path, text_read_utf8(path), REQUIRED)
+    table t = {.cells = path ? sheet_parse_ragged(path, text_read(path), REQUIRED)
                              : sheet_parse("kratios", builtin_text("kratios"), REQUIRED)};
     measurement *rows = read_rows(&t);
     /* out= may name the table itself, so it is only tried now, and emptied when all is known. */

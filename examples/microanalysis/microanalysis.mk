@@ -34,4 +34,4 @@ $(MICROANALYSIS): $(BUILD)/examples/%: $(BUILD)/examples/microanalysis/%.o \
 
 # The physics follows the archives that it uses, so those are named again.
 $(MICROANALYSIS_TESTS): $(MICROANALYSIS_PHYSICS) | $(MICROANALYSIS)
-$(MICROANALYSIS_TESTS): private TEST_LIBS = $(TEST_ARCHIVES) $(XRAY_LIBS) -lcmocka -pthread $(LIBS)
+$(MICROANALYSIS_TESTS): private TEST_LIBS = $(TEST_ARCHIVES) $(CSV_LIBS) $(XRAY_LIBS) -lcmocka -pthread $(LIBS)

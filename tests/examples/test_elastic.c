@@ -54,6 +54,13 @@ static void other_layouts_give_the_same_numbers(void **state) {
         "400;0,02;0,5;1,25\n2,00E+04;2,50E-03;0,125;0,25\n",
         "# Z: atomic number\nZ,29,,\n# density_kg_per_m3: 8960\n# atoms_per_nm3 = 84.91232\n" HEADER
             LOW HIGH,
+        "\xEF\xBB\xBF" NOTES "# \xB5\x81\nenergy_eV,sigma_total_nm\xB2,G_1,G_2\n" LOW HIGH,
+        "\"An open quote\n# a 5\" disc,\"\n" PLAIN "# \"\n",
+        NOTES "\"Energy\n(eV)\",sigma_total_nm2,G_1,G_2\n" LOW "\"#900\",0.01,0.2,0.3\n" HIGH,
+        NOTES "name," HEADER "\"big\" grain," LOW "a \"b,c\" d," HIGH,
+        NOTES "name," HEADER "\"#1\"," LOW "\"# a, b\",,,,\n\"#\"\"2\"\"\n\"," HIGH,
+        NOTES "energy_eV sigma_total_nm2 G_1 G_2 a b\n400 .02 .5 1.25 \"\" \n"
+              "2e4\t.0025\t\t.125 .25 \"x  y\" 5\"\n",
     };
     for (int i = 0; i < COUNT(TEXTS); i++)
         assert_reads_as_plain(TEXTS[i], strlen(TEXTS[i]));

@@ -169,25 +169,6 @@ int pnbci_beam_diffusing_faces(const pnbci_beam *beam) {
     return faces;
 }
 
-pnbc_status pnbci_beams_init(pnbci_beams *beams, const pnbci_problem *problem) {
-    int count = 0;
-    for (const pnbci_sampled_source *sampled = problem->sources; sampled; sampled = sampled->next)
-        count += sampled->kind == PNBCI_BEAM;
-    beams->count = 0;
-    PNBCI_TRY(PNBCI_NEW(beams->beam, count));
-    for (const pnbci_sampled_source *sampled = problem->sources; sampled; sampled = sampled->next)
-        if (sampled->kind == PNBCI_BEAM)
-            PNBCI_TRY(pnbci_beam_create(problem, sampled->source, sampled->dim, sampled->side,
-                                        &beams->beam[beams->count++]));
-    return PNBC_OK;
-}
-
-void pnbci_beams_release(pnbci_beams *beams) {
-    for (int b = 0; b < beams->count; b++)
-        pnbci_beam_destroy(beams->beam[b]);
-    pnbci_free(beams->beam);
-}
-
 int pnbci_beams_diffusing_faces(const pnbci_beams *beams) {
     int faces = 0;
     for (int b = 0; b < beams->count; b++)

@@ -53,10 +53,6 @@ typedef struct {
     int count;
 } pnbci_beams;
 
-/* Those of the problem's sources. Release the beams even if this fails. */
-pnbc_status pnbci_beams_init(pnbci_beams *beams, const pnbci_problem *problem);
-void pnbci_beams_release(pnbci_beams *beams);
-
 int pnbci_beams_diffusing_faces(const pnbci_beams *beams);
 
 /* Writes the `profiles` samples that the beam would take of a profile. NULL is 1. */

@@ -1,39 +1,37 @@
 #include "coefficients/coefficients.h"
 
-#include "problem/sources.h"
-
-#include <string.h>
-
-static pnbc_status allocate(const pnbci_problem *problem, const pnbci_beams *beams,
-                            pnbci_coefficients *coefficients) {
-    int64_t separable = 0;
-    bool general = false;
-    for (const pnbci_sampled_source *sampled = problem->sources; sampled; sampled = sampled->next) {
-        separable += sampled->kind == PNBCI_VOLUME && sampled->vector;
-        general = general || (sampled->kind == PNBCI_VOLUME && !sampled->vector);
-    }
-    PNBCI_TRY(pnbci_rates_init(&coefficients->rates, problem, &coefficients->pool));
-    PNBCI_TRY(PNBCI_POOL_NEW(&coefficients->pool, coefficients->work,
-                             problem->system->full_size + problem->system->size));
-    PNBCI_TRY(PNBCI_POOL_NEW(&coefficients->pool, coefficients->weight,
-                             separable * problem->system->size));
-    if (general)
-        PNBCI_TRY(PNBCI_POOL_NEW(&coefficients->pool, coefficients->own_q, problem->layout.size));
-    PNBCI_TRY(pnbci_inflow_init(&coefficients->inflow, problem, pnbci_beams_diffusing_faces(beams),
-                                &coefficients->pool));
-    coefficients->beams = beams->count;
-    PNBCI_TRY(PNBCI_POOL_NEW(&coefficients->pool, coefficients->beam, beams->count));
-    for (int b = 0; b < beams->count; b++)
-        PNBCI_TRY(pnbci_uncollided_create(problem, beams->beam[b], &coefficients->pool,
-                                          &coefficients->beam[b]));
+static pnbc_status add_to(pnbci_source_list *list, pnbci_source_room member, pnbci_pool *pool) {
+    PNBCI_TRY(PNBCI_POOL_GROW(pool, list->member, list->count));
+    list->member[list->count++] = member;
     return PNBC_OK;
 }
 
-pnbc_status pnbci_coefficients_create(const pnbci_problem *problem, const pnbci_beams *beams,
+pnbc_status pnbci_coefficients_add(const pnbci_problem *problem, pnbci_coefficients *coefficients,
+                                   const pnbci_sampled_source *source) {
+    pnbci_source_room member = {source, NULL};
+    if (source->ops->reserve)
+        PNBCI_TRY(source->ops->reserve(problem, source, coefficients, &member.room));
+    PNBCI_TRY(add_to(&coefficients->all, member, &coefficients->pool));
+    return source->source && source->source->flashes
+               ? PNBC_OK
+               : add_to(&coefficients->between_flashes, member, &coefficients->pool);
+}
+
+static pnbc_status allocate(const pnbci_problem *problem, pnbci_coefficients *coefficients) {
+    PNBCI_TRY(pnbci_rates_init(&coefficients->rates, problem, &coefficients->pool));
+    PNBCI_TRY(PNBCI_POOL_NEW(&coefficients->pool, coefficients->work,
+                             problem->system->full_size + problem->system->size));
+    for (const pnbci_sampled_source *s = coefficients->sources->first; s; s = s->next)
+        PNBCI_TRY(pnbci_coefficients_add(problem, coefficients, s));
+    return PNBC_OK;
+}
+
+pnbc_status pnbci_coefficients_create(const pnbci_problem *problem, const pnbci_sources *sources,
                                       pnbci_coefficients **coefficients) {
     pnbci_coefficients *made = NULL;
     PNBCI_TRY(PNBCI_NEW(made, 1));
-    const pnbc_status status = allocate(problem, beams, made);
+    made->sources = sources;
+    const pnbc_status status = allocate(problem, made);
     if (status == PNBC_OK)
         *coefficients = made;
     else
@@ -47,69 +45,37 @@ void pnbci_coefficients_destroy(pnbci_coefficients *coefficients) {
     pnbci_free(coefficients);
 }
 
-bool pnbci_problem_varies(const pnbci_problem *problem) {
+bool pnbci_varies(const pnbci_problem *problem, const pnbci_sources *sources) {
     for (int c = 0; c < problem->constituents; c++)
         if (pnbci_material_varies(problem->constituent[c].material))
             return true;
-    for (const pnbci_sampled_source *sampled = problem->sources; sampled; sampled = sampled->next)
-        if (sampled->source->amplitude || sampled->source->flashes || sampled->source->function)
-            return true;
-    return false;
-}
-
-static pnbc_status fill_volume(const pnbci_problem *problem, pnbci_coefficients *coefficients) {
-    double *weight = coefficients->weight;
-    const size_t bytes = (size_t)problem->layout.size * sizeof *coefficients->q;
-    coefficients->q = coefficients->own_q ? coefficients->own_q : problem->nodal_source;
-    if (coefficients->own_q && problem->nodal_source)
-        memcpy(coefficients->own_q, problem->nodal_source, bytes);
-    else if (coefficients->own_q)
-        memset(coefficients->own_q, 0, bytes);
-    for (const pnbci_sampled_source *sampled = problem->sources; sampled; sampled = sampled->next) {
-        if (sampled->kind != PNBCI_VOLUME)
-            continue;
-        double amplitude = 1;
-        PNBCI_TRY(sampled->vector
-                      ? pnbci_source_amplitude_with(sampled->source, coefficients->t,
-                                                    coefficients->flash, &amplitude)
-                      : pnbci_source_add_everywhere(problem, sampled->source, coefficients->t,
-                                                    coefficients->work, coefficients->own_q));
-        for (int64_t slot = 0; sampled->vector && slot < problem->system->size; slot++)
-            *weight++ = amplitude * sampled->vector[problem->layout.stored[slot]];
-    }
-    return PNBC_OK;
+    return sources->varies;
 }
 
 pnbc_status pnbci_coefficients_fill_here(const pnbci_problem *problem,
                                          pnbci_coefficients *coefficients, double t) {
     PNBCI_TRY(pnbci_check_finite("t", t));
     coefficients->t = t;
-    if (coefficients->version == problem->version && !pnbci_problem_varies(problem))
+    if (coefficients->version == problem->version && !pnbci_varies(problem, coefficients->sources))
         return PNBC_OK;
     coefficients->version = 0;
     PNBCI_TRY(pnbci_rates_fill(&coefficients->rates, problem, t, coefficients->work));
-    PNBCI_TRY(fill_volume(problem, coefficients));
-    PNBCI_TRY(pnbci_inflow_fill(&coefficients->inflow, problem, t, coefficients->flash,
-                                coefficients->work));
-    const pnbci_beam_conditions at = {.t = t,
-                                      .total = &coefficients->rates.total,
-                                      .rate = coefficients->rates.rate,
-                                      .g = coefficients->inflow.g};
-    for (int b = 0; b < coefficients->beams; b++)
-        PNBCI_TRY(pnbci_uncollided_fill(problem, coefficients->beam[b], &at));
+    coefficients->q = NULL;
+    coefficients->products = 0;
+    pnbci_inflow_clear(&coefficients->inflow, &problem->layout);
+    const pnbci_source_list *acting =
+        coefficients->flash.amplitude != 0 ? &coefficients->all : &coefficients->between_flashes;
+    for (const pnbci_source_room *at = acting->member; at < acting->member + acting->count; at++)
+        PNBCI_TRY(at->source->ops->fill(problem, at->source, coefficients, at->room));
     coefficients->version = problem->version;
     return PNBC_OK;
 }
 
-pnbci_source_line_count pnbci_count_source_lines(const pnbci_problem *problem,
-                                                 const pnbci_beams *beams) {
-    pnbci_source_line_count count = {0, 0};
-    for (int b = 0; b < beams->count; b++)
-        count.of_beams += pnbci_beam_source_line_count(beams->beam[b]);
-    count.all = count.of_beams;
-    for (const pnbci_sampled_source *sampled = problem->sources; sampled; sampled = sampled->next)
-        count.all += sampled->kind == PNBCI_VOLUME;
-    return count;
+bool pnbci_has_source_lines(const pnbci_coefficients *coefficients, int family) {
+    for (int p = 0; p < coefficients->products; p++)
+        if (coefficients->product[p].families >> family & 1)
+            return true;
+    return coefficients->beam_lines > 0;
 }
 
 int pnbci_row_sources(const pnbci_problem *problem, const pnbci_coefficients *coefficients,
@@ -117,12 +83,12 @@ int pnbci_row_sources(const pnbci_problem *problem, const pnbci_coefficients *co
                       pnbci_source_line *lines) {
     const pnbci_family *shape = &problem->layout.family[family];
     int count = 0;
-    for (const pnbci_sampled_source *sampled = problem->sources; sampled; sampled = sampled->next)
-        if (sampled->kind == PNBCI_VOLUME && sampled->vector) {
-            const double *weight =
-                coefficients->weight + count * problem->system->size + shape->first_slot;
-            lines[count++] = (pnbci_source_line){sampled->shape.line[family][row], weight};
-        }
+    for (int p = 0; p < coefficients->products; p++) {
+        const pnbci_product_term *product = &coefficients->product[p];
+        if (product->families >> family & 1)
+            lines[count++] = (pnbci_source_line){product->profile->line[family][row],
+                                                 product->weight + shape->first_slot};
+    }
     for (int b = 0; beam_lines && b < coefficients->beams; b++) {
         const int added = pnbci_uncollided_source_lines(problem, coefficients->beam[b], family, row,
                                                         first, beam_lines, lines + count);

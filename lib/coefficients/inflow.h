@@ -11,13 +11,16 @@ typedef struct {
     double entering[3][2]; /* its integral over this part of the face */
 } pnbci_inflow;
 
-/* Makes room for g on the faces held here through which something flows in. Bit 2 dim + side of
- * `lit` is set if a beam adds to that face's g. */
-pnbc_status pnbci_inflow_init(pnbci_inflow *inflow, const pnbci_problem *problem, int lit,
-                              pnbci_pool *pool);
+/* Makes room for g on the faces held here that have none yet, if bit 2 dim + side of `faces` is
+ * set. */
+pnbc_status pnbci_inflow_reserve(pnbci_inflow *inflow, const pnbci_problem *problem, int faces,
+                                 pnbci_pool *pool);
 
-/* `work` is that of pnbci_source_call. Allocates nothing. */
-pnbc_status pnbci_inflow_fill(pnbci_inflow *inflow, const pnbci_problem *problem, double t,
-                              pnbci_flash flash, double *work);
+void pnbci_inflow_clear(pnbci_inflow *inflow, const pnbci_layout *layout);
+
+/* Adds factor * g at one node of an odd family on a face. `g` is in the system's numbering, and
+ * lets in the given current. */
+void pnbci_inflow_add(pnbci_inflow *inflow, const pnbci_layout *layout, int dim, int side, int f,
+                      int64_t index, double factor, const double *g, double current);
 
 #endif

@@ -1,8 +1,12 @@
 #include "coefficients/rates.h"
 
+#include "core/dense.h"
+
+#include <math.h>
+
 pnbc_status pnbci_rates_init(pnbci_rates *rates, const pnbci_problem *problem, pnbci_pool *pool) {
     pnbci_density_sum *const sums[] = {&rates->m, &rates->m_change, &rates->absorption,
-                                       &rates->total};
+                                       &rates->total, &rates->fastest};
     for (size_t n = 0; n < sizeof sums / sizeof sums[0]; n++)
         PNBCI_TRY(PNBCI_POOL_NEW(pool, sums[n]->per_density, problem->constituents));
     PNBCI_TRY(PNBCI_POOL_NEW(pool, rates->rate, problem->rate_count));
@@ -22,8 +26,13 @@ static pnbc_status fill_constituent(pnbci_rates *rates, const pnbci_problem *pro
     rates->m_change.per_density[c] = pnbci_direction(problem) * values.slope;
     rates->absorption.per_density[c] = work[0];
     rates->total.per_density[c] = values.total;
-    for (int64_t r = 0; r < problem->rate_count; r++)
-        rates->rate[r].per_density[c] = work[r] + rates->m_change.per_density[c];
+    double fastest = 0;
+    for (int64_t r = 0; r < problem->rate_count; r++) {
+        const double rate = rates->rate[r].per_density[c] =
+            work[r] + rates->m_change.per_density[c];
+        fastest = fabs(rate) > fastest ? fabs(rate) : fastest;
+    }
+    rates->fastest.per_density[c] = fastest;
     return PNBC_OK;
 }
 
@@ -32,6 +41,7 @@ pnbc_status pnbci_rates_fill(pnbci_rates *rates, const pnbci_problem *problem, d
     for (int c = 0; c < problem->constituents; c++)
         PNBCI_TRY(fill_constituent(rates, problem, c, t, work));
     rates->m.base = problem->slowing ? 0 : 1 / problem->speed;
+    rates->fastest.base = pnbci_dense_largest(problem->base_rate, problem->rate_count);
     rates->uniform_m = pnbci_density_sum_uniform(problem, &rates->m);
     for (int64_t r = 0; r < problem->rate_count; r++) {
         rates->rate[r].base = problem->base_rate[r];

@@ -9,6 +9,7 @@ typedef struct {
     pnbci_density_sum m_change;   /* dm per unit of direction * t */
     pnbci_density_sum absorption; /* sigma_a */
     pnbci_density_sum total;      /* sigma_t */
+    pnbci_density_sum fastest;    /* a bound on the size of every rate */
     pnbci_density_sum *rate;      /* by rate index: base_rate + sigma_t - sigma_l + m_change */
     double *rate_per_density;     /* holds their `per_density`, as [rate index][constituent] */
 

@@ -54,16 +54,18 @@ void pnbci_free(void *memory) {
 }
 
 /* The room doubles whenever the count reaches a power of two. */
-pnbc_status pnbci_grow(void *pointer, int64_t count, size_t size) {
+pnbc_status pnbci_grow(pnbci_pool *pool, void *pointer, int64_t count, size_t size) {
     if (count & (count - 1))
         return PNBC_OK;
-    void *old = NULL, *grown = pnbci_alloc(count > 0 ? pnbci_product(2, count) : 1, size);
+    const int64_t room = count > 0 ? pnbci_product(2, count) : 1;
+    void *old = NULL, *grown = pool ? pnbci_pool_alloc(pool, room, size) : pnbci_alloc(room, size);
     if (!grown)
         return PNBC_ERROR_MEMORY;
     memcpy((void *)&old, pointer, sizeof old);
     if (count > 0)
         memcpy(grown, old, (size_t)count * size);
-    pnbci_free(old);
+    if (!pool)
+        pnbci_free(old);
     memcpy(pointer, (const void *)&grown, sizeof grown);
     return PNBC_OK;
 }
@@ -105,7 +107,11 @@ int64_t pnbci_pool_bytes(const pnbci_pool *pool) {
 }
 
 void pnbci_pool_free(pnbci_pool *pool) {
-    while (pool->last) {
+    pnbci_pool_free_since(pool, (pnbci_pool){NULL});
+}
+
+void pnbci_pool_free_since(pnbci_pool *pool, pnbci_pool earlier) {
+    while (pool->last != earlier.last) {
         void *memory = pool->last;
         pool->last = header_of(memory)->previous;
         pnbci_free(memory);

@@ -30,11 +30,6 @@ void pnbci_ask_for_huge_pages(void *memory, size_t bytes);
 #define PNBCI_COPY(pointer, items, count) \
     (((pointer) = pnbci_copy((items), (count), sizeof *(pointer))) ? PNBC_OK : PNBC_ERROR_MEMORY)
 
-/* Makes room for one more item in an array of `count`, which is NULL at first and grows only so.
- * `pointer` is the address of the pointer to it. After a failure the array is as it was. */
-pnbc_status pnbci_grow(void *pointer, int64_t count, size_t size);
-#define PNBCI_GROW(pointer, count) pnbci_grow((void *)&(pointer), (count), sizeof *(pointer))
-
 /* Owns many allocations with one lifetime, so that a set-up that fails has one thing to undo.
  * A zeroed pool is empty. */
 typedef struct {
@@ -44,6 +39,16 @@ typedef struct {
 void *pnbci_pool_alloc(pnbci_pool *pool, int64_t count, size_t size);
 int64_t pnbci_pool_bytes(const pnbci_pool *pool);
 void pnbci_pool_free(pnbci_pool *pool);
+/* Frees what a pool has gained since it was `earlier`. */
+void pnbci_pool_free_since(pnbci_pool *pool, pnbci_pool earlier);
+
+/* Makes room for one more item in an array of `count`, which is NULL at first and grows only so.
+ * `pointer` is the address of the pointer to it. After a failure the array is as it was. `pool`
+ * may be NULL; a pool keeps the arrays that were outgrown. */
+pnbc_status pnbci_grow(pnbci_pool *pool, void *pointer, int64_t count, size_t size);
+#define PNBCI_POOL_GROW(pool, pointer, count) \
+    pnbci_grow((pool), (void *)&(pointer), (count), sizeof *(pointer))
+#define PNBCI_GROW(pointer, count) PNBCI_POOL_GROW(NULL, pointer, count)
 
 #define PNBCI_POOL_NEW(pool, pointer, count)                                      \
     (((pointer) = pnbci_pool_alloc((pool), (count), sizeof *(pointer))) ? PNBC_OK \

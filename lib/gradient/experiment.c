@@ -3,23 +3,12 @@
 #include "measure/reading.h"
 #include "problem/checks.h"
 
-/* The g of a caller's own condition is a source too. */
-static void darken(pnbci_experiment *e, const pnbci_problem *problem) {
-    e->dark = pnbci_problem_without_sources(problem);
-    for (int face = 0; face < PNBCI_FACES; face++) {
-        pnbci_face *copy = &e->dark_face[face / 2][face % 2];
-        if (!problem->face[face / 2][face % 2])
-            continue;
-        *copy = *problem->face[face / 2][face % 2];
-        copy->g = NULL;
-        e->dark.face[face / 2][face % 2] = copy;
-    }
-}
+static const pnbci_sources no_sources;
 
 static pnbc_status create_sets(const pnbci_experiment *e, const pnbci_problem *problem,
-                               const pnbci_beams *beams, pnbci_loaded_step *loaded) {
+                               const pnbci_sources *sources, pnbci_loaded_step *loaded) {
     for (int n = 0; n < e->method->nodes; n++)
-        PNBCI_TRY(pnbci_coefficients_create(problem, beams, &loaded->at[n]));
+        PNBCI_TRY(pnbci_coefficients_create(problem, sources, &loaded->at[n]));
     return PNBC_OK;
 }
 
@@ -49,7 +38,7 @@ static pnbc_status replan(pnbci_experiment *e) {
         PNBCI_TRY(e->method->prepare(e));
     for (pnbci_loaded_step *step = e->forward_step; step < e->forward_step + e->at_once; step++)
         if (pnbci_problem_varies(&e->lit))
-            PNBCI_TRY(create_sets(e, &e->lit, &e->plan.beams, step));
+            PNBCI_TRY(create_sets(e, &e->lit, e->plan.coefficients->sources, step));
         else
             for (int n = 0; n < e->method->nodes; n++)
                 step->at[n] = e->plan.coefficients;
@@ -63,13 +52,9 @@ static pnbc_status light_all(pnbci_experiment *e) {
     PNBCI_TRY(PNBCI_POOL_NEW(&e->pool, ones, e->scan.members));
     for (int64_t s = 0; s < e->scan.members; s++)
         ones[s] = 1;
-    e->lit.sources = pnbci_scan_sum(&e->scan, ones);
-    PNBCI_TRY(replan(e));
-    /* Only a beam that is built knows its samples. */
-    PNBCI_TRY(pnbci_scan_sample_beams(&e->scan, &e->plan.beams));
-    pnbci_scan_sum(&e->scan, ones);
-    pnbci_scan_shape_beams(&e->scan, &e->plan.beams);
-    return PNBC_OK;
+    e->lit.source_set = pnbci_scan_sum(&e->scan, ones);
+    e->lit.sources = e->lit.source_set->added;
+    return replan(e);
 }
 
 static pnbc_status sample_detectors(pnbci_experiment *e, pnbc_detector *const *detectors,
@@ -86,17 +71,17 @@ static pnbc_status sample_detectors(pnbci_experiment *e, pnbc_detector *const *d
     }
     for (int n = 0; n < 2; n++) {
         PNBCI_TRY(PNBCI_POOL_NEW(&e->pool, e->backward_step[n].weight, count));
-        PNBCI_TRY(create_sets(e, &e->dark, &(pnbci_beams){0}, &e->backward_step[n]));
+        PNBCI_TRY(create_sets(e, &e->dark, &no_sources, &e->backward_step[n]));
     }
     return PNBC_OK;
 }
 
 pnbc_status pnbci_experiment_init(pnbci_experiment *experiment, const pnbci_plan *plan,
-                                  const pnbci_scan_source *sources, int64_t source_count,
+                                  const pnbci_source_request *sources, int64_t source_count,
                                   pnbc_detector *const *detectors, int64_t detector_count) {
     PNBCI_TRY(pnbci_require_harmonics(plan->problem, "a response"));
     PNBCI_TRY(pnbci_require_onsager_faces(plan->problem, "the adjoint"));
-    darken(experiment, plan->problem);
+    experiment->dark = pnbci_problem_without_sources(plan->problem);
     experiment->lit = source_count > 0 ? experiment->dark : *plan->problem;
     experiment->options = plan->options;
     PNBCI_TRY(pnbci_scan_init(&experiment->scan, &experiment->dark, sources, source_count));
@@ -119,9 +104,9 @@ void pnbci_experiment_release(pnbci_experiment *experiment) {
 
 static pnbc_status light(pnbci_experiment *e, const double *weights) {
     if (e->scan.members > 0) {
-        e->lit.sources = pnbci_scan_sum(&e->scan, weights);
+        e->lit.source_set = pnbci_scan_sum(&e->scan, weights);
+        e->lit.sources = e->lit.source_set->added;
         PNBCI_TRY(replan(e));
-        pnbci_scan_shape_beams(&e->scan, &e->plan.beams);
     }
     return pnbci_beam_terms_start(&e->beam_terms, &e->plan);
 }

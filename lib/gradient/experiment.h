@@ -61,7 +61,6 @@ struct pnbci_experiment {
 
     /* Both borrow the evaluator's medium. One has the sources of the present run, and one none. */
     pnbci_problem lit, dark;
-    pnbci_face dark_face[3][2];
     pnbci_plan plan; /* of `lit` */
     pnbci_plan_options options;
     pnbci_scan scan; /* without members, `lit` has the evaluator's own sources */
@@ -96,7 +95,7 @@ struct pnbci_experiment {
  * lit by all sources, and has no steps yet. Release it even if this fails; that is safe after the
  * evaluator is gone. The sources and detectors must outlive it. Not collective. */
 pnbc_status pnbci_experiment_init(pnbci_experiment *experiment, const pnbci_plan *plan,
-                                  const pnbci_scan_source *sources, int64_t source_count,
+                                  const pnbci_source_request *sources, int64_t source_count,
                                   pnbc_detector *const *detectors, int64_t detector_count);
 void pnbci_experiment_release(pnbci_experiment *experiment);
 

@@ -8,7 +8,8 @@ enum { DEFAULT_STATES = 20 };
 
 struct pnbc_response {
     pnbc_detector **detector;
-    pnbci_scan_source *source;
+    pnbci_source_request *source;
+    pnbc_source **copy; /* what those requests point to */
     int64_t detectors, sources;
     int64_t most_states;
     pnbc_response_progress_fn progress;
@@ -47,9 +48,10 @@ void pnbc_response_destroy(pnbc_response *response) {
     for (int64_t d = 0; d < response->detectors; d++)
         pnbc_detector_destroy(response->detector[d]);
     for (int64_t s = 0; s < response->sources; s++)
-        pnbc_source_destroy(response->source[s].source);
+        pnbc_source_destroy(response->copy[s]);
     pnbci_free(response->detector);
     pnbci_free(response->source);
+    pnbci_free(response->copy);
     pnbci_linear_solver_destroy(response->solver);
     pnbci_store_release(&response->store);
     pnbci_gradient_release(&response->gradient);
@@ -78,10 +80,12 @@ static pnbc_status add(pnbc_response *response, pnbci_source_kind kind, pnbc_fac
     PNBCI_TRY(check_idle(response));
     PNBCI_TRY(pnbci_check_integer("face", (int)face, PNBC_FACE_X_LOW, PNBC_FACE_Z_HIGH));
     PNBCI_REQUIRE(source);
-    pnbci_scan_source added = {kind, face, NULL};
+    pnbc_source *copy = NULL;
     PNBCI_TRY(PNBCI_GROW(response->source, response->sources));
-    PNBCI_TRY(pnbci_source_copy(source, &added.source));
-    response->source[response->sources++] = added;
+    PNBCI_TRY(PNBCI_GROW(response->copy, response->sources));
+    PNBCI_TRY(pnbci_source_copy(source, &copy));
+    response->copy[response->sources] = copy;
+    response->source[response->sources++] = (pnbci_source_request){kind, face, copy};
     return PNBC_OK;
 }
 

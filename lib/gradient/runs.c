@@ -121,7 +121,7 @@ static pnbc_status read_run(pnbci_runs *runs, int64_t k, int64_t places, double 
     choose_weights(runs, k, NULL);
     PNBCI_TRY(pnbci_experiment_begin(e, runs->source_weight));
     if (runs->adjoint_first)
-        pnbci_scan_clear(&e->scan, &e->plan.beams);
+        pnbci_scan_clear(&e->scan);
     e->scans = runs->adjoint_first;
     e->readings = runs->adjoint_first ? NULL : readings + k * e->detectors;
     const pnbc_status status =

@@ -12,32 +12,18 @@
 #include "measure/sampled_detector.h"
 #include "operator/vector.h"
 
-/* A source as the caller added it. */
+/* Its arrays are by family, and shaped like the profile of its source. */
 typedef struct {
-    pnbci_source_kind kind;
-    pnbc_face face;
-    pnbc_source *source;
-} pnbci_scan_source;
-
-/* Its arrays are by family: on all nodes for a volume source, and for inflow on those of the face,
- * for the families that are odd along its normal. A beam has its own samples under family 0.
- * They are NULL where the source adds nothing. */
-typedef struct {
-    pnbci_sampled_source *first; /* its first member */
-    pnbci_sampled_source sum;    /* borrows all but its profile from that */
-    int64_t nodes[PNBCI_FAMILIES];
+    pnbci_sampled_source *source;
     double *profile[PNBCI_FAMILIES], *by_profile[PNBCI_FAMILIES];
-    double *moments[PNBCI_FAMILIES]; /* what a unit of profile adds to m du/dt at a node */
-    double amplitude;                /* at the time in hand; 0 for a beam */
-    bool lit;                        /* some member has a weight */
+    double amplitude; /* at the time in hand; 0 for a beam */
+    bool acts;        /* some member has a weight */
 } pnbci_scan_group;
 
 /* Only its profile is sampled, since projecting a distribution can cost as much as many steps. */
 typedef struct {
-    const pnbc_field *field;
     pnbci_scan_group *group;
-    pnbci_sampled_field shape;       /* of a volume source */
-    double *profile[PNBCI_FAMILIES]; /* of another, like that of its group; NULL for 1 */
+    pnbci_sampled_field profile;
 } pnbci_scan_member;
 
 typedef struct {
@@ -45,28 +31,23 @@ typedef struct {
     int64_t members, groups;
     pnbci_scan_member *member;
     pnbci_scan_group *group;
-    bool has_adjoint; /* all members are products, and can be read from an adjoint run */
+    pnbci_sources sum; /* lists the groups that act */
+    bool has_adjoint;  /* all members are products, and can be read from an adjoint run */
     pnbci_pool pool;
 } pnbci_scan;
 
-/* Fills a zeroed scan. Release it even if this fails. The sources must outlive it. */
+/* Fills a zeroed scan. Release it even if this fails. */
 pnbc_status pnbci_scan_init(pnbci_scan *scan, const pnbci_problem *problem,
-                            const pnbci_scan_source *sources, int64_t count);
+                            const pnbci_source_request *sources, int64_t count);
 void pnbci_scan_release(pnbci_scan *scan);
 
-/* The sum of the members times `weights`, as a list for a problem. It lasts until the next call.
- * Without `has_adjoint`, each weight must be 0 or 1. */
-pnbci_sampled_source *pnbci_scan_sum(pnbci_scan *scan, const double *weights);
-
-/* Samples the members that are beams. `beams` were made from a list of all groups. */
-pnbc_status pnbci_scan_sample_beams(pnbci_scan *scan, const pnbci_beams *beams);
-
-/* Gives the beams that were made from the latest list the profiles of its sum. */
-void pnbci_scan_shape_beams(const pnbci_scan *scan, const pnbci_beams *beams);
+/* The sum of the members times `weights`. It lasts until the next call. Without `has_adjoint`, each
+ * weight must be 0 or 1. */
+const pnbci_sources *pnbci_scan_sum(pnbci_scan *scan, const double *weights);
 
 /* Starts an adjoint run. It gives the beams of all groups a profile of 0, which spares their
  * transposes the derivative by the densities. */
-void pnbci_scan_clear(pnbci_scan *scan, const pnbci_beams *beams);
+void pnbci_scan_clear(pnbci_scan *scan);
 
 /* Calls the amplitudes at the time of these coefficients, for the next two. */
 pnbc_status pnbci_scan_set_time(pnbci_scan *scan, const pnbci_coefficients *coefficients);

@@ -18,6 +18,9 @@
 
 enum { PNBCI_FAMILIES = 8, PNBCI_FACES = 6 };
 
+/* The nodes of a row that a loop takes at a time, so that its values fit on the stack. */
+enum { PNBCI_RUN = 8 * PNBCI_TILE };
+
 /* The cells of the box that one evaluator holds, by axis. */
 typedef struct {
     int64_t begin[3], end[3];

@@ -24,7 +24,6 @@ struct pnbci_emission {
     const pnbci_coefficients *coefficients;
     const double *u;
     pnbci_phase *phase; /* by constituent, if there are beams */
-    int separable;      /* volume sources */
     int layers;         /* the constituents, and the sources that are a state if there are any */
     double *all, *line; /* scratch: harmonics by their index; a line */
 
@@ -45,9 +44,8 @@ static int grids_of(const pnbci_problem *problem) {
 static pnbc_status allocate(pnbci_emission *e, pnbci_pool *pool) {
     const pnbci_problem *problem = e->problem;
     int degree = problem->system->degree;
-    for (const pnbci_sampled_source *s = problem->sources; s; s = s->next) {
+    for (const pnbci_sampled_source *s = e->coefficients->sources->added; s; s = s->next) {
         const pnbc_distribution *distribution = s->source->distribution;
-        e->separable += s->kind == PNBCI_VOLUME && s->vector;
         if (distribution && distribution->length > pnbci_harmonic_count(degree))
             degree = pnbci_harmonic_degree(distribution->length - 1);
     }
@@ -81,7 +79,7 @@ pnbc_status pnbci_emission_create(const pnbci_problem *problem,
 }
 
 bool pnbci_emission_has_sources(const pnbci_emission *emission) {
-    return emission->separable > 0 || emission->coefficients->q;
+    return emission->coefficients->products > 0 || emission->coefficients->q;
 }
 
 /* ---- Directions ---- */
@@ -254,23 +252,20 @@ static bool find_here(const pnbci_layout *layout, const pnbci_ray_point *at, int
 /* A profile is constant in a node's volume, like the densities, with which it often jumps. */
 static double from_products(const pnbci_emission *e, const pnbci_ray_point *at) {
     const pnbci_problem *problem = e->problem;
-    const double *weight = e->coefficients->weight;
     int64_t node[3];
     double total = 0;
     if (!find_here(&problem->layout, at, node))
         return 0;
     const int64_t row = node[1] + node[2] * problem->layout.family[0].count[1];
-    for (const pnbci_sampled_source *s = problem->sources; s; s = s->next) {
-        if (s->kind != PNBCI_VOLUME || !s->vector)
-            continue;
-        const double profile = s->shape.line[0][row][node[0]];
+    for (int p = 0; p < e->coefficients->products; p++) {
+        const double *weight = e->coefficients->product[p].weight;
+        const double profile = e->coefficients->product[p].profile->line[0][row][node[0]];
         for (int f = 0; profile != 0 && f < PNBCI_FAMILIES; f++) {
             const pnbci_family *family = &problem->layout.family[f];
             for (int64_t slot = family->first_slot; slot < family->first_slot + family->moments;
                  slot++)
                 total += profile * sign_of(f, at->negative) * weight[slot] * e->harmonics[slot];
         }
-        weight += problem->system->size;
     }
     return total;
 }
@@ -367,7 +362,9 @@ static pnbc_status add_intensity(const pnbci_emission *e, const pnbc_distributio
 /* A smooth profile is interpolated, and any other constant in a node's volume. */
 static double profile_at(const pnbci_layout *layout, const pnbci_sampled_source *inflow,
                          const pnbci_ray_point *at) {
-    const double *profile = inflow->profile[1 << inflow->dim];
+    const int odd = 1 << inflow->dim;
+    const double *profile =
+        inflow->source->profile && inflow->rows[odd] ? inflow->profile.line[odd][0] : NULL;
     int64_t node[3];
     if (!profile || !pnbci_field_is_smooth(inflow->source->profile)) {
         if (!find_here(layout, at, node))
@@ -386,8 +383,8 @@ pnbc_status pnbci_emission_inflow(pnbci_emission *emission, const pnbci_ray_poin
                                   int side, const double direction[3], double *value) {
     const pnbci_problem *problem = emission->problem;
     *value = 0;
-    for (const pnbci_sampled_source *s = problem->sources; s; s = s->next) {
-        if (s->kind != PNBCI_INFLOW || s->dim != dim || s->side != side)
+    for (const pnbci_sampled_source *s = emission->coefficients->sources->added; s; s = s->next) {
+        if (!s->ops->through_face || s->dim != dim || s->side != side)
             continue;
         const pnbc_distribution *distribution = s->source->distribution;
         const bool varies = distribution->function || distribution->length > 1;

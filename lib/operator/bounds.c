@@ -149,28 +149,20 @@ static void scan_line(const double *m, const double *rate, int64_t count, double
     largest[RATE_OVER_M] = fmax(largest[RATE_OVER_M], most);
 }
 
-/* The largest of both over the nodes held here. */
-static void scan_medium(const pnbci_plan *plan, const pnbci_coefficients *coefficients,
-                        double largest[2]) {
-    const pnbci_density_sum fastest = {
-        pnbci_dense_largest(plan->problem->base_rate, plan->problem->rate_count),
-        plan->constituent_values};
-    for (int c = 0; c < plan->problem->constituents; c++) {
-        fastest.per_density[c] = 0;
-        for (int64_t r = 0; r < plan->problem->rate_count; r++)
-            fastest.per_density[c] =
-                fmax(fastest.per_density[c], fabs(coefficients->rates.rate[r].per_density[c]));
-    }
+/* The largest of both over the nodes held here, with each material at its fastest rate. */
+static void scan_medium(const pnbci_problem *problem, const pnbci_rates *rates, double largest[2]) {
     for (int f = 0; f < PNBCI_FAMILIES; f++) {
-        const pnbci_family *family = &plan->problem->layout.family[f];
-        double *m = plan->scratch->lines, *rate = m + family->count[0];
+        const pnbci_family *family = &problem->layout.family[f];
         for (int64_t row = 0; family->moments > 0 && row < pnbci_row_count(family); row++) {
-            if (pnbci_row_repeats(plan->problem, f, row))
+            if (pnbci_row_repeats(problem, f, row))
                 continue;
-            pnbci_density_sum_line(plan->problem, &coefficients->rates.m, f, row, 0,
-                                   family->count[0], m);
-            pnbci_density_sum_line(plan->problem, &fastest, f, row, 0, family->count[0], rate);
-            scan_line(m, rate, family->count[0], largest);
+            for (int64_t first = 0; first < family->count[0]; first += PNBCI_RUN) {
+                const int64_t count = pnbci_clamp(family->count[0] - first, 0, PNBCI_RUN);
+                double m[PNBCI_RUN], rate[PNBCI_RUN];
+                pnbci_density_sum_line(problem, &rates->m, f, row, first, count, m);
+                pnbci_density_sum_line(problem, &rates->fastest, f, row, first, count, rate);
+                scan_line(m, rate, count, largest);
+            }
         }
     }
 }
@@ -179,7 +171,7 @@ pnbc_status pnbci_spectral_bounds(pnbci_plan *plan, const pnbci_coefficients *co
                                   pnbci_bounds *bounds) {
     double largest[2] = {0, 0};
     PNBCI_TRY(pnbci_agree(plan->problem, bound_once(plan)));
-    scan_medium(plan, coefficients, largest);
+    scan_medium(plan->problem, &coefficients->rates, largest);
     PNBCI_TRY(pnbci_reduce(plan->problem, PNBCI_MAX, largest, 2));
     bounds->skew = plan->skew * largest[INVERSE_M];
     bounds->damping = plan->block_damping * largest[INVERSE_M] + largest[RATE_OVER_M];

@@ -52,30 +52,23 @@ void pnbci_vector_combine(const pnbci_plan *plan, pnbci_degrees degrees, double 
     pnbci_parallel_run(plan->threads, combine_on_thread, &op);
 }
 
-static void scale_row(const pnbci_family *family, int64_t row, const double *weight,
-                      const double *x, double *y) {
-    for (int64_t i = 0; i < family->count[0];) {
-        const pnbci_segment at = pnbci_segment_at(family, row, 0, i);
-        for (int64_t m = 0, line = at.offset; m < family->moments; m++, line += at.pitch)
-#pragma omp simd
-            for (int64_t n = 0; n < at.count; n++)
-                y[line + n] = weight[i + n] * x[line + n];
-        i += at.count;
-    }
-}
-
 static void scale_on_thread(pnbci_thread thread, void *context) {
     const operation *op = context;
-    double *line = op->plan->scratch[thread.index].lines;
     for (int f = 0; f < PNBCI_FAMILIES; f++) {
         const pnbci_family *family = &op->plan->problem->layout.family[f];
         const int64_t rows = takes(op, f) ? pnbci_row_count(family) : 0;
         for (int64_t row = pnbci_partition(thread, rows, 0); row < pnbci_partition(thread, rows, 1);
-             row++) {
-            pnbci_density_sum_line(op->plan->problem, op->weight, f, row, 0, family->count[0],
-                                   line);
-            scale_row(family, row, line, op->u, op->out);
-        }
+             row++)
+            for (int64_t i = 0; i < family->count[0];) {
+                const pnbci_segment at = pnbci_segment_at(family, row, 0, i);
+                double weight[PNBCI_TILE];
+                pnbci_density_sum_line(op->plan->problem, op->weight, f, row, i, at.count, weight);
+                for (int64_t m = 0, line = at.offset; m < family->moments; m++, line += at.pitch)
+#pragma omp simd
+                    for (int64_t n = 0; n < at.count; n++)
+                        op->out[line + n] = weight[n] * op->u[line + n];
+                i += at.count;
+            }
     }
 }
 
@@ -100,30 +93,24 @@ double pnbci_weighted_dot(const double *weight, const double *a, const double *b
     return ((sum[0] + sum[2]) + (sum[4] + sum[6])) + ((sum[1] + sum[3]) + (sum[5] + sum[7])) + rest;
 }
 
-/* The sum over a row of weight * u.v, with a weight for each node. */
-static double row_dot(const pnbci_family *family, int64_t row, const double *weight,
-                      const double *u, const double *v) {
-    double sum = 0;
-    for (int64_t i = 0; i < family->count[0];) {
-        const pnbci_segment at = pnbci_segment_at(family, row, 0, i);
-        for (int64_t m = 0, line = at.offset; m < family->moments; m++, line += at.pitch)
-            sum += pnbci_weighted_dot(weight + i, u + line, v + line, at.count);
-        i += at.count;
-    }
-    return sum;
-}
-
-static double row_product(const operation *op, int f, int64_t row, double *line) {
+static double row_product(const operation *op, int f, int64_t row) {
     const pnbci_layout *layout = &op->plan->problem->layout;
     const pnbci_family *family = &layout->family[f];
-    const double *weight = layout->dim[0].norm[pnbci_parity(f, 0)];
-    if (op->weight) {
-        pnbci_density_sum_line(op->plan->problem, op->weight, f, row, 0, family->count[0], line);
-        for (int64_t i = 0; i < family->count[0]; i++)
-            line[i] *= weight[i];
-        weight = line;
+    double sum = 0, weighted[PNBCI_TILE];
+    for (int64_t i = 0; i < family->count[0];) {
+        const pnbci_segment at = pnbci_segment_at(family, row, 0, i);
+        const double *weight = layout->dim[0].norm[pnbci_parity(f, 0)] + i;
+        if (op->weight) {
+            pnbci_density_sum_line(op->plan->problem, op->weight, f, row, i, at.count, weighted);
+            for (int64_t n = 0; n < at.count; n++)
+                weighted[n] *= weight[n];
+            weight = weighted;
+        }
+        for (int64_t m = 0, line = at.offset; m < family->moments; m++, line += at.pitch)
+            sum += pnbci_weighted_dot(weight, op->u + line, op->v + line, at.count);
+        i += at.count;
     }
-    return pnbci_row_norm(layout, f, row) * row_dot(family, row, weight, op->u, op->v);
+    return pnbci_row_norm(layout, f, row) * sum;
 }
 
 static int64_t rows_taken(const operation *op, int f) {
@@ -132,12 +119,12 @@ static int64_t rows_taken(const operation *op, int f) {
 
 static void dot_on_thread(pnbci_thread thread, void *context) {
     const operation *op = context;
-    double *sums = op->out, *line = op->plan->scratch[thread.index].lines;
+    double *sums = op->out;
     for (int f = 0; f < PNBCI_FAMILIES; f++) {
         const int64_t rows = rows_taken(op, f);
         for (int64_t row = pnbci_partition(thread, rows, 0); row < pnbci_partition(thread, rows, 1);
              row++)
-            sums[row] = row_product(op, f, row, line);
+            sums[row] = row_product(op, f, row);
         sums += rows;
     }
 }

@@ -33,11 +33,4 @@ void pnbci_expect_problem(const pnbci_problem *problem, double *work) {
     for (int f = 0; f < PNBCI_FACES; f++)
         if (problem->face[f / 2][f % 2])
             expect_face(problem, problem->face[f / 2][f % 2]);
-    for (const pnbci_sampled_source *sampled = problem->sources; sampled; sampled = sampled->next) {
-        const int kind[] = {(int)sampled->kind, sampled->dim, sampled->side,
-                            !sampled->source->amplitude, !sampled->source->function};
-        pnbci_expect(problem, "the face or kind of a source", kind, sizeof kind);
-        if (sampled->source->flashes)
-            PNBCI_EXPECT(problem, "the instant of a flash", sampled->source->instant);
-    }
 }

@@ -5,7 +5,7 @@
 
 #include "problem/problem.h"
 
-/* pnbci_expect for the materials, walls and sources. `work` has room for degree + 2 rates. */
+/* pnbci_expect for the materials and walls. `work` has room for degree + 2 rates. */
 void pnbci_expect_problem(const pnbci_problem *problem, double *work);
 
 #endif

@@ -17,22 +17,6 @@ typedef struct {
     pnbci_sampled_field density;
 } pnbci_constituent;
 
-typedef enum { PNBCI_VOLUME, PNBCI_INFLOW, PNBCI_BEAM } pnbci_source_kind;
-
-/* A source, sampled on the nodes. */
-typedef struct pnbci_sampled_source {
-    struct pnbci_sampled_source *next;
-    pnbci_source_kind kind;
-    pnbc_source *source;
-    int dim, side;   /* of inflow and beams */
-    double *vector;  /* if separable, in the system's numbering: the moments, or g */
-    double entering; /* separable inflow: the current per unit of profile */
-    double *next_vector, next_entering; /* for a wall that is being set */
-    pnbci_sampled_field shape;          /* separable volume source: its profile */
-    double *profile[PNBCI_FAMILIES];    /* separable inflow, on a face held here: its profile */
-    pnbci_pool pool;
-} pnbci_sampled_source;
-
 typedef struct {
     pnbc_system *system;
     pnbc_moments moments;
@@ -54,8 +38,8 @@ typedef struct {
 
     double alpha;
     pnbci_face *face[3][2]; /* by dimension and side, on every part; NULL where the box has none */
-    pnbci_sampled_source *sources;
-    double *nodal_source; /* a state, or NULL */
+    const struct pnbci_sources *source_set; /* the evaluator's; NULL for none */
+    struct pnbci_sampled_source *sources;   /* those of it that the caller added */
 
     int64_t version; /* counts the changes */
     uint64_t medium; /* names this evaluator as it is, but for its sources */
@@ -74,7 +58,7 @@ static inline int64_t pnbci_rate_index(const pnbci_problem *problem, int64_t slo
 static inline pnbci_problem pnbci_problem_without_sources(const pnbci_problem *problem) {
     pnbci_problem copy = *problem;
     copy.sources = NULL;
-    copy.nodal_source = NULL;
+    copy.source_set = NULL;
     return copy;
 }
 

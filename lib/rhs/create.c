@@ -2,7 +2,6 @@
 #include "core/parallel.h"
 #include "kernel/cpu.h"
 #include "problem/couplings.h"
-#include "problem/sources.h"
 #include "rhs/private.h"
 #include "rhs/walls.h"
 
@@ -32,6 +31,8 @@ static pnbc_status set_up(pnbc_rhs *rhs, const pnbc_sbp *const axes[3], const pn
     PNBCI_TRY(pnbci_check_memory("a state", rhs->problem.layout.size, sizeof(double)));
     PNBCI_TRY(pnbci_couplings_init(&rhs->problem));
     PNBCI_TRY(pnbci_walls_init(&rhs->problem));
+    PNBCI_TRY(pnbci_sources_init(&rhs->sources, &rhs->problem));
+    rhs->problem.source_set = &rhs->sources;
     return pnbci_rhs_replan(rhs, PNBC_OK);
 }
 
@@ -77,8 +78,7 @@ void pnbc_rhs_destroy(pnbc_rhs *rhs) {
     if (!rhs)
         return;
     pnbci_plan_release(&rhs->plan);
-    pnbci_sampled_source_destroy(rhs->problem.sources);
-    pnbci_free(rhs->problem.nodal_source);
+    pnbci_sources_release(&rhs->sources);
     for (int face = 0; face < PNBCI_FACES; face++)
         pnbci_face_destroy(rhs->problem.face[face / 2][face % 2]);
     for (int c = 0; c < rhs->problem.constituents; c++)

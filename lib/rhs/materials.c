@@ -60,7 +60,7 @@ static pnbc_status commit(pnbc_rhs *rhs, pnbc_status status, int index, pnbci_co
         rhs->problem.slowing = pnbci_material_slows(rhs->problem.constituent[0].material);
         rhs->problem.has_void = rhs->problem.slowing && pnbci_mixture_has_void(&rhs->problem);
     }
-    status = pnbci_rhs_replan(rhs, status);
+    status = pnbci_rhs_renew_medium(rhs, status);
     if (ready && status != PNBC_OK) {
         swap_constituents(&rhs->problem.constituent[index], change, material, density);
         rhs->problem.constituents = constituents;
@@ -128,7 +128,7 @@ pnbc_status pnbc_rhs_set_speed(pnbc_rhs *rhs, double speed) {
     const double old = rhs->problem.speed;
     rhs->problem.speed = speed;
     const pnbc_status status =
-        pnbci_rhs_replan(rhs, pnbci_check_range("speed", speed, 1e-150, 1e150));
+        pnbci_rhs_renew_medium(rhs, pnbci_check_range("speed", speed, 1e-150, 1e150));
     if (status != PNBC_OK)
         rhs->problem.speed = old;
     return status;
@@ -173,7 +173,7 @@ pnbc_status pnbc_rhs_set_void_damping(pnbc_rhs *rhs, double strength) {
     if (status == PNBC_OK)
         status = pnbci_check_range("strength", strength, 0, 1e6);
     rhs->problem.void_damping = strength;
-    status = pnbci_rhs_replan(rhs, status);
+    status = pnbci_rhs_renew_medium(rhs, status);
     if (status != PNBC_OK)
         rhs->problem.void_damping = old;
     return status;

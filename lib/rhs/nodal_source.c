@@ -14,19 +14,20 @@
 
 typedef struct {
     pnbci_problem *problem;
+    pnbci_sources *sources;
     pnbci_sampled_field field;
-    double *fresh; /* the nodal source, if the problem has none yet */
+    double *fresh; /* the nodal source, if there is none yet */
 } addition;
 
 static pnbc_status prepare_addition(addition *add, const pnbc_field *field) {
     PNBCI_TRY(pnbci_sampled_field_init(&add->field, &add->problem->layout, field));
-    return add->problem->nodal_source ? PNBC_OK : PNBCI_NEW(add->fresh, add->problem->layout.size);
+    return add->sources->nodal ? PNBC_OK : PNBCI_NEW(add->fresh, add->problem->layout.size);
 }
 
-/* The plan does not depend on the nodal source, so the coefficients alone are filled again. */
+/* The coefficients need no room for it, so they are only filled again. */
 static void commit_addition(addition *add) {
     if (add->fresh)
-        add->problem->nodal_source = add->fresh;
+        add->sources->nodal = add->fresh;
     add->fresh = NULL;
     add->problem->version++;
 }
@@ -42,7 +43,7 @@ static void add_line(const addition *add, int f, int64_t row, int64_t moment, do
     const double *field = add->field.line[f][row];
     for (int64_t first = 0; first < family->count[0];) {
         const pnbci_segment at = pnbci_segment_at(family, row, moment, first);
-        double *q = add->problem->nodal_source + at.offset;
+        double *q = add->sources->nodal + at.offset;
 #pragma omp simd
         for (int64_t i = 0; i < at.count; i++)
             q[i] += weight * field[first + i] * values[first + i];
@@ -53,11 +54,11 @@ static void add_line(const addition *add, int f, int64_t row, int64_t moment, do
 pnbc_status pnbc_rhs_add_nodal_source(pnbc_rhs *rhs, int64_t moment, const double *values,
                                       int64_t length, const pnbc_field *field) {
     PNBCI_REQUIRE(rhs);
-    addition add = {.problem = &rhs->problem};
+    addition add = {&rhs->problem, .sources = &rhs->sources};
     pnbci_moment_lines lines = {0};
     PNBCI_EXPECT(&rhs->problem, "moment", moment);
     pnbc_status status = pnbci_check_moment_values(&rhs->problem, moment, values, length,
-                                                   rhs->problem.nodal_source, &lines);
+                                                   rhs->sources.nodal, &lines);
     if (status == PNBC_OK)
         status = prepare_addition(&add, field);
     status = pnbci_agree(&rhs->problem, status);
@@ -113,7 +114,7 @@ static pnbc_status check_transfer(const pnbci_problem *problem, const pnbc_rhs *
     const int64_t used = count < degrees ? count : degrees;
     PNBCI_TRY(pnbci_check_values("weights", weights, used));
     pnbci_expect(problem, "weights", weights, (size_t)used * sizeof *weights);
-    PNBCI_EXPECT(problem, "the number of beams of from", from->plan.beams.count);
+    PNBCI_EXPECT(problem, "the number of beams of from", from->plan.coefficients->beams);
     return pnbci_check_values("u", u, from->problem.layout.size);
 }
 
@@ -149,7 +150,7 @@ static void read_row(const transfer *self, int f, int64_t row, double *lines) {
     for (int64_t m = 0; m < family->moments; m++)
         if (self->weight[family->first_slot + m] != 0)
             pnbci_line_get(family, self->u, row, m, 0, count, lines + m * count);
-    for (int b = 0; b < self->from->beams.count; b++)
+    for (int b = 0; b < self->from->coefficients->beams; b++)
         pnbci_uncollided_add_moments(from, self->from->coefficients->beam[b], f, row, lines);
 }
 
@@ -208,7 +209,7 @@ static void transfer_on_thread(pnbci_thread thread, void *context) {
 
 /* Collective. */
 static pnbc_status run_transfer(transfer *self, double t) {
-    if (self->from->beams.count > 0)
+    if (self->from->coefficients->beams > 0)
         PNBCI_TRY(
             pnbci_coefficients_fill(self->from->problem, self->from->coefficients, t, PNBC_OK));
     PNBCI_TRY(check_symmetry(self));
@@ -221,7 +222,8 @@ pnbc_status pnbc_rhs_add_nodal_source_from(pnbc_rhs *rhs, pnbc_rhs *from, double
                                            const pnbc_field *field, const double *weights,
                                            int64_t count) {
     PNBCI_REQUIRE(rhs);
-    transfer self = {.add.problem = &rhs->problem, .u = u, .threads = rhs->plan.threads};
+    transfer self = {
+        .add = {&rhs->problem, .sources = &rhs->sources}, .u = u, .threads = rhs->plan.threads};
     pnbc_status status = check_transfer(&rhs->problem, from, t, u, weights, count);
     if (status == PNBC_OK) {
         self.from = &from->plan;
@@ -238,8 +240,8 @@ pnbc_status pnbc_rhs_add_nodal_source_from(pnbc_rhs *rhs, pnbc_rhs *from, double
 pnbc_status pnbc_rhs_clear_nodal_source(pnbc_rhs *rhs) {
     PNBCI_REQUIRE(rhs);
     PNBCI_TRY(pnbci_agree(&rhs->problem, PNBC_OK));
-    pnbci_free(rhs->problem.nodal_source);
-    rhs->problem.nodal_source = NULL;
+    pnbci_free(rhs->sources.nodal);
+    rhs->sources.nodal = NULL;
     rhs->problem.version++;
     return PNBC_OK;
 }

@@ -5,25 +5,52 @@
 #include "kernel/cpu.h"
 #include "problem/consistency.h"
 
-pnbc_status pnbci_rhs_replan_sources(pnbc_rhs *rhs, pnbc_status status) {
-    pnbci_plan plan = {0};
+/* Gives a plan, which may be a new one, the coefficients of the evaluator as it is now. */
+static pnbc_status renew_coefficients(pnbc_rhs *rhs, pnbci_plan *plan, pnbc_status status) {
+    pnbci_coefficients *made = NULL;
     if (status == PNBC_OK)
-        status = pnbci_plan_init(&plan, &rhs->problem, &rhs->options);
-    if (status == PNBC_OK)
-        pnbci_expect_problem(&rhs->problem, plan.coefficients->work);
-    status = pnbci_agree(&rhs->problem, status);
-    pnbci_plan_release(status == PNBC_OK ? &rhs->plan : &plan);
+        status = pnbci_coefficients_create(&rhs->problem, &rhs->sources, &made);
     if (status == PNBC_OK) {
-        rhs->plan = plan;
+        pnbci_expect_problem(&rhs->problem, made->work);
+        status = pnbci_plan_reserve(plan, made);
+    }
+    status = pnbci_agree(&rhs->problem, status);
+    pnbci_coefficients_destroy(status == PNBC_OK ? plan->coefficients : made);
+    if (status == PNBC_OK) {
+        plan->coefficients = made;
+        plan->beams = made->beam_list;
         rhs->problem.version++;
     }
     return status;
 }
 
+static pnbc_status renew_medium(pnbc_rhs *rhs, pnbci_plan *plan, pnbc_status status) {
+    if (status == PNBC_OK)
+        status = pnbci_sources_prepare(&rhs->sources, &rhs->problem);
+    status = renew_coefficients(rhs, plan, status);
+    pnbci_sources_settle(&rhs->sources, status == PNBC_OK);
+    if (status == PNBC_OK)
+        rhs->problem.medium = pnbci_new_medium();
+    return status;
+}
+
+pnbc_status pnbci_rhs_renew_coefficients(pnbc_rhs *rhs, pnbc_status status) {
+    return renew_coefficients(rhs, &rhs->plan, status);
+}
+
+pnbc_status pnbci_rhs_renew_medium(pnbc_rhs *rhs, pnbc_status status) {
+    return renew_medium(rhs, &rhs->plan, status);
+}
+
 pnbc_status pnbci_rhs_replan(pnbc_rhs *rhs, pnbc_status status) {
-    PNBCI_TRY(pnbci_rhs_replan_sources(rhs, status));
-    rhs->problem.medium = pnbci_new_medium();
-    return PNBC_OK;
+    pnbci_plan plan = {0};
+    if (status == PNBC_OK)
+        status = pnbci_plan_init_grid(&plan, &rhs->problem, &rhs->options);
+    status = renew_medium(rhs, &plan, status);
+    pnbci_plan_release(status == PNBC_OK ? &rhs->plan : &plan);
+    if (status == PNBC_OK)
+        rhs->plan = plan;
+    return status;
 }
 
 pnbc_status pnbc_rhs_size(const pnbc_rhs *rhs, int64_t *size) {

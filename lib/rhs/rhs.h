@@ -1,4 +1,4 @@
-/* The inside of an evaluator: its problem, and the plan derived from it. */
+/* The inside of an evaluator: its problem, its sources, and the plan of its sweeps. */
 #ifndef PNBCI_RHS_RHS_H
 #define PNBCI_RHS_RHS_H
 
@@ -8,15 +8,25 @@
 /* A new plan takes the old one's place, so pointers to either thread last as long as the handle. */
 struct pnbc_rhs {
     pnbci_problem problem;
+    pnbci_sources sources;
     pnbci_plan_options options;
     pnbci_plan plan;
 };
 
-/* Ends a setter that has changed the problem or the options: replaces the plan, unless `status` or
- * anything else fails on any part. The setter then undoes its change. Collective. */
+/* These three end a setter, unless `status` or anything else fails on any part. The setter then
+ * undoes its change. All are collective. */
+
+/* After a change of the walls or the options: a new plan, and all that follows. */
 pnbc_status pnbci_rhs_replan(pnbc_rhs *rhs, pnbc_status status);
 
-/* The same for a setter that has changed only sources, which a linear solver's set-up outlasts. */
-pnbc_status pnbci_rhs_replan_sources(pnbc_rhs *rhs, pnbc_status status);
+/* After a change of the medium: sources that are prepared for it, and new coefficients. */
+pnbc_status pnbci_rhs_renew_medium(pnbc_rhs *rhs, pnbc_status status);
+
+/* After a change of the set of sources, which a linear solver's set-up outlasts. */
+pnbc_status pnbci_rhs_renew_coefficients(pnbc_rhs *rhs, pnbc_status status);
+
+/* The whole setter of any kind of source, if `status` is PNBC_OK. Collective. */
+pnbc_status pnbci_rhs_add_source(pnbc_rhs *rhs, const pnbci_source_request *request,
+                                 pnbc_status status);
 
 #endif

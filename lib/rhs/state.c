@@ -1,5 +1,5 @@
+#include "coefficients/volume_sources.h"
 #include "core/parallel.h"
-#include "problem/sources.h"
 #include "rhs/rhs.h"
 
 #include <pnbc/state.h>
@@ -59,8 +59,9 @@ static pnbc_status draft_state(const pnbci_plan *plan, const pnbc_source *source
     PNBCI_REQUIRE(u);
     PNBCI_EXPECT(plan->problem, "t", t);
     PNBCI_TRY(pnbci_check_finite("t", t));
-    PNBCI_TRY(pnbci_sampled_source_create(plan->problem, PNBCI_VOLUME, PNBC_FACE_X_LOW, source,
-                                          &d->sampled));
+    PNBCI_REQUIRE(source);
+    PNBCI_TRY(pnbci_sampled_source_create(
+        plan->problem, &(pnbci_source_request){PNBCI_VOLUME, .source = source}, &d->sampled));
     if (source->flashes)
         return PNBCI_FAIL(PNBC_ERROR_UNSUPPORTED,
                           "a flash is no state; add it to the evaluator as a source or as inflow");
@@ -71,21 +72,6 @@ static pnbc_status draft_state(const pnbci_plan *plan, const pnbc_source *source
                                        d->values);
 }
 
-static void write_product(const pnbci_plan *plan, const draft *d, int f, double *u) {
-    const pnbci_layout *layout = &plan->problem->layout;
-    const pnbci_family *family = &layout->family[f];
-    double *line = plan->scratch->lines;
-    for (int64_t row = 0; row < pnbci_row_count(family); row++)
-        for (int64_t m = 0; m < family->moments; m++) {
-            const double *profile = d->sampled->shape.line[f][row];
-            const double factor =
-                d->amplitude * d->sampled->vector[layout->stored[family->first_slot + m]];
-            for (int64_t i = 0; i < family->count[0]; i++)
-                line[i] = factor * profile[i];
-            pnbci_line_set(family, u, row, m, line);
-        }
-}
-
 pnbc_status pnbc_rhs_set_state(pnbc_rhs *rhs, const pnbc_source *source, double t, double *u) {
     PNBCI_REQUIRE(rhs);
     draft d = {0};
@@ -93,8 +79,8 @@ pnbc_status pnbc_rhs_set_state(pnbc_rhs *rhs, const pnbc_source *source, double 
         pnbci_agree(&rhs->problem, draft_state(&rhs->plan, source, t, u, &d));
     if (status == PNBC_OK && d.values)
         memcpy(u, d.values, (size_t)rhs->problem.layout.size * sizeof *u);
-    for (int f = 0; status == PNBC_OK && !d.values && f < PNBCI_FAMILIES; f++)
-        write_product(&rhs->plan, &d, f, u);
+    else if (status == PNBC_OK)
+        pnbci_source_write_product(&rhs->problem, d.sampled, d.amplitude, u);
     pnbci_sampled_source_destroy(d.sampled);
     pnbci_pool_free(&d.pool);
     return status;

@@ -2,7 +2,6 @@
 
 #include "core/dense.h"
 #include "core/rounding.h"
-#include "problem/sources.h"
 #include "rhs/rhs.h"
 
 static pnbc_status make_wall(const pnbci_problem *problem, int dim, int side, pnbc_wall wall,
@@ -41,17 +40,9 @@ static void swap_faces(pnbci_problem *problem, pnbci_face *faces[3][2]) {
 /* Puts in place those of `faces` that are not NULL, all or none, and takes them over. */
 static pnbc_status commit(pnbc_rhs *rhs, pnbc_status status, pnbci_face *faces[3][2]) {
     swap_faces(&rhs->problem, faces);
-    for (pnbci_sampled_source *sampled = rhs->problem.sources; sampled && status == PNBC_OK;
-         sampled = sampled->next)
-        if (sampled->kind == PNBCI_INFLOW && sampled->vector && faces[sampled->dim][sampled->side])
-            status = pnbci_inflow_prepare(&rhs->problem, sampled);
     status = pnbci_rhs_replan(rhs, status);
     if (status != PNBC_OK)
         swap_faces(&rhs->problem, faces);
-    for (pnbci_sampled_source *sampled = rhs->problem.sources; sampled && status == PNBC_OK;
-         sampled = sampled->next)
-        if (sampled->kind == PNBCI_INFLOW && sampled->vector && faces[sampled->dim][sampled->side])
-            pnbci_inflow_commit(sampled);
     for (int d = 0; d < 3; d++)
         for (int side = 0; side < 2; side++)
             pnbci_face_destroy(faces[d][side]);

@@ -132,7 +132,8 @@ static pnbc_status make_ring(const pnbci_scheme *scheme, pnbci_run *run,
     run->sets = 1 + a_step * (int)run->at_once;
     for (int n = 0; n < run->sets; n++) {
         if (varies)
-            PNBCI_TRY(pnbci_coefficients_create(plan->problem, &plan->beams, &owned[n]));
+            PNBCI_TRY(
+                pnbci_coefficients_create(plan->problem, plan->coefficients->sources, &owned[n]));
         run->coefficients[n] = varies ? owned[n] : plan->coefficients;
     }
     return PNBC_OK;

@@ -58,8 +58,8 @@ void pnbci_bind_family(pnbci_cursor *cursor) {
                 (pnbci_varying_constituent){NULL, sweep->coefficients->rates.rate_per_density + c,
                                             sweep->coefficients->rates.m.per_density[c]};
     cursor->has_ghosts = plan->halo.any;
-    cursor->has_sources =
-        plan->problem->sources && plan->source_lines.all > 0 && sweep->terms & PNBC_TERMS_SOURCES;
+    cursor->has_sources = sweep->terms & PNBC_TERMS_SOURCES &&
+                          pnbci_has_source_lines(sweep->coefficients, cursor->family);
     plan->kernel->prepare(row);
     bind_derivatives(cursor);
 }

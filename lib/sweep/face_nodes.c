@@ -149,7 +149,7 @@ void pnbci_face_node_renew(pnbci_face_node *face_node, const pnbci_cursor *curso
 }
 
 bool pnbci_face_solves_in_lanes(const pnbci_sweep *sweep) {
-    return sweep->plan->splits && sweep->update.implicit != 0 &&
+    return sweep->plan->in_lanes && sweep->update.implicit != 0 &&
            sweep->terms & PNBC_TERMS_TRANSPORT;
 }
 

@@ -3,6 +3,8 @@
 #include "kernel/caches.h"
 #include "kernel/cpu.h"
 
+#include <string.h>
+
 /* Sharing a pass may take one part in this many of a state. */
 enum { SPARE_SHARE = 16 };
 
@@ -23,7 +25,7 @@ static int64_t rows_of_block(int64_t fitting) {
 
 /* How a sweep treats the caches. None of it changes a result. The shares of a cache were measured,
  * and a factor of two changes little. */
-static void plan_traffic(const pnbci_layout *layout, bool whole_rows, pnbci_plan *plan) {
+static void plan_traffic(const pnbci_layout *layout, pnbci_plan *plan) {
     const pnbci_caches caches = pnbci_caches_here();
     const int64_t state = layout->size * (int64_t)sizeof(double);
     const int64_t row = 1 + state / pnbci_row_count(&layout->family[0]);
@@ -31,8 +33,7 @@ static void plan_traffic(const pnbci_layout *layout, bool whole_rows, pnbci_plan
     const int64_t order = layout->dim[layout->dims - 1].sbp->order;
     plan->prefetches = layout->dims > 1 && state > caches.shared / 4;
     plan->streams = layout->dims > 1 && state > caches.shared / 2;
-    plan->strip =
-        whole_rows ? nodes : pnbci_clamp(caches.own / (2 * tile * PNBCI_PATCH_ROWS), 4, INT32_MAX);
+    plan->strip = pnbci_clamp(caches.own / (2 * tile * PNBCI_PATCH_ROWS), 4, INT32_MAX);
     plan->block_rows = rows_of_block(caches.shared / 32 / row);
     /* A step adds about `order` slices to those that a pass works on at one time. */
     const int64_t slice = layout->dims == 3 ? plan->block_rows * row : row;
@@ -69,8 +70,8 @@ static pnbc_status plan_derivatives(const pnbci_problem *problem, pnbci_plan *pl
     return PNBC_OK;
 }
 
-pnbc_status pnbci_plan_init(pnbci_plan *plan, const pnbci_problem *problem,
-                            const pnbci_plan_options *options) {
+pnbc_status pnbci_plan_init_grid(pnbci_plan *plan, const pnbci_problem *problem,
+                                 const pnbci_plan_options *options) {
     const pnbci_layout *layout = &problem->layout;
     plan->problem = problem;
     plan->options = *options;
@@ -79,38 +80,62 @@ pnbc_status pnbci_plan_init(pnbci_plan *plan, const pnbci_problem *problem,
     plan->cached_inverses = pnbci_useful_inverses(layout, pnbci_threads_now(plan->threads));
     PNBCI_TRY(plan_derivatives(problem, plan));
     PNBCI_TRY(pnbci_halo_init(&plan->halo, layout, &plan->pool));
-    PNBCI_TRY(pnbci_beams_init(&plan->beams, problem));
-    plan->source_lines = pnbci_count_source_lines(problem, &plan->beams);
-    /* The source lines of a beam are made for a whole row. */
-    plan_traffic(layout, plan->source_lines.of_beams > 0, plan);
+    plan_traffic(layout, plan);
     PNBCI_TRY(
         PNBCI_POOL_NEW(&plan->pool, plan->row_sums,
                        PNBCI_FAMILIES * pnbci_most_nodes(layout, 1) * pnbci_most_nodes(layout, 2)));
-    PNBCI_TRY(PNBCI_POOL_NEW(&plan->pool, plan->constituent_values, problem->constituents));
     PNBCI_TRY(PNBCI_POOL_NEW(&plan->pool, plan->scratch, plan->threads.most));
+    plan->stage_scratch[0] = plan->scratch;
     for (int thread = 0; thread < plan->threads.most; thread++)
-        PNBCI_TRY(
-            pnbci_scratch_init(problem, plan->source_lines, &plan->pool, &plan->scratch[thread]));
-    return pnbci_coefficients_create(problem, &plan->beams, &plan->coefficients);
+        PNBCI_TRY(pnbci_scratch_init(problem, plan->room, &plan->pool, &plan->scratch[thread]));
+    return PNBC_OK;
+}
+
+pnbc_status pnbci_plan_init(pnbci_plan *plan, const pnbci_problem *problem,
+                            const pnbci_plan_options *options) {
+    static const pnbci_sources none;
+    PNBCI_TRY(pnbci_plan_init_grid(plan, problem, options));
+    PNBCI_TRY(pnbci_coefficients_create(problem, problem->source_set ? problem->source_set : &none,
+                                        &plan->coefficients));
+    plan->beams = plan->coefficients->beam_list;
+    return pnbci_plan_reserve(plan, plan->coefficients);
 }
 
 void pnbci_plan_release(pnbci_plan *plan) {
     pnbci_coefficients_destroy(plan->coefficients);
-    pnbci_beams_release(&plan->beams);
     pnbci_pool_free(&plan->pool);
+}
+
+/* By doubling, so that adding one source after another costs each only its own share. */
+static int grown(int room, int needed) {
+    return needed <= room ? room : needed > 2 * room ? needed : 2 * room;
+}
+
+pnbc_status pnbci_plan_reserve(pnbci_plan *plan, const pnbci_coefficients *coefficients) {
+    const pnbci_room room = {
+        grown(plan->room.constituents, plan->problem->constituents),
+        grown(plan->room.lines, coefficients->most_products + coefficients->beam_lines),
+        grown(plan->room.beam_lines, coefficients->beam_lines)};
+    if (memcmp(&room, &plan->room, sizeof room) == 0)
+        return PNBC_OK;
+    for (int stage = 0; stage == 0 || stage < plan->stage_count; stage++)
+        for (int thread = 0; thread < plan->threads.most; thread++)
+            PNBCI_TRY(pnbci_scratch_reserve(&plan->problem->layout, room, &plan->pool,
+                                            &plan->stage_scratch[stage][thread]));
+    plan->room = room;
+    return PNBC_OK;
 }
 
 pnbc_status pnbci_plan_prepare_solves(pnbci_plan *plan) {
     const pnbci_problem *problem = plan->problem;
     const bool in_lanes = pnbci_faces_need_splits(problem);
-    for (pnbci_scratch *own = plan->scratch; own < plan->scratch + plan->threads.most; own++) {
-        if (!own->cached)
-            PNBCI_TRY(pnbci_scratch_add_inverses(&problem->layout, plan->cached_inverses,
-                                                 &plan->pool, own));
-        if (in_lanes && !own->solve_work)
-            PNBCI_TRY(PNBCI_POOL_NEW(&plan->pool, own->solve_work,
-                                     pnbci_solve_work(problem->layout.most_moments)));
-    }
-    return in_lanes && !plan->splits ? pnbci_face_splits_create(problem, &plan->pool, &plan->splits)
-                                     : PNBC_OK;
+    for (int stage = 0; stage == 0 || stage < plan->stage_count; stage++)
+        for (int thread = 0; thread < plan->threads.most; thread++)
+            PNBCI_TRY(pnbci_scratch_prepare_solves(&problem->layout, plan->cached_inverses,
+                                                   in_lanes, &plan->pool,
+                                                   &plan->stage_scratch[stage][thread]));
+    if (in_lanes && !plan->splits)
+        PNBCI_TRY(pnbci_face_splits_create(problem, &plan->pool, &plan->splits));
+    plan->in_lanes = in_lanes;
+    return PNBC_OK;
 }

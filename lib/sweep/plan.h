@@ -37,17 +37,18 @@ typedef struct {
     int64_t block_rows;     /* the rows that a sweep takes from one plane at a time */
     int64_t depth;       /* the steps of the splitting in one pass; 0 if each move needs its own */
     int cached_inverses; /* of a family, for each thread */
-    const pnbci_face_splits *splits; /* NULL until solves are prepared, or if inverses serve */
+    const pnbci_face_splits *splits; /* NULL until solves with a node in each lane are prepared */
+    bool in_lanes;                   /* the solves that were last prepared are such */
     /* Steps that differ need memory of their own to share a pass: see pnbci_skewing_prepare. */
     int64_t spare_bytes, stage_count;
-    struct pnbci_stage *stages[PNBCI_MOST_DEPTH]; /* each by thread */
+    struct pnbci_stage *stages[PNBCI_MOST_DEPTH];   /* each by thread */
+    pnbci_scratch *stage_scratch[PNBCI_MOST_DEPTH]; /* likewise; the first is `scratch` */
     pnbci_halo halo;
     pnbci_beams beams;
-    pnbci_source_line_count source_lines; /* the most of a row */
-    double *constituent_values;           /* scratch: one for each material */
-    double *row_sums;                     /* scratch: one for each row of each family */
-    pnbci_coefficients *coefficients;     /* of the public calls; steppers make their own */
-    bool bounded;                         /* the next two are known, for m = 1 */
+    pnbci_room room;                  /* what the scratch of every stage has */
+    double *row_sums;                 /* scratch: one for each row of each family */
+    pnbci_coefficients *coefficients; /* of the public calls; steppers make their own */
+    bool bounded;                     /* the next two are known, for m = 1 */
     double skew, block_damping;
     pnbci_pool pool;
 } pnbci_plan;
@@ -55,9 +56,15 @@ typedef struct {
 /* Fills a zeroed plan. Release it even if this fails. Not collective. */
 pnbc_status pnbci_plan_init(pnbci_plan *plan, const pnbci_problem *problem,
                             const pnbci_plan_options *options);
+pnbc_status pnbci_plan_init_grid(pnbci_plan *plan, const pnbci_problem *problem,
+                                 const pnbci_plan_options *options);
 void pnbci_plan_release(pnbci_plan *plan);
 
-/* Makes room for what implicit sweeps need, once. Not collective. */
+/* Grows the scratch, if need be, for sweeps with these coefficients or any of the same medium and
+ * sources. Not collective. */
+pnbc_status pnbci_plan_reserve(pnbci_plan *plan, const pnbci_coefficients *coefficients);
+
+/* Makes room for what implicit sweeps need in the problem's present medium. Not collective. */
 pnbc_status pnbci_plan_prepare_solves(pnbci_plan *plan);
 
 #endif

@@ -214,7 +214,10 @@ static void run_bodies(pnbci_thread_sweep *local, const pnbci_row_block *block, 
                        int64_t end) {
     const pnbci_plan *plan = local->sweep->plan;
     const int64_t rows = pnbci_patch_rows(local->sweep);
-    const int64_t strip = rows == 1 ? PNBCI_PATCH_ROWS * plan->strip : plan->strip;
+    /* The source lines of a beam are made for a whole row. */
+    const int64_t strip = local->sweep->coefficients->beam_lines > 0 ? plan->tiles->count
+                          : rows == 1 ? PNBCI_PATCH_ROWS * plan->strip
+                                      : plan->strip;
     for (int64_t j = begin; j < end; j += rows)
         for (pnbci_patch patch = {j, pnbci_clamp(j + rows, 0, end), .last = false}; !patch.last;) {
             patch.tiles_begin = patch.tiles_end;

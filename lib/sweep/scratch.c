@@ -8,15 +8,31 @@ static int64_t most_places(const pnbci_problem *problem) {
     return most;
 }
 
-static pnbc_status make_media(const pnbci_problem *problem, int source_lines, pnbci_pool *pool,
-                              pnbci_media *media) {
-    const int64_t lines = (int64_t)problem->constituents + source_lines;
-    PNBCI_TRY(PNBCI_POOL_NEW(pool, media->density, lines * PNBCI_TILE));
-    PNBCI_TRY(PNBCI_POOL_NEW(pool, media->line, lines));
+pnbc_status pnbci_scratch_reserve(const pnbci_layout *layout, pnbci_room room, pnbci_pool *pool,
+                                  pnbci_scratch *scratch) {
+    const int64_t lines = (int64_t)room.constituents + room.lines;
+    pnbci_media media;
+    PNBCI_TRY(PNBCI_POOL_NEW(pool, media.density, lines * PNBCI_TILE));
+    PNBCI_TRY(PNBCI_POOL_NEW(pool, media.line, lines));
     for (int64_t n = 0; n < lines; n++)
-        media->line[n] = media->density + n * PNBCI_TILE;
-    PNBCI_TRY(PNBCI_POOL_NEW(pool, media->varying, problem->constituents));
-    return PNBCI_POOL_NEW(pool, media->source_line, source_lines);
+        media.line[n] = media.density + n * PNBCI_TILE;
+    PNBCI_TRY(PNBCI_POOL_NEW(pool, media.varying, room.constituents));
+    PNBCI_TRY(PNBCI_POOL_NEW(pool, media.source_line, room.lines));
+    scratch->media = media;
+    for (int f = 0; f < PNBCI_FAMILIES; f++) {
+        const pnbci_family *family = &layout->family[f];
+        if (family->moments == 0)
+            continue;
+        pnbci_family_scratch own = scratch->family[f];
+        PNBCI_TRY(PNBCI_POOL_NEW(pool, own.varying, room.constituents));
+        PNBCI_TRY(PNBCI_POOL_NEW(pool, own.source_line, room.lines));
+        PNBCI_TRY(PNBCI_POOL_NEW(pool, own.beam_lines, room.beam_lines * family->count[0]));
+        PNBCI_TRY(
+            PNBCI_POOL_NEW(pool, own.face_nodes,
+                           PNBCI_FACE_NODE_KINDS * (2 * family->moments + room.constituents)));
+        scratch->family[f] = own;
+    }
+    return PNBC_OK;
 }
 
 static pnbc_status make_batch(const pnbci_problem *problem, pnbci_pool *pool, pnbci_batch *batch) {
@@ -49,34 +65,19 @@ static pnbc_status copy_schedule(const pnbci_couplings *couplings, const pnbci_s
     return PNBC_OK;
 }
 
-static pnbc_status make_family_scratch(const pnbci_problem *problem, int f,
-                                       pnbci_source_line_count source_lines, pnbci_pool *pool,
-                                       pnbci_family_scratch *scratch) {
-    const pnbci_family *family = &problem->layout.family[f];
-    PNBCI_TRY(PNBCI_POOL_NEW(pool, scratch->varying, problem->constituents));
-    PNBCI_TRY(PNBCI_POOL_NEW(pool, scratch->source_line, source_lines.all));
-    PNBCI_TRY(PNBCI_POOL_NEW(pool, scratch->beam_lines, source_lines.of_beams * family->count[0]));
-    return PNBCI_POOL_NEW(pool, scratch->face_nodes,
-                          PNBCI_FACE_NODE_KINDS * (2 * family->moments + problem->constituents));
-}
-
-pnbc_status pnbci_scratch_init_beside(const pnbci_problem *problem,
-                                      pnbci_source_line_count source_lines,
+pnbc_status pnbci_scratch_init_beside(const pnbci_problem *problem, pnbci_room room,
                                       const pnbci_scratch *first, pnbci_pool *pool,
                                       pnbci_scratch *scratch) {
     *scratch = *first;
     scratch->cached = NULL;
-    for (int f = 0; f < PNBCI_FAMILIES; f++) {
-        if (problem->layout.family[f].moments == 0)
-            continue;
-        PNBCI_TRY(copy_schedule(&problem->couplings[f], scratch, pool, &scratch->family[f]));
-        PNBCI_TRY(make_family_scratch(problem, f, source_lines, pool, &scratch->family[f]));
-    }
-    return PNBC_OK;
+    for (int f = 0; f < PNBCI_FAMILIES; f++)
+        if (problem->layout.family[f].moments > 0)
+            PNBCI_TRY(copy_schedule(&problem->couplings[f], scratch, pool, &scratch->family[f]));
+    return pnbci_scratch_reserve(&problem->layout, room, pool, scratch);
 }
 
-pnbc_status pnbci_scratch_init(const pnbci_problem *problem, pnbci_source_line_count source_lines,
-                               pnbci_pool *pool, pnbci_scratch *scratch) {
+pnbc_status pnbci_scratch_init(const pnbci_problem *problem, pnbci_room room, pnbci_pool *pool,
+                               pnbci_scratch *scratch) {
     const pnbci_layout *layout = &problem->layout;
     const int64_t moments = pnbci_padded(layout->most_moments);
     PNBCI_TRY(PNBCI_POOL_NEW(pool, scratch->buffer, most_places(problem) * PNBCI_TILE));
@@ -91,9 +92,8 @@ pnbc_status pnbci_scratch_init(const pnbci_problem *problem, pnbci_source_line_c
         PNBCI_TRY(PNBCI_POOL_NEW(pool, scratch->node[v], moments));
     for (int n = 0; n < 3; n++)
         PNBCI_TRY(PNBCI_POOL_NEW(pool, scratch->tails[n], moments * PNBCI_TILE));
-    PNBCI_TRY(make_media(problem, source_lines.all, pool, &scratch->media));
     PNBCI_TRY(make_batch(problem, pool, &scratch->batch));
-    return pnbci_scratch_init_beside(problem, source_lines, scratch, pool, scratch);
+    return pnbci_scratch_init_beside(problem, room, scratch, pool, scratch);
 }
 
 int pnbci_useful_inverses(const pnbci_layout *layout, int threads) {
@@ -111,8 +111,13 @@ int64_t pnbci_inverse_bytes(const pnbci_layout *layout, int kinds) {
     return kinds * values * (int64_t)sizeof(double);
 }
 
-pnbc_status pnbci_scratch_add_inverses(const pnbci_layout *layout, int kinds, pnbci_pool *pool,
-                                       pnbci_scratch *scratch) {
+pnbc_status pnbci_scratch_prepare_solves(const pnbci_layout *layout, int kinds, bool in_lanes,
+                                         pnbci_pool *pool, pnbci_scratch *scratch) {
+    if (in_lanes && !scratch->solve_work)
+        PNBCI_TRY(
+            PNBCI_POOL_NEW(pool, scratch->solve_work, pnbci_solve_work(layout->most_moments)));
+    if (scratch->cached)
+        return PNBC_OK;
     pnbci_cached_inverse(*cached)[PNBCI_MOST_INVERSES] = NULL;
     PNBCI_TRY(PNBCI_POOL_NEW(pool, cached, PNBCI_FAMILIES));
     for (int f = 0; f < PNBCI_FAMILIES; f++) {

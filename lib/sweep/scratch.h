@@ -59,20 +59,31 @@ typedef struct {
     double *solve_work;                /* likewise, and if the plan has no splits */
 } pnbci_scratch;
 
-pnbc_status pnbci_scratch_init(const pnbci_problem *problem, pnbci_source_line_count source_lines,
-                               pnbci_pool *pool, pnbci_scratch *scratch);
+/* What the size of a scratch depends on, beside the grid. */
+typedef struct {
+    int constituents;
+    int lines, beam_lines; /* the source lines of a row, and those of them that beams give */
+} pnbci_room;
+
+pnbc_status pnbci_scratch_init(const pnbci_problem *problem, pnbci_room room, pnbci_pool *pool,
+                               pnbci_scratch *scratch);
 
 /* For sweeps that take turns with those of `first` on its thread. It shares what lasts only for a
  * tile, and has no inverses yet. */
-pnbc_status pnbci_scratch_init_beside(const pnbci_problem *problem,
-                                      pnbci_source_line_count source_lines,
+pnbc_status pnbci_scratch_init_beside(const pnbci_problem *problem, pnbci_room room,
                                       const pnbci_scratch *first, pnbci_pool *pool,
                                       pnbci_scratch *scratch);
+
+/* Replaces the arrays that depend on the room. After a failure each is the old or the new one. */
+pnbc_status pnbci_scratch_reserve(const pnbci_layout *layout, pnbci_room room, pnbci_pool *pool,
+                                  pnbci_scratch *scratch);
 
 /* The kinds of cached inverse that each family and thread should keep. */
 int pnbci_useful_inverses(const pnbci_layout *layout, int threads);
 int64_t pnbci_inverse_bytes(const pnbci_layout *layout, int kinds);
-pnbc_status pnbci_scratch_add_inverses(const pnbci_layout *layout, int kinds, pnbci_pool *pool,
-                                       pnbci_scratch *scratch);
+
+/* Adds what it lacks of those inverses and, for solves with a node in each lane, their work. */
+pnbc_status pnbci_scratch_prepare_solves(const pnbci_layout *layout, int kinds, bool in_lanes,
+                                         pnbci_pool *pool, pnbci_scratch *scratch);
 
 #endif

@@ -17,7 +17,6 @@ typedef struct {
 
 /* What a thread keeps for one step while the others take their turns. Equal steps share one. */
 typedef struct pnbci_stage {
-    pnbci_scratch scratch;
     pnbci_thread_sweep local[2];
 } stage;
 
@@ -63,7 +62,8 @@ static void start_wavefront(wavefront *f, const skewed_pass *w, pnbci_thread thr
         stage *own = &f->plan->stages[w->stage_of[h / 2]][thread.index];
         f->local[h] = &own->local[h % 2];
         if (h < 2 || f->local[h] != f->local[h - 2])
-            pnbci_thread_sweep_start(f->local[h], &w->sweep[h], thread.index, &own->scratch);
+            pnbci_thread_sweep_start(f->local[h], &w->sweep[h], thread.index,
+                                     &f->plan->stage_scratch[w->stage_of[h / 2]][thread.index]);
     }
 }
 
@@ -181,15 +181,15 @@ static pnbc_status add_stage(pnbci_plan *plan) {
     const pnbci_problem *problem = plan->problem;
     stage *added = NULL;
     PNBCI_TRY(PNBCI_POOL_NEW(&plan->pool, added, plan->threads.most));
-    for (int thread = 0; thread < plan->threads.most; thread++) {
-        pnbci_scratch *scratch = &added[thread].scratch;
-        *scratch = plan->scratch[thread];
-        if (plan->stage_count == 0)
-            continue;
-        PNBCI_TRY(
-            pnbci_scratch_init_beside(problem, plan->source_lines, scratch, &plan->pool, scratch));
-        PNBCI_TRY(pnbci_scratch_add_inverses(&problem->layout, plan->cached_inverses, &plan->pool,
-                                             scratch));
+    pnbci_scratch **scratch = &plan->stage_scratch[plan->stage_count];
+    if (plan->stage_count > 0)
+        PNBCI_TRY(PNBCI_POOL_NEW(&plan->pool, *scratch, plan->threads.most));
+    for (int thread = 0; plan->stage_count > 0 && thread < plan->threads.most; thread++) {
+        pnbci_scratch *own = *scratch + thread;
+        PNBCI_TRY(pnbci_scratch_init_beside(problem, plan->room, &plan->scratch[thread],
+                                            &plan->pool, own));
+        PNBCI_TRY(pnbci_scratch_prepare_solves(&problem->layout, plan->cached_inverses,
+                                               plan->in_lanes, &plan->pool, own));
     }
     plan->stages[plan->stage_count++] = added;
     return PNBC_OK;

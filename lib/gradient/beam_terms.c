@@ -1,7 +1,5 @@
 #include "gradient/beam_terms.h"
 
-#include "measure/reading.h"
-
 /* A row of v, and one line for each constituent. */
 static int64_t row_scratch(const pnbci_problem *problem) {
     return (problem->layout.most_moments + problem->constituents) *
@@ -23,8 +21,6 @@ pnbc_status pnbci_beam_terms_start(pnbci_beam_terms *terms, const pnbci_plan *pl
     for (int d = 0; d < problem->layout.dims; d++)
         g = pnbci_clamp(pnbci_face_count(family, d) * family[1 << d].moments, g, INT64_MAX);
     PNBCI_TRY(PNBCI_POOL_NEW(&terms->pool, terms->g, g));
-    PNBCI_TRY(
-        PNBCI_POOL_NEW(&terms->pool, terms->nodes, pnbci_row_count(family) * family->count[0]));
     PNBCI_TRY(PNBCI_POOL_NEW(&terms->pool, terms->rows, plan->threads.most * row_scratch(problem)));
     PNBCI_TRY(PNBCI_POOL_NEW(&terms->pool, terms->transpose, plan->beams.count));
     for (int b = 0; b < plan->beams.count; b++)
@@ -113,13 +109,6 @@ static bool returns_beams(const pnbci_plan *plan, int face) {
            pnbci_beams_diffusing_faces(&plan->beams) >> face & 1;
 }
 
-/* With the derivative by g that the scratch holds. */
-static void seed_g(const pnbci_beam_terms *terms, int face) {
-    for (int b = 0; b < terms->plan->beams.count; b++)
-        pnbci_uncollided_seed_inflow(terms->plan->problem, terms->transpose[b], face / 2, face % 2,
-                                     terms->g);
-}
-
 static void seed_wall(const product *p, int face) {
     const int odd = 1 << face / 2;
     const pnbci_family *family = &p->terms->plan->problem->layout.family[odd];
@@ -130,7 +119,9 @@ static void seed_wall(const product *p, int face) {
             if (takes(p, f))
                 add_by_g(p, f, face, n, by_g);
     }
-    seed_g(p->terms, face);
+    for (int b = 0; b < p->terms->plan->beams.count; b++)
+        pnbci_uncollided_seed_inflow(p->terms->plan->problem, p->terms->transpose[b], face / 2,
+                                     face % 2, p->terms->g);
 }
 
 void pnbci_beam_terms_add_state(pnbci_beam_terms *terms, const pnbci_coefficients *coefficients,
@@ -144,56 +135,10 @@ void pnbci_beam_terms_add_state(pnbci_beam_terms *terms, const pnbci_coefficient
             seed_wall(&p, face);
 }
 
-static void seed_plane(const pnbci_sampled_detector *detector, const double *by_current,
-                       pnbci_uncollided_transpose *transpose) {
-    const pnbci_problem *problem = detector->plan->problem;
-    const pnbci_family *family = &problem->layout.family[1 << detector->dim];
-    for (int64_t n = 0; n < detector->nodes; n++) {
-        int64_t node[3];
-        pnbci_node_on_face(family, detector->dim, 0, n, node);
-        for (int t = 0; by_current[n] != 0 && t < detector->beam.count; t++) {
-            const double weight = detector->beam.weight[t] * by_current[n];
-            node[detector->dim] = detector->beam.index[t];
-            pnbci_uncollided_seed_crossing(problem, transpose, detector->dim, detector->side,
-                                           node[1] + node[2] * family->count[1], node[0], 1,
-                                           &weight);
-        }
-    }
-}
-
-static void seed_detector(const pnbci_sampled_detector *detector, const double *weights,
-                          const pnbci_uncollided *beam, pnbci_uncollided_transpose *transpose) {
-    const pnbci_problem *problem = detector->plan->problem;
-    const pnbci_family *family = &problem->layout.family[0];
-    const pnbci_detector_kind kind = detector->detector->kind;
-    if (kind == PNBCI_IN_VOLUME)
-        for (int64_t row = 0; row < pnbci_row_count(family); row++)
-            pnbci_uncollided_seed_flux(problem, transpose, 0, row, 0, family->count[0],
-                                       weights + row * family->count[0]);
-    else if (kind == PNBCI_CROSSING)
-        seed_plane(detector, weights, transpose);
-    else
-        pnbci_uncollided_seed_face_currents(problem, beam, transpose, detector->dim, detector->side,
-                                            kind == PNBCI_ENTERING ? weights : NULL,
-                                            kind == PNBCI_LEAVING ? weights : NULL);
-}
-
 void pnbci_beam_terms_add_detector(pnbci_beam_terms *terms, const pnbci_coefficients *coefficients,
                                    const pnbci_sampled_detector *detector, double factor) {
-    const int face = 2 * detector->dim + detector->side;
     terms->seeded = coefficients;
-    memset(terms->nodes, 0, (size_t)detector->nodes * sizeof *terms->nodes);
-    pnbci_detector_add_derivatives(detector, coefficients, PNBCI_READ_SOURCES, NULL, factor,
-                                   &(pnbci_detector_derivatives){.uncollided = terms->nodes});
-    for (int b = 0; b < coefficients->beams; b++)
-        seed_detector(detector, terms->nodes, coefficients->beam[b], terms->transpose[b]);
-    if (!detector->from_g || !returns_beams(terms->plan, face))
-        return;
-    const int64_t moments = terms->plan->problem->layout.family[1 << detector->dim].moments;
-    for (int64_t n = 0; n < detector->nodes; n++)
-        for (int64_t m = 0; m < moments; m++)
-            terms->g[n * moments + m] = terms->nodes[n] * detector->from_g[m];
-    seed_g(terms, face);
+    pnbci_detector_seed_beams(detector, coefficients, factor, terms->transpose);
 }
 
 pnbc_status pnbci_beam_terms_reverse(pnbci_beam_terms *terms) {

@@ -6,13 +6,13 @@
 
 #include "beams/uncollided_transpose.h"
 #include "gradient/local.h"
-#include "measure/sampled_detector.h"
+#include "measure/reading.h"
 
 typedef struct {
     const pnbci_plan *plan;
     pnbci_uncollided_transpose **transpose; /* for each of the plan's beams */
     double *rows;                           /* scratch, by thread */
-    double *nodes, *g;                      /* scratch: by node of family 0, and of a face */
+    double *g;                              /* scratch, for a face */
     const pnbci_coefficients *seeded;       /* with which seeds are waiting; or NULL */
     pnbci_pool pool;
 } pnbci_beam_terms;

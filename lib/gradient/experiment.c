@@ -67,7 +67,7 @@ static pnbc_status sample_detectors(pnbci_experiment *e, pnbc_detector *const *d
     while (e->detectors < count) {
         const int64_t d = e->detectors++;
         e->integrals[d].detector = detectors[d];
-        PNBCI_TRY(pnbci_sampled_detector_init(&e->detector[d], &e->plan, detectors[d]));
+        PNBCI_TRY(pnbci_sampled_detector_init(&e->detector[d], &e->lit, detectors[d]));
     }
     for (int n = 0; n < 2; n++) {
         PNBCI_TRY(PNBCI_POOL_NEW(&e->pool, e->backward_step[n].weight, count));
@@ -169,13 +169,6 @@ pnbc_status pnbci_experiment_load_backward(pnbci_experiment *experiment, int64_t
     return load(experiment, &experiment->dark, n, &experiment->backward_step[n % 2]);
 }
 
-/* It is 0 also if those parts of the reading are. */
-static double weight_in(const pnbci_experiment *e, pnbci_sample sample, int64_t d) {
-    const bool counts = sample.parts & PNBCI_READ_EVEN || !pnbci_in_volume(&e->detector[d]) ||
-                        e->plan.beams.count > 0;
-    return counts ? sample.step->weight[d][sample.index] : 0;
-}
-
 /* That of the term of measure/lag.h. Only Strang has samples of the even degrees alone. */
 static double lag_weight(pnbci_sample sample, int64_t d) {
     const double before = sample.step->weight[d][PNBCI_EVEN_BEFORE];
@@ -191,7 +184,7 @@ static pnbci_lag lag_in(pnbci_sample sample) {
 void pnbci_experiment_read(const pnbci_experiment *experiment, pnbci_sample sample,
                            const double *u) {
     for (int64_t d = 0; experiment->readings && d < experiment->detectors; d++) {
-        const double weight = weight_in(experiment, sample, d);
+        const double weight = sample.step->weight[d][sample.index];
         if (weight != 0)
             experiment->readings[d] +=
                 weight * pnbci_detector_read_here(&experiment->detector[d],
@@ -202,7 +195,7 @@ void pnbci_experiment_read(const pnbci_experiment *experiment, pnbci_sample samp
 void pnbci_experiment_add_form(const pnbci_experiment *experiment, pnbci_sample sample,
                                double scale, double *d) {
     for (int64_t k = 0; k < experiment->detectors; k++) {
-        const double weight = weight_in(experiment, sample, k);
+        const double weight = sample.step->weight[k][sample.index];
         if (weight != 0)
             pnbci_detector_add_form(&experiment->detector[k], sample.step->at[sample.node],
                                     sample.parts, scale * weight, NULL, d);
@@ -215,7 +208,7 @@ void pnbci_experiment_add_form(const pnbci_experiment *experiment, pnbci_sample 
 void pnbci_experiment_differentiate(const pnbci_experiment *experiment, pnbci_sample sample,
                                     const double *u) {
     for (int64_t d = 0; d < experiment->detectors; d++) {
-        const double weight = weight_in(experiment, sample, d);
+        const double weight = sample.step->weight[d][sample.index];
         if (weight != 0)
             pnbci_derivative_add_detector(experiment->derivative, d, sample.step->at[sample.node],
                                           sample.parts, u, weight);

@@ -144,15 +144,13 @@ void pnbci_scan_add_state(pnbci_scan *scan, const pnbci_plan *plan, pnbci_degree
 
 void pnbci_scan_add_direct(pnbci_scan *scan, const pnbci_sampled_detector *detector,
                            double factor) {
-    const pnbci_detector_kind kind = detector->detector->kind;
-    if (kind != PNBCI_LEAVING && kind != PNBCI_ENTERING)
+    if (!detector->entering.weight)
         return;
-    const pnbci_entering_form form = {detector->dim, detector->side, detector->weight,
-                                      detector->from_g};
     for (pnbci_scan_group *group = scan->group; group < scan->group + scan->groups; group++)
         if (group->source->ops->transpose_entering && group->amplitude != 0)
-            group->source->ops->transpose_entering(scan->problem, group->source, &form,
-                                                   factor * group->amplitude, group->by_profile);
+            group->source->ops->transpose_entering(scan->problem, group->source,
+                                                   &detector->entering, factor * group->amplitude,
+                                                   group->by_profile);
 }
 
 void pnbci_scan_add_beams(pnbci_scan *scan, pnbci_uncollided_transpose *const *transposes) {

@@ -148,14 +148,15 @@ static void add_face_currents(const pnbci_plan *plan, const double *u, double *s
 pnbc_status pnbc_rhs_particle_budget(pnbc_rhs *rhs, double t, const double *u, double *terms,
                                      int64_t length) {
     PNBCI_REQUIRE(rhs);
-    pnbci_reading absorption = {.plan = &rhs->plan};
-    pnbc_status status = pnbci_reading_init(&rhs->plan, PNBC_QUANTITY_ABSORPTION, u, &absorption);
+    pnbci_quantity absorption = {.problem = &rhs->problem};
+    pnbc_status status = pnbci_quantity_init(&absorption, &rhs->problem, rhs->plan.coefficients,
+                                             PNBC_QUANTITY_ABSORPTION, u);
     if (status == PNBC_OK)
         status = pnbci_check_length("terms", terms, length, PNBC_PARTICLES_TERMS);
     PNBCI_TRY(pnbci_coefficients_fill(&rhs->problem, rhs->plan.coefficients, t, status));
     double sums[PNBC_PARTICLES_TERMS] = {0};
     add_face_currents(&rhs->plan, u, sums);
-    sums[PNBC_PARTICLES_ABSORBED] = pnbci_reading_integral(&absorption);
+    sums[PNBC_PARTICLES_ABSORBED] = pnbci_quantity_integral(&absorption);
     sums[PNBC_PARTICLES_EMITTED] = emitted(&rhs->plan);
     return finish(&rhs->problem, sums, PNBC_PARTICLES_TERMS, terms);
 }

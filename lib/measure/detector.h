@@ -6,24 +6,28 @@
 
 #include <pnbc/detector.h>
 
-typedef enum { PNBCI_IN_VOLUME, PNBCI_LEAVING, PNBCI_ENTERING, PNBCI_CROSSING } pnbci_detector_kind;
+enum { PNBCI_DETECTOR_PARAMETERS = 12 };
 
 struct pnbc_detector {
-    pnbci_detector_kind kind;
-    pnbc_quantity quantity; /* in the volume */
-    int material;           /* in the volume; -1 for the whole mixture */
-    pnbc_face face;         /* of the other kinds */
-    double position;        /* of a plane */
+    const struct pnbci_detector_kind *kind; /* see sampled_detector.h */
+    pnbc_face face;
+    double parameter[PNBCI_DETECTOR_PARAMETERS]; /* their meaning is the kind's own */
 
     pnbc_field *profile;         /* or NULL */
     pnbc_amplitude_fn amplitude; /* or NULL */
     void *user;
     double gate[2];
 
+    /* The weights of the scalar flux, for the kinds that count it. */
+    pnbc_quantity quantity;
+    int material;        /* -1 for the whole mixture */
     double *attenuation; /* by material, per unit density; or NULL */
     int64_t attenuation_count;
     double direction[3]; /* of the way out, with unit length */
 };
+
+/* A detector like `model`, of the whole mixture and without a gate. */
+pnbc_status pnbci_detector_create(pnbc_detector model, pnbc_detector **detector);
 
 pnbc_status pnbci_detector_copy(const pnbc_detector *detector, pnbc_detector **copy);
 

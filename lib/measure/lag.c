@@ -1,7 +1,6 @@
 #include "measure/lag.h"
 
 #include "core/quadrature.h"
-#include "measure/reading.h"
 
 #include <math.h>
 
@@ -51,13 +50,13 @@ typedef void visitor(const lagging_node *node, void *context);
 
 static void visit_nodes(const pnbci_sampled_detector *s, pnbci_lag lag, visitor *visit,
                         void *context) {
-    const pnbci_problem *problem = s->plan->problem;
+    const pnbci_problem *problem = s->problem;
     const pnbci_layout *layout = &problem->layout;
-    if (!pnbci_in_volume(s) || !pnbci_may_lag(problem, lag))
+    if (s->rows == 0 || !pnbci_may_lag(problem, lag))
         return;
     const pnbci_density_sum factors = pnbci_detector_factor(s, lag.rates, 1);
     const int64_t count = layout->family[0].count[0], moment = pnbci_within(layout, 0, 0);
-    double *rate = s->plan->scratch->lines, *m = rate + count, *factor = m + count;
+    double *rate = s->lines, *m = rate + count, *factor = m + count;
     for (int64_t row = 0; row < pnbci_row_count(&layout->family[0]); row++) {
         sample_medium(problem, lag, row, rate);
         pnbci_density_sum_line(problem, &factors, 0, row, 0, count, factor);
@@ -118,5 +117,5 @@ void pnbci_lag_add_derivatives(const pnbci_sampled_detector *sampled, pnbci_lag 
                                const double *u, double scale,
                                const pnbci_detector_derivatives *sums) {
     visit_nodes(sampled, lag, differentiate_node,
-                &(derivatives){lag, sampled->plan->problem->constituents, u, scale, sums});
+                &(derivatives){lag, sampled->problem->constituents, u, scale, sums});
 }

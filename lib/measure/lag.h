@@ -9,7 +9,7 @@
 #ifndef PNBCI_MEASURE_LAG_H
 #define PNBCI_MEASURE_LAG_H
 
-#include "measure/sampled_detector.h"
+#include "measure/reading.h"
 
 typedef struct {
     const pnbci_rates *rates; /* of the middle of the step */
@@ -23,7 +23,7 @@ bool pnbci_may_lag(const pnbci_problem *problem, pnbci_lag lag);
 void pnbci_lag_multiply(const pnbci_problem *problem, pnbci_lag lag, int64_t row, double *values,
                         double *work);
 
-/* As their namesakes in sampled_detector.h, for the even degrees. */
+/* As their namesakes in reading.h, for the even degrees. */
 void pnbci_lag_add_form(const pnbci_sampled_detector *sampled, pnbci_lag lag, double scale,
                         double *v);
 void pnbci_lag_add_derivatives(const pnbci_sampled_detector *sampled, pnbci_lag lag,

@@ -8,24 +8,26 @@
 
 #include <math.h>
 
-/* Returns the reading, and sets `weight` to the factor on its flux. */
-static double interpolate(const pnbci_reading *reading, const double point[3], double *weight) {
-    const pnbci_layout *layout = &reading->plan->problem->layout;
+/* Returns the quantity, and sets `weight` to the factor on its flux. */
+static double interpolate(const pnbci_quantity *q, const double point[3], double *weight) {
+    const pnbci_layout *layout = &q->problem->layout;
     pnbci_stencil s[3];
     for (int d = 0; d < 3; d++)
-        s[d] = pnbci_stencil_at(&layout->dim[d], pnbci_parity(reading->family, d),
+        s[d] = pnbci_stencil_at(&layout->dim[d], pnbci_parity(q->family, d),
                                 point[layout->dim[d].axis]);
     double sum = *weight = 0;
     for (int k = 0; k < s[2].count; k++)
         for (int j = 0; j < s[1].count; j++) {
-            const int64_t row =
-                s[1].index[j] + s[2].index[k] * layout->family[reading->family].count[1];
+            const int64_t row = s[1].index[j] + s[2].index[k] * layout->family[q->family].count[1];
             for (int i = 0; i < s[0].count; i++) {
                 const double share = s[2].weight[k] * s[1].weight[j] * s[0].weight[i];
-                double value, work = 1;
-                pnbci_read_line(reading, row, s[0].index[i], 1, &value, &work);
+                double value, factor = 1;
+                pnbci_quantity_line(q, row, (pnbci_span){s[0].index[i], 1}, &value);
+                if (q->weight)
+                    pnbci_density_sum_line(q->problem, q->weight, q->family, row, s[0].index[i], 1,
+                                           &factor);
                 sum += share * value;
-                *weight += share * work;
+                *weight += share * factor;
             }
         }
     return sum;
@@ -59,12 +61,12 @@ pnbc_status pnbci_check_points(const pnbci_problem *problem, const double *point
     return PNBC_OK;
 }
 
-static pnbc_status interpolate_all(const pnbci_reading *reading, const double *points,
-                                   int64_t count, double *values) {
+static pnbc_status interpolate_all(const pnbci_quantity *q, const double *points, int64_t count,
+                                   double *values) {
     double weight;
     for (int64_t n = 0; n < count; n++)
-        values[n] = interpolate(reading, points + 3 * n, &weight);
-    return pnbci_reduce(reading->plan->problem, PNBCI_SUM, values, count);
+        values[n] = interpolate(q, points + 3 * n, &weight);
+    return pnbci_reduce(q->problem, PNBCI_SUM, values, count);
 }
 
 /* The sums over all parts that make a value with beams. The last two are as in pnbci_point_flux. */
@@ -83,34 +85,34 @@ static pnbc_status add_beam(const pnbci_problem *problem, const pnbci_uncollided
     return PNBC_OK;
 }
 
-static pnbc_status find_terms(pnbci_reading reading, const double *points, int64_t count,
+static pnbc_status find_terms(pnbci_quantity q, const double *points, int64_t count,
                               double *terms) {
-    const pnbci_problem *problem = reading.plan->problem;
-    const pnbci_coefficients *coefficients = reading.beams;
-    reading.beams = NULL;
+    const pnbci_problem *problem = q.problem;
+    const pnbci_coefficients *coefficients = q.beams;
+    q.beams = NULL;
     for (int64_t n = 0; n < count; n++, terms += TERMS) {
         double point[3];
         pnbci_point_in_box(&problem->layout, points + 3 * n, point);
-        terms[COLLIDED] = interpolate(&reading, point, &terms[WEIGHT]);
+        terms[COLLIDED] = interpolate(&q, point, &terms[WEIGHT]);
         for (int b = 0; b < coefficients->beams; b++)
-            PNBCI_TRY(add_beam(problem, coefficients->beam[b], reading.family, point, terms));
+            PNBCI_TRY(add_beam(problem, coefficients->beam[b], q.family, point, terms));
     }
     return PNBC_OK;
 }
 
-static pnbc_status read_with_beams(const pnbci_reading *reading, const double *points,
-                                   int64_t count, double *values) {
-    const pnbci_problem *problem = reading->plan->problem;
+static pnbc_status read_with_beams(const pnbci_quantity *q, const double *points, int64_t count,
+                                   double *values) {
+    const pnbci_problem *problem = q->problem;
     double *terms = NULL;
     pnbc_status status = PNBCI_NEW(terms, TERMS * count);
     if (status == PNBC_OK)
-        status = find_terms(*reading, points, count, terms);
+        status = find_terms(*q, points, count, terms);
     status = pnbci_agree(problem, status);
     if (status == PNBC_OK)
         status = pnbci_reduce(problem, PNBCI_SUM, terms, TERMS * count);
     for (int64_t n = 0; status == PNBC_OK && n < count; n++) {
         const double *own = terms + TERMS * n;
-        values[n] = own[COLLIDED] + (reading->weight ? fmax(own[WEIGHT], 0) : 1) *
+        values[n] = own[COLLIDED] + (q->weight ? fmax(own[WEIGHT], 0) : 1) *
                                         (fmax(own[POSITIVE], 0) + fmin(own[NEGATIVE], 0));
     }
     pnbci_free(terms);
@@ -121,26 +123,27 @@ pnbc_status pnbc_rhs_quantity_at(pnbc_rhs *rhs, pnbc_quantity quantity, double t
                                  const double *points, int64_t count, double *values,
                                  int64_t length) {
     PNBCI_REQUIRE(rhs);
-    pnbci_reading reading = {.plan = &rhs->plan};
-    pnbc_status status = pnbci_reading_init(&rhs->plan, quantity, u, &reading);
+    pnbci_quantity q = {.problem = &rhs->problem};
+    pnbc_status status =
+        pnbci_quantity_init(&q, &rhs->problem, rhs->plan.coefficients, quantity, u);
     if (status == PNBC_OK)
         status = pnbci_check_points(&rhs->problem, points, count, values, length);
     PNBCI_TRY(pnbci_coefficients_fill(&rhs->problem, rhs->plan.coefficients, t, status));
-    if (reading.beams && reading.beams->beams > 0)
-        return read_with_beams(&reading, points, count, values);
-    return interpolate_all(&reading, points, count, values);
+    if (q.beams && q.beams->beams > 0)
+        return read_with_beams(&q, points, count, values);
+    return interpolate_all(&q, points, count, values);
 }
 
 pnbc_status pnbc_rhs_moment_at(pnbc_rhs *rhs, int64_t moment, const double *u, const double *points,
                                int64_t count, double *values, int64_t length) {
     PNBCI_REQUIRE(rhs);
-    pnbci_reading reading = {.plan = &rhs->plan, .u = u, .factor = 1};
+    pnbci_quantity q = {.problem = &rhs->problem, .u = u, .factor = 1};
     PNBCI_EXPECT(&rhs->problem, "moment", moment);
     pnbc_status status = pnbci_check_length("u", u, 0, 0);
     if (status == PNBC_OK)
-        status = pnbci_find_moment(&rhs->problem, moment, &reading.family, &reading.within);
+        status = pnbci_find_moment(&rhs->problem, moment, &q.family, &q.within);
     if (status == PNBC_OK)
         status = pnbci_check_points(&rhs->problem, points, count, values, length);
     PNBCI_TRY(pnbci_agree(&rhs->problem, status));
-    return interpolate_all(&reading, points, count, values);
+    return interpolate_all(&q, points, count, values);
 }

@@ -1,83 +1,95 @@
-/* A detector on the nodes of a problem. Without its amplitude, its reading is the sum over the
- * nodes of its map of
+/* A detector on the nodes of a problem, as one linear form. Without its amplitude, its reading is
  *
- *     in the volume:  norm weight factor (sqrt(4 pi) u_0 + beams)
- *     on a surface:   norm weight (the sum over its layers of a.u + inflow + beams)
+ *     the sum over nodes of family 0 of   norm line factor (scalar flux)
+ *   + the sum over patches of             area (the sum over its terms of weight a.u + direct).
  *
- * where `factor` is 1, a density, sigma_a or m. So it is a linear form of the even degrees, plus
- * one of the odd degrees, plus a part that the sources give. */
+ * `factor` is 1, a density, sigma_a or m. A term takes the moments of one family at one node, and
+ * `direct` is what inflow and uncollided beams give a patch. The map is what stands after the norm
+ * or the area, so a detector has either lines or patches.
+ *
+ * A kind of detector, in lib/detectors, only fills this in. reading.h applies the form, transposes
+ * it and differentiates it, and tally.h integrates it in time. */
 #ifndef PNBCI_MEASURE_SAMPLED_DETECTOR_H
 #define PNBCI_MEASURE_SAMPLED_DETECTOR_H
 
-#include "grid/stencil.h"
+#include "beams/uncollided_transpose.h"
+#include "coefficients/coefficients.h"
+#include "grid/rows.h"
 #include "measure/detector.h"
-#include "sweep/plan.h"
 
-/* The nodes of one family at one place along the normal of a surface. */
 typedef struct {
+    int64_t patch;
     int family;
-    int64_t node;
-    double *a; /* by moment of the family */
-} pnbci_detector_layer;
+    int64_t node[3];
+    double weight;
+    const double *a;  /* by moment of the family */
+    pnbci_segment at; /* of the node; pnbci_detector_add_term sets it */
+} pnbci_detector_term;
 
 typedef struct {
-    const pnbci_plan *plan;
+    const pnbci_problem *problem;
     const pnbc_detector *detector;
-    int64_t nodes; /* of its map: those of family 0, or of a face of it */
+    int64_t nodes; /* of its map */
 
-    const double **line; /* in the volume, by row: the profile times the attenuation */
+    int64_t rows;               /* of family 0: all or none */
+    const double *const *line;  /* by row */
+    pnbci_span *support;        /* by row: where the line is not 0 */
+    bool plain;                 /* all lines are 1 */
+    pnbci_sampled_field volume; /* may hold the lines */
 
-    int dim, side;
-    bool held;      /* the surface is a plane, or a face that is held here */
-    double *weight; /* on a surface, by node: the profile */
-    pnbci_detector_layer layer[2 * PNBCI_MAX_TAPS];
-    int layers;         /* those held here */
-    double *from_g;     /* leaving: as a layer's `a`, for the g of family 1 << dim; or NULL */
-    pnbci_stencil beam; /* a plane: of the beams' currents, on the nodes of that family */
+    int64_t patches, terms;
+    double *area; /* by patch */
+    pnbci_detector_term *term;
+    pnbci_entering_form entering; /* what its direct part counts of inflow; zeros for nothing */
 
-    double *per_density;     /* scratch, by constituent */
-    double *work, *currents; /* scratch, by node of a surface */
-    pnbci_sampled_field profile;
+    /* Parts that have the same patches add up their maps, in one of `shared` nodes; or it is 0. */
+    int64_t shared;
+    int64_t *place; /* by patch: its node there */
+
+    void *own; /* the kind's, in the pool */
+
+    /* Scratch: by constituent; three lines; by patch; by shared node. */
+    double *per_density, *lines, *values, *sums;
     pnbci_pool pool;
 } pnbci_sampled_detector;
 
-/* Checks the detector against the problem, and names to pnbci_expect what all parts must have
- * alike. The detector must outlive it, and it serves until the evaluator's next setter. Release it
- * even if this fails. Not collective. */
-pnbc_status pnbci_sampled_detector_init(pnbci_sampled_detector *sampled, const pnbci_plan *plan,
+/* None of these is collective, and only the first may allocate. The others may be NULL. */
+typedef struct pnbci_detector_kind {
+    const char *name;
+    /* Checks the detector against the problem, and gives it its lines or its patches and terms. */
+    pnbc_status (*sample)(pnbci_sampled_detector *sampled);
+    /* Adds `scale` times the direct part to each patch. */
+    void (*add_direct)(const pnbci_sampled_detector *sampled,
+                       const pnbci_coefficients *coefficients, double scale, double *values);
+    /* The transpose of that for one beam: seeds it with `scale` times the reading. */
+    void (*seed_beam)(const pnbci_sampled_detector *sampled, const pnbci_uncollided *beam,
+                      double scale, pnbci_uncollided_transpose *transpose);
+} pnbci_detector_kind;
+
+/* Samples the detector, and names to pnbci_expect what all parts must have alike. The detector must
+ * outlive it, and it serves until the medium or a wall changes. Release it even if this fails. Not
+ * collective. */
+pnbc_status pnbci_sampled_detector_init(pnbci_sampled_detector *sampled,
+                                        const pnbci_problem *problem,
                                         const pnbc_detector *detector);
 void pnbci_sampled_detector_release(pnbci_sampled_detector *sampled);
 
-/* The rest is in reading.c. It is not collective, and neither allocates nor fails. */
+/* The rest is for the kinds. */
 
-/* The parts of a reading, to be or-ed together. */
-enum { PNBCI_READ_EVEN = 1, PNBCI_READ_ODD = 2, PNBCI_READ_SOURCES = 4, PNBCI_READ_ALL = 7 };
+/* Makes `count` patches, whose areas the kind then sets. */
+pnbc_status pnbci_detector_make_patches(pnbci_sampled_detector *sampled, int64_t count);
 
-/* Those parts of the reading, over the nodes held here. */
-double pnbci_detector_read_here(const pnbci_sampled_detector *sampled,
-                                const pnbci_coefficients *coefficients, int parts, const double *u);
+/* Makes a patch of each node of family 0 on the plane at `position` along a dimension, numbered by
+ * pnbci_face_index. `profile` gets the detector's profile there, or zeros unless it is `held`. */
+pnbc_status pnbci_detector_cover_plane(pnbci_sampled_detector *sampled, int dim, double position,
+                                       bool held, double **profile);
 
-/* v += scale d / divisor, where the sum of norm d u over all unknowns is the chosen parts of the
- * reading of u. `divisor` may be NULL; with rates.m it gives the state for the product with m, and
- * adds nothing where that is 0. */
-void pnbci_detector_add_form(const pnbci_sampled_detector *sampled,
-                             const pnbci_coefficients *coefficients, int parts, double scale,
-                             const pnbci_density_sum *divisor, double *v);
+/* Its node is held here, and its `a` outlives the sampled detector. A weight of 0 adds nothing. */
+pnbc_status pnbci_detector_add_term(pnbci_sampled_detector *sampled, pnbci_detector_term term);
 
-/* Plain partial derivatives of a reading, norms included, at fixed u. Each array is on the nodes
- * of the map, and may be NULL. */
-typedef struct {
-    double *const *density; /* by constituent: by its density on the nodes of family 0 */
-    double *depth;          /* by the optical depth of the way out */
-    /* By the uncollided scalar flux in the volume; on a surface, by the uncollided current. A beam
-     * on a Lambert wall also acts through g: that derivative is this one times `from_g`. */
-    double *uncollided;
-} pnbci_detector_derivatives;
-
-/* Adds `scale` times those of the chosen parts of the reading. */
-void pnbci_detector_add_derivatives(const pnbci_sampled_detector *sampled,
-                                    const pnbci_coefficients *coefficients, int parts,
-                                    const double *u, double scale,
-                                    const pnbci_detector_derivatives *sums);
+/* Adds a term to each patch of such a plane, at the node `index` along its normal, for a family
+ * that is even along the plane. `a` gets zeros, for the kind to fill. */
+pnbc_status pnbci_detector_add_layer(pnbci_sampled_detector *sampled, int family, int dim,
+                                     int64_t index, const double *profile, double **a);
 
 #endif

@@ -1,5 +1,5 @@
-/* A sample is one pass over the rows of a state. It reads the flux of a row once for all detectors
- * in the volume, and each of them has its weight in t folded into a density sum. */
+/* A sample is one pass over the rows of a state. It reads the flux of a row once for all detectors,
+ * each of which has its weight in t folded into a density sum, and then the terms in that row. */
 #include "measure/tally.h"
 
 #include "measure/reading.h"
@@ -8,28 +8,28 @@
 /* Those of the Strang steps that wait for their pass, and of the move after them. */
 enum { RING = PNBCI_MOST_DEPTH + 2 };
 
-typedef struct {
-    int64_t first, count;
-} span;
+/* The sum of one term of a detector. No two rows add to the same number. */
+typedef struct term_sum {
+    struct term_sum *next; /* of those that are read with the same row */
+    const pnbci_detector_term *term;
+    int detector;
+    double sum;
+} term_sum;
 
 /* What is summed for one detector. */
 typedef struct {
     pnbci_sampled_detector sampled;
     double weights[PNBCI_MOST_SAMPLES]; /* of the present step */
     double *map;                        /* until the run starts: the room for its map */
-    /* In the volume, by row. On a surface, by node: first the sources' and then each layer's, so
-     * that no two rows add to the same number. */
-    double *sums;
-    span *support; /* in the volume, by row: where the weight is not 0 */
-    bool plain;    /* in the volume, with a weight of 1 and no map: all such share their row sums */
-    double *whole; /* for pnbci_surface_share_map */
+    double *rows, *direct;              /* by row, unless it has a map; by patch */
+    term_sum *terms;
 } account;
 
+/* The weights of one detector in a sample. */
 typedef struct {
-    pnbci_density_sum
-        even; /* the factor of the flux; on a surface, `base` weighs the even layers */
-    double odd;
-    bool counts; /* false if both are 0 */
+    pnbci_density_sum factor; /* of the flux */
+    double weight[2];         /* of the terms, by degree parity */
+    bool counts;              /* false if all are 0 */
 } share;
 
 typedef struct {
@@ -53,15 +53,17 @@ struct pnbci_tally {
     int next;
     sample sources; /* where nothing varies, it waits until the results are asked for */
     sample lagged;
+    term_sum **first[PNBCI_FAMILIES]; /* by family of odd degrees and row */
     double *readings;
+    double *lines; /* scratch: three for each thread */
     pnbci_pool pool;
 };
 
 static void clear(sample *s) {
     const int constituents = s->tally->plan->problem->constituents;
     for (int d = 0; s->counts && d < s->tally->count; d++) {
-        s->share[d] = (share){.even.per_density = s->share[d].even.per_density};
-        memset(s->share[d].even.per_density, 0, (size_t)constituents * sizeof(double));
+        s->share[d] = (share){.factor.per_density = s->share[d].factor.per_density};
+        memset(s->share[d].factor.per_density, 0, (size_t)constituents * sizeof(double));
     }
     s->counts = false;
 }
@@ -74,9 +76,9 @@ static void add_weights(sample *s, int index, double sign, int parts, const pnbc
         if (weight == 0)
             continue;
         if (parts & PNBCI_READ_EVEN)
-            pnbci_detector_add_factor(&a->sampled, rates, weight, &s->share[d].even);
-        if (parts & PNBCI_READ_ODD)
-            s->share[d].odd += weight;
+            pnbci_detector_add_factor(&a->sampled, rates, weight, &s->share[d].factor);
+        for (int parity = 0; parity < 2; parity++)
+            s->share[d].weight[parity] += parts >> parity & 1 ? weight : 0;
         s->share[d].counts = s->counts = true;
     }
 }
@@ -88,8 +90,9 @@ typedef struct {
 } lines;
 
 static void add_to_map(const pnbci_sampled_detector *sampled, const pnbci_density_sum *factor,
-                       int64_t row, span at, const lines *own, double *map) {
-    const pnbci_problem *problem = sampled->plan->problem;
+                       int64_t row, const lines *own, double *map) {
+    const pnbci_problem *problem = sampled->problem;
+    const pnbci_span at = sampled->support[row];
     const double *weight = sampled->line[row] + at.first, *flux = own->flux + at.first;
     double *line = own->factor;
     map += row * problem->layout.family[0].count[0] + at.first;
@@ -106,144 +109,113 @@ static void add_to_map(const pnbci_sampled_detector *sampled, const pnbci_densit
         map[i] += line[i] * weight[i] * flux[i];
 }
 
-static double row_sum(const pnbci_sampled_detector *sampled, const pnbci_density_sum *factor,
-                      int64_t row, span at, const lines *own) {
-    const pnbci_problem *problem = sampled->plan->problem;
-    const double *weight = sampled->line[row] + at.first;
-    const double uniform = pnbci_density_sum_uniform(problem, factor);
-    double sum = 0;
-    if (uniform != 0)
-        sum = uniform * pnbci_weighted_dot(weight, problem->layout.dim[0].norm[0] + at.first,
-                                           own->flux + at.first, at.count);
-    for (int c = 0; c < problem->constituents; c++) {
-        const pnbci_sampled_field *density = &problem->constituent[c].density;
-        if (!density->constant && factor->per_density[c] != 0)
-            sum += factor->per_density[c] * pnbci_weighted_dot(weight,
-                                                               density->line[0][row] + at.first,
-                                                               own->normed + at.first, at.count);
-    }
-    return sum;
-}
-
-/* The sum of a row's flux with its norms, and with the density of constituent c unless c is -1. */
-static double plain_sum(const pnbci_sampled_detector *sampled, int c, int64_t row,
-                        const lines *own) {
-    const pnbci_problem *problem = sampled->plan->problem;
-    const double *weight =
-        c < 0 ? sampled->line[row] : problem->constituent[c].density.line[0][row];
-    return pnbci_weighted_dot(weight, problem->layout.dim[0].norm[PNBC_EVEN], own->flux,
-                              problem->layout.family[0].count[0]);
-}
-
-static void add_plain_sums(const sample *s, int c, int64_t row, const lines *own) {
+/* Adds a row to the sums of the detectors without a map, for the part of their factors that goes
+ * with the density of constituent c, or for c = -1 the uniform part. Plain detectors share one sum.
+ */
+static void add_row_sums(const sample *s, int c, int64_t row, const lines *own) {
     const pnbci_problem *problem = s->tally->plan->problem;
-    bool summed = false;
-    double sum = 0;
+    const double *by = c < 0 ? problem->layout.dim[0].norm[PNBC_EVEN]
+                             : problem->constituent[c].density.line[0][row];
+    const double *flux = c < 0 ? own->flux : own->normed;
+    bool has_plain = false;
+    double plain = 0;
     for (int d = 0; d < s->tally->count; d++) {
         const account *a = &s->tally->accounts[d];
-        if (!a->plain || !s->share[d].counts)
+        if (!s->share[d].counts || row >= a->sampled.rows || s->tally->integrals[d].mapped)
             continue;
-        const pnbci_density_sum *even = &s->share[d].even;
-        const double factor =
-            c < 0 ? pnbci_density_sum_uniform(problem, even) : even->per_density[c];
-        if (factor == 0)
+        const pnbci_density_sum *sum = &s->share[d].factor;
+        const double factor = c < 0 ? pnbci_density_sum_uniform(problem, sum) : sum->per_density[c];
+        const pnbci_span at = a->sampled.support[row];
+        if (factor == 0 || at.count == 0)
             continue;
-        sum = summed ? sum : plain_sum(&a->sampled, c, row, own);
-        summed = true;
-        a->sums[row] += factor * sum;
+        const double dot = a->sampled.plain && has_plain
+                               ? plain
+                               : pnbci_weighted_dot(a->sampled.line[row] + at.first, by + at.first,
+                                                    flux + at.first, at.count);
+        plain = a->sampled.plain ? dot : plain;
+        has_plain = has_plain || a->sampled.plain;
+        a->rows[row] += factor * dot;
     }
 }
 
-static void read_flux(const sample *s, const double *u, int64_t row, const lines *own) {
-    const pnbci_problem *problem = s->tally->plan->problem;
-    const double *norm = problem->layout.dim[0].norm[PNBC_EVEN];
-    pnbci_flux_line(problem, s->coefficients, s->parts, u, row, own->flux);
-    if (s->lag)
-        pnbci_lag_multiply(problem, *s->lag, row, own->flux, own->factor);
-    if (!own->normed)
-        return;
-    const int64_t count = problem->layout.family[0].count[0];
-    const lines at = *own;
-#pragma omp simd
-    for (int64_t i = 0; i < count; i++)
-        at.normed[i] = norm[i] * at.flux[i];
-}
-
-static void add_volume_row(const sample *s, const double *u, int64_t row, int thread) {
+static void add_flux_row(const sample *s, const double *u, int64_t row, int thread) {
     const pnbci_tally *tally = s->tally;
     const pnbci_problem *problem = tally->plan->problem;
+    bool wanted = false;
+    for (int d = 0; d < tally->count && !wanted; d++) {
+        const pnbci_sampled_detector *sampled = &tally->accounts[d].sampled;
+        wanted = s->share[d].counts && row < sampled->rows && sampled->support[row].count > 0;
+    }
+    if (!wanted)
+        return;
     const int64_t count = problem->layout.family[0].count[0];
-    double *scratch = tally->plan->scratch[thread].lines;
+    const double *norm = problem->layout.dim[0].norm[PNBC_EVEN];
+    double *scratch = tally->lines + 3 * pnbci_padded(count) * thread;
     const lines own = {scratch, scratch + count, tally->mixed ? scratch + 2 * count : NULL};
-    bool has_flux = false;
-    for (int d = 0; d < tally->count; d++) {
-        const account *a = &tally->accounts[d];
-        if (!s->share[d].counts || !a->support || a->support[row].count == 0)
-            continue;
-        if (!has_flux)
-            read_flux(s, u, row, &own);
-        has_flux = true;
-        if (tally->integrals[d].mapped)
-            add_to_map(&a->sampled, &s->share[d].even, row, a->support[row], &own,
+    const pnbci_quantity flux = pnbci_flux_of(problem, s->coefficients, s->parts, u);
+    pnbci_quantity_line(&flux, row, (pnbci_span){0, count}, own.flux);
+    if (s->lag)
+        pnbci_lag_multiply(problem, *s->lag, row, own.flux, own.factor);
+    if (own.normed) {
+#pragma omp simd
+        for (int64_t i = 0; i < count; i++)
+            own.normed[i] = norm[i] * own.flux[i];
+    }
+    for (int d = 0; d < tally->count; d++)
+        if (s->share[d].counts && tally->integrals[d].mapped &&
+            row < tally->accounts[d].sampled.rows)
+            add_to_map(&tally->accounts[d].sampled, &s->share[d].factor, row, &own,
                        tally->integrals[d].map);
-        else if (!a->plain)
-            a->sums[row] += row_sum(&a->sampled, &s->share[d].even, row, a->support[row], &own);
-    }
-    for (int c = -1; has_flux && c < problem->constituents; c++)
+    for (int c = -1; c < problem->constituents; c++)
         if (c < 0 || !problem->constituent[c].density.constant)
-            add_plain_sums(s, c, row, &own);
+            add_row_sums(s, c, row, &own);
 }
 
-static void add_layer_rows(const sample *s, const double *u, int family, int64_t row) {
-    for (int d = 0; d < s->tally->count; d++) {
-        const account *a = &s->tally->accounts[d];
-        const double scale = family ? s->share[d].odd : s->share[d].even.base;
-        for (int n = 0; scale != 0 && n < a->sampled.layers; n++)
-            if (a->sampled.layer[n].family == family)
-                pnbci_layer_add_row(&a->sampled, &a->sampled.layer[n], u, row, scale,
-                                    a->sums + (1 + n) * a->sampled.nodes);
-    }
+/* A family of even degrees is read with a neighbour of odd degrees. When an odd move has finished a
+ * row of that, it has just read the row with the same j and k, and the next even move has yet to
+ * change it. */
+static int observed_with(int family) {
+    return pnbci_degree_parity(family) ? family : family ? family & (family - 1) : 1;
 }
 
-/* Family 1 has the rows of family 0. When an odd move has finished one, it has just read that row
- * of family 0, and the next even move has yet to change it. */
 static void observe_row(void *context, const double *u, int family, int64_t row, int thread) {
     const sample *s = context;
-    if (family == 1) {
-        add_volume_row(s, u, row, thread);
-        add_layer_rows(s, u, 0, row);
-    }
-    add_layer_rows(s, u, family, row);
-}
-
-static void read_state(pnbci_thread thread, void *context) {
-    const sample *s = context;
     const pnbci_layout *layout = &s->tally->plan->problem->layout;
-    for (int dim = 0; dim < layout->dims; dim++) {
-        const int64_t rows = pnbci_row_count(&layout->family[1 << dim]);
-        const int64_t end = pnbci_partition(thread, rows, 1);
-        for (int64_t row = pnbci_partition(thread, rows, 0); row < end; row++)
-            observe_row(context, s->u, 1 << dim, row, thread.index);
+    if (family == observed_with(0))
+        add_flux_row(s, u, row, thread);
+    for (term_sum *own = s->tally->first[family][row]; own; own = own->next) {
+        const pnbci_detector_term *term = own->term;
+        const double weight = s->share[own->detector].weight[pnbci_degree_parity(term->family)];
+        if (weight != 0)
+            own->sum += weight * term->weight *
+                        pnbci_node_dot(&layout->family[term->family], term->at, term->a, u);
     }
 }
 
-static void read_volume(pnbci_thread thread, void *context) {
+static void read_row(void *context, int family, int64_t row, int thread) {
     const sample *s = context;
-    const int64_t rows = pnbci_row_count(&s->tally->plan->problem->layout.family[0]);
-    const int64_t end = pnbci_partition(thread, rows, 1);
-    for (int64_t row = pnbci_partition(thread, rows, 0); row < end; row++)
-        add_volume_row(s, s->u, row, thread.index);
+    if (family == 0)
+        add_flux_row(s, s->u, row, thread);
+    else
+        observe_row(context, s->u, family, row, thread);
+}
+
+/* Reads the flux alone, or all that an odd move would observe. */
+static void read_state(sample *s, bool flux_alone) {
+    const pnbci_plan *plan = s->tally->plan;
+    pnbci_visit_rows(&plan->problem->layout, plan->threads,
+                     flux_alone ? 1 : pnbci_families_of(PNBCI_ODD_DEGREES), read_row, s);
 }
 
 static void read_sources(pnbci_tally *tally) {
     sample *s = &tally->sources;
     if (s->counts && s->coefficients->beams > 0)
-        pnbci_parallel_run(tally->plan->threads, read_volume, s);
+        read_state(s, true);
     for (int d = 0; d < tally->count; d++) {
         const account *a = &tally->accounts[d];
-        if (s->share[d].counts && !pnbci_in_volume(&a->sampled))
-            pnbci_surface_add_map(&a->sampled, s->coefficients, PNBCI_READ_SOURCES, NULL,
-                                  s->share[d].even.base, a->sums);
+        const pnbci_detector_kind *kind = a->sampled.detector->kind;
+        if (s->share[d].counts && kind->add_direct)
+            kind->add_direct(&a->sampled, s->coefficients, s->share[d].weight[0], a->direct);
     }
     clear(s);
 }
@@ -266,7 +238,7 @@ void pnbci_tally_add(pnbci_tally *tally, int index, const pnbci_coefficients *co
     add_weights(tally->ring, index, 1, PNBCI_READ_EVEN | PNBCI_READ_ODD, &coefficients->rates);
     tally->ring->u = u;
     if (tally->ring->counts)
-        pnbci_parallel_run(tally->plan->threads, read_state, tally->ring);
+        read_state(tally->ring, false);
     clear(tally->ring);
 }
 
@@ -292,7 +264,8 @@ pnbci_observer pnbci_tally_observe_step(pnbci_tally *tally, const pnbci_coeffici
 
 bool pnbci_tally_lags(const pnbci_tally *tally, pnbci_lag lag) {
     for (int d = 0; tally && d < tally->count; d++)
-        if (tally->accounts[d].support && tally->accounts[d].weights[PNBCI_EVEN_BEFORE] != 0)
+        if (tally->accounts[d].sampled.rows > 0 &&
+            tally->accounts[d].weights[PNBCI_EVEN_BEFORE] != 0)
             return pnbci_may_lag(tally->plan->problem, lag);
     return false;
 }
@@ -302,7 +275,7 @@ void pnbci_tally_add_lag(pnbci_tally *tally, pnbci_lag lag, double sign, const d
     add_weights(s, PNBCI_EVEN_BEFORE, sign, PNBCI_READ_EVEN, lag.rates);
     s->u = u;
     s->lag = &lag;
-    pnbci_parallel_run(tally->plan->threads, read_volume, s);
+    read_state(s, true);
     s->lag = NULL;
     clear(s);
 }
@@ -328,25 +301,24 @@ pnbc_status pnbci_tally_weigh_instant(pnbci_tally *tally, double t, double lengt
     return tally && tally->calls_back ? pnbci_agree(tally->plan->problem, status) : status;
 }
 
-static double volume_total(const pnbci_layout *layout, const account *a, const double *map) {
+/* The reading so far, over this part. It completes the map, which may be NULL. */
+static double total_of(const account *a, double *map) {
+    const pnbci_sampled_detector *sampled = &a->sampled;
+    const pnbci_layout *layout = &sampled->problem->layout;
     const int64_t count = layout->family[0].count[0];
-    double total = 0;
-    for (int64_t row = 0; row < pnbci_row_count(&layout->family[0]); row++) {
-        double sum = a->sums[row];
+    double *values = map ? map : sampled->values, total = 0;
+    for (int64_t row = 0; row < sampled->rows; row++) {
+        double sum = a->rows[row];
         for (int64_t i = 0; map && i < count; i++)
             sum += layout->dim[0].norm[PNBC_EVEN][i] * map[row * count + i];
         total += pnbci_row_norm(layout, 0, row) * sum;
     }
+    memcpy(values, a->direct, (size_t)sampled->patches * sizeof *values);
+    for (int64_t n = 0; n < sampled->terms; n++)
+        values[sampled->term[n].patch] += a->terms[n].sum;
+    for (int64_t n = 0; n < sampled->patches; n++)
+        total += sampled->area[n] * values[n];
     return total;
-}
-
-static double surface_total(const account *a, double *map) {
-    const int64_t nodes = a->sampled.nodes;
-    memcpy(map, a->sums, (size_t)nodes * sizeof *map);
-    for (int layer = 1; layer <= a->sampled.layers; layer++)
-        for (int64_t n = 0; n < nodes; n++)
-            map[n] += a->sums[layer * nodes + n];
-    return pnbci_surface_integral(&a->sampled, map);
 }
 
 pnbc_status pnbci_tally_collect(pnbci_tally *tally) {
@@ -355,15 +327,10 @@ pnbc_status pnbci_tally_collect(pnbci_tally *tally) {
     const pnbci_problem *problem = tally->plan->problem;
     read_sources(tally);
     for (int d = 0; d < tally->count; d++) {
-        const account *a = &tally->accounts[d];
         double *map = tally->integrals[d].map;
-        if (pnbci_in_volume(&a->sampled)) {
-            tally->readings[d] = volume_total(&problem->layout, a, map);
-            continue;
-        }
-        tally->readings[d] = surface_total(a, map ? map : a->sampled.work);
+        tally->readings[d] = total_of(&tally->accounts[d], map);
         if (map)
-            PNBCI_TRY(pnbci_surface_share_map(&a->sampled, a->whole, map));
+            PNBCI_TRY(pnbci_detector_share_map(&tally->accounts[d].sampled, map));
     }
     PNBCI_TRY(pnbci_reduce(problem, PNBCI_SUM, tally->readings, tally->count));
     for (int d = 0; d < tally->count; d++)
@@ -371,34 +338,28 @@ pnbc_status pnbci_tally_collect(pnbci_tally *tally) {
     return PNBC_OK;
 }
 
-static span support_of(const double *line, int64_t count) {
-    span at = {0, count};
-    while (at.count > 0 && line[at.count - 1] == 0)
-        at.count--;
-    for (; at.count > 0 && line[at.first] == 0; at.count--)
-        at.first++;
-    return at;
-}
-
-static pnbc_status open_account(pnbci_tally *tally, const pnbci_integral *integral, account *a) {
-    const pnbci_family *family = &tally->plan->problem->layout.family[0];
+static pnbc_status open_account(pnbci_tally *tally, int d) {
+    const pnbci_problem *problem = tally->plan->problem;
+    const pnbci_integral *integral = &tally->integrals[d];
+    account *a = &tally->accounts[d];
     const pnbci_sampled_detector *sampled = &a->sampled;
-    PNBCI_EXPECT(tally->plan->problem, "a detector", integral->mapped);
-    PNBCI_TRY(pnbci_sampled_detector_init(&a->sampled, tally->plan, integral->detector));
+    PNBCI_EXPECT(problem, "a detector", integral->mapped);
+    PNBCI_TRY(pnbci_sampled_detector_init(&a->sampled, problem, integral->detector));
     tally->calls_back = tally->calls_back || integral->detector->amplitude;
     if (integral->mapped)
         PNBCI_TRY(PNBCI_NEW(a->map, sampled->nodes));
-    if (!pnbci_in_volume(sampled)) {
-        if (integral->mapped)
-            PNBCI_TRY(PNBCI_POOL_NEW(&tally->pool, a->whole, pnbci_surface_whole_nodes(sampled)));
-        return PNBCI_POOL_NEW(&tally->pool, a->sums, (1 + sampled->layers) * sampled->nodes);
+    PNBCI_TRY(PNBCI_POOL_NEW(&tally->pool, a->rows, sampled->rows));
+    PNBCI_TRY(PNBCI_POOL_NEW(&tally->pool, a->direct, sampled->patches));
+    PNBCI_TRY(PNBCI_POOL_NEW(&tally->pool, a->terms, sampled->terms));
+    for (int64_t n = sampled->terms - 1; n >= 0; n--) {
+        const pnbci_detector_term *term = &sampled->term[n];
+        const int f = observed_with(term->family);
+        term_sum **first =
+            &tally->first[f][term->node[1] + term->node[2] * problem->layout.family[f].count[1]];
+        a->terms[n] = (term_sum){*first, term, d, 0};
+        *first = &a->terms[n];
     }
-    a->plain =
-        !integral->mapped && !integral->detector->profile && !integral->detector->attenuation;
-    PNBCI_TRY(PNBCI_POOL_NEW(&tally->pool, a->support, pnbci_row_count(family)));
-    for (int64_t row = 0; row < pnbci_row_count(family); row++)
-        a->support[row] = support_of(sampled->line[row], family->count[0]);
-    return PNBCI_POOL_NEW(&tally->pool, a->sums, pnbci_row_count(family));
+    return PNBC_OK;
 }
 
 static pnbc_status make_sample(pnbci_tally *tally, int parts, sample *s) {
@@ -408,7 +369,7 @@ static pnbc_status make_sample(pnbci_tally *tally, int parts, sample *s) {
     PNBCI_TRY(PNBCI_POOL_NEW(&tally->pool, s->share, tally->count));
     PNBCI_TRY(PNBCI_POOL_NEW(&tally->pool, per_density, tally->count * constituents));
     for (int d = 0; d < tally->count; d++)
-        s->share[d].even.per_density = per_density + d * constituents;
+        s->share[d].factor.per_density = per_density + d * constituents;
     return PNBC_OK;
 }
 
@@ -425,8 +386,14 @@ pnbc_status pnbci_tally_create(const pnbci_plan *plan, pnbci_integral *integrals
     made->count = count;
     for (int c = 0; c < plan->problem->constituents; c++)
         made->mixed = made->mixed || !plan->problem->constituent[c].density.constant;
+    const pnbci_family *family = plan->problem->layout.family;
+    PNBCI_TRY(PNBCI_POOL_NEW(&made->pool, made->lines,
+                             3 * pnbci_padded(family->count[0]) * plan->threads.most));
+    for (int f = 0; f < PNBCI_FAMILIES; f++)
+        if (pnbci_degree_parity(f))
+            PNBCI_TRY(PNBCI_POOL_NEW(&made->pool, made->first[f], pnbci_row_count(&family[f])));
     for (int d = 0; d < count; d++)
-        PNBCI_TRY(open_account(made, &integrals[d], &made->accounts[d]));
+        PNBCI_TRY(open_account(made, d));
     for (int n = 0; n < RING; n++)
         PNBCI_TRY(make_sample(made, PNBCI_READ_EVEN | PNBCI_READ_ODD, &made->ring[n]));
     PNBCI_TRY(make_sample(made, PNBCI_READ_EVEN, &made->lagged));

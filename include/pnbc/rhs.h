@@ -115,8 +115,10 @@ pnbc_status pnbc_rhs_set_filter(pnbc_rhs *rhs, pnbc_filter filter, int order, do
 /** Sets how strongly linear solves on two or three axes damp a void in angle.
  * Without that, the steady P_N equations let particles flow around an object as if its
  * surroundings were a conductor. In an empty node degree l relaxes at no less than
- * (`strength` / D) l (l + 1) / (N (N + 1)), where D is the longest side of the box. The damping
- * fades smoothly as the medium thickens, and is gone where D is 0.2 transport mean free paths.
+ * (`strength` / D) l (l + 1) / (N (N + 1)). D is the longest side of the box with its mirrors
+ * unfolded; the manual gives it for periodic boxes, in which light that is uniform sideways is not
+ * damped. The damping fades smoothly as the medium thickens, and is gone where D is 0.2 transport
+ * mean free paths.
  * It keeps every particle. `strength` is from 0, which turns it off, to 1e6. Steady solves use it.
  * The implicit stepper does only with slowing down, in nodes that also have less than about 1/2000
  * of the largest stopping power in the box. Slabs, evaluations, pnbc_rhs_csr() and the explicit

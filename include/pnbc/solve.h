@@ -107,7 +107,7 @@ pnbc_status pnbc_steady_solve_adjoint(pnbc_steady *steady, pnbc_rhs *rhs, double
 /** Solves (`shift` - J) x = `b` likewise, where J is ::PNBC_TERMS_OPERATOR at `t`, `b` is a state
  * and `shift` is not negative. The evaluator's sources play no part. `b` may be `x`.
  * The (1 - gamma J) x = r of an implicit method has `shift` = 1 / gamma and `b` = r / gamma.
- * No void is damped where `shift` m D is 0.2 or more, with the longest side D of the box.
+ * No void is damped where `shift` m D is 0.2 or more, with the D of pnbc_rhs_set_void_damping().
  * With slowing down `shift` must be positive, and J is per unit of energy lost, which is the
  * negative of what pnbc_rhs_accumulate() applies. */
 pnbc_status pnbc_steady_solve_shifted(pnbc_steady *steady, pnbc_rhs *rhs, double t, double shift,

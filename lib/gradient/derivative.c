@@ -2,7 +2,7 @@
 
 #include "medium/spread.h"
 #include "rays/escape.h"
-#include "steady/damping.h"
+#include "voids/damping.h"
 
 void pnbci_gradient_release(pnbci_gradient *gradient) {
     pnbci_free(gradient->first);
@@ -31,9 +31,9 @@ pnbc_status pnbci_derivative_init(pnbci_derivative *derivative, pnbci_plan *plan
     pnbci_pool *pool = &derivative->pool;
     *derivative = (pnbci_derivative){plan, detector, .detectors = detectors};
     PNBCI_TRY(allocate_gradient(problem, &derivative->gradient));
-    PNBCI_TRY(PNBCI_POOL_NEW(pool, derivative->by_density, problem->constituents + 1));
+    PNBCI_TRY(PNBCI_POOL_NEW(pool, derivative->by_density, problem->constituents));
     PNBCI_TRY(PNBCI_POOL_NEW(pool, derivative->on_family_0, problem->constituents));
-    PNBCI_TRY(PNBCI_POOL_NEW(pool, derivative->per_density, problem->constituents + 1));
+    PNBCI_TRY(PNBCI_POOL_NEW(pool, derivative->per_density, problem->constituents));
     PNBCI_TRY(PNBCI_POOL_NEW(pool, derivative->by_depth, detectors));
     for (int c = 0; c < problem->constituents; c++) {
         if (has_values(derivative, c))
@@ -43,8 +43,7 @@ pnbc_status pnbci_derivative_init(pnbci_derivative *derivative, pnbci_plan *plan
     for (int64_t d = 0; d < detectors; d++)
         if (detector[d].detector->attenuation)
             PNBCI_TRY(PNBCI_POOL_NEW(pool, derivative->by_depth[d], detector[d].nodes));
-    /* Its pages are touched only if a void is damped. */
-    return pnbci_nodal_init(&derivative->by_density[problem->constituents], &problem->layout, pool);
+    return PNBC_OK;
 }
 
 void pnbci_derivative_release(pnbci_derivative *derivative) {
@@ -68,52 +67,33 @@ void pnbci_derivative_add_lag(pnbci_derivative *derivative, int64_t detector, pn
     pnbci_lag_add_derivatives(&derivative->detector[detector], lag, u, scale, &sums);
 }
 
-/* The weight of the damping is a function of tau, which is a sum over the densities. */
-static void pass_through_weight(pnbci_derivative *derivative, const pnbci_density_sum *tau, int f) {
-    const pnbci_problem *problem = derivative->plan->problem;
-    const pnbci_family *family = &problem->layout.family[f];
-    const int64_t count = family->count[0];
-    double *line = derivative->plan->scratch->lines;
-    for (int64_t row = 0; row < pnbci_row_count(family); row++) {
-        double *by_weight = derivative->by_density[problem->constituents].family[f] + row * count;
-        pnbci_density_sum_line(problem, tau, f, row, 0, count, line);
-        for (int64_t i = 0; i < count; i++) {
-            line[i] = by_weight[i] * pnbci_damping_slope(line[i]);
-            by_weight[i] = 0;
-        }
-        for (int c = 0; c < problem->constituents; c++)
-            for (int64_t i = 0; has_values(derivative, c) && i < count; i++)
-                derivative->by_density[c].family[f][row * count + i] +=
-                    tau->per_density[c] * line[i];
-    }
-}
-
-/* The rates include the change of m, so it is taken out again together with the shift. */
-static void add_operator(pnbci_derivative *derivative, const pnbci_damping *damping, double shift,
-                         const double *v, const double *u) {
-    pnbci_rates rates = damping->coefficients->rates;
-    for (int c = 0; c < damping->plan->problem->constituents; c++)
-        derivative->per_density[c] = shift * rates.m.per_density[c] - rates.m_change.per_density[c];
-    rates.m.per_density = derivative->per_density;
-    pnbci_local_differentiate(&(pnbci_local){damping->plan, &rates, 0, PNBCI_ALL_DEGREES}, v,
-                              (pnbci_local_term){u, -1, -1}, (pnbci_local_term){u, 0, 0},
-                              derivative->by_density);
+static void add_to_nodes(void *context, int constituent, int family, int64_t row, int64_t first,
+                         int64_t count, double factor, const double *values) {
+    const pnbci_derivative *derivative = context;
+    const int64_t place = row * derivative->plan->problem->layout.family[family].count[0] + first;
+    if (has_values(derivative, constituent))
+        pnbci_density_sum_add(factor, values, count,
+                              derivative->by_density[constituent].family[family] + place);
 }
 
 pnbc_status pnbci_derivative_add_solve(pnbci_derivative *derivative,
                                        const pnbci_coefficients *coefficients, double shift,
                                        const double *v, const double *u) {
-    const pnbci_nodal *by_weight = &derivative->by_density[derivative->gradient.constituents];
+    const pnbci_problem *problem = derivative->plan->problem;
+    /* The rates include the change of m, so it is taken out again together with the shift. */
+    pnbci_rates rates = coefficients->rates;
+    for (int c = 0; c < problem->constituents; c++)
+        derivative->per_density[c] = shift * rates.m.per_density[c] - rates.m_change.per_density[c];
+    rates.m.per_density = derivative->per_density;
+    pnbci_local_differentiate(&(pnbci_local){derivative->plan, &rates, 0, PNBCI_ALL_DEGREES}, v,
+                              (pnbci_local_term){u, -1, -1}, (pnbci_local_term){u, 0, 0},
+                              derivative->by_density);
     pnbci_damping damping = {0};
     /* Only a stage of the implicit method has a shift here. */
     const pnbci_shift stage = {shift, .omits_m_change = shift > 0};
-    const pnbc_status status = pnbci_damping_init(&damping, derivative->plan, coefficients, stage);
-    if (status == PNBC_OK) {
-        add_operator(derivative, &damping, shift, v, u);
-        for (int f = 0; damping.active && f < PNBCI_FAMILIES; f++)
-            if (pnbci_nodal_starts(by_weight, f))
-                pass_through_weight(derivative, &damping.tau, f);
-    }
+    pnbc_status status = pnbci_damping_init(&damping, derivative->plan, coefficients, stage);
+    if (status == PNBC_OK)
+        status = pnbci_damping_differentiate(&damping, problem, v, u, add_to_nodes, derivative);
     pnbci_damping_release(&damping);
     return status;
 }

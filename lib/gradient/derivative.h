@@ -20,7 +20,7 @@ typedef struct {
     pnbci_plan *plan;
     const pnbci_sampled_detector *detector;
     int64_t detectors;
-    pnbci_nodal *by_density; /* by constituent, and one more for the weight of a damping */
+    pnbci_nodal *by_density; /* by constituent */
     double **on_family_0;    /* by constituent: that family's array of `by_density` */
     double **by_depth;       /* by detector: by the optical depth of its way out; or NULL */
     double *per_density;     /* scratch, by constituent */

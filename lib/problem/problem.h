@@ -34,7 +34,7 @@ typedef struct {
     bool slowing;
     bool has_void; /* with slowing down: some node has no material */
     double speed;
-    double void_damping; /* its strength; see steady/damping.h */
+    double void_damping; /* its strength; see voids/damping.h */
 
     double alpha;
     pnbci_face *face[3][2]; /* by dimension and side, on every part; NULL where the box has none */

@@ -1,6 +1,6 @@
 /* Solves (a m - L) x = b and its adjoint, where the evaluator's equation is m du/dt = L u + q.
  * L = m J is not divided by m, so m may vary and may be 0. L* = S L S in the SBP product without a
- * weight, and residuals are measured in its norm. L includes the damping of damping.h. */
+ * weight, and residuals are measured in its norm. L includes voids/damping.h. */
 #ifndef PNBCI_STEADY_LINEAR_SOLVER_H
 #define PNBCI_STEADY_LINEAR_SOLVER_H
 

@@ -1,5 +1,5 @@
 /* MINRES, of Paige and Saunders, on the symmetric S A. It never inverts C_odd, and copes with the
- * odd moments that an undamped void leaves undetermined. */
+ * odd moments that an undamped void, or the spared means of a damped one, leave undetermined. */
 #include "steady/method.h"
 #include "steady/preconditioner.h"
 
@@ -7,6 +7,9 @@
 
 /* Per longest side of the box: what the preconditioner adds to C_odd. */
 static const double extra_rate = 1;
+
+/* The same per length D of a damping that spares means. From 4 to 10 the iterations are fewest. */
+static const double extra_rate_if_sparing = 6;
 
 /* Below this fraction of its start, the true residual cannot follow the estimate. */
 static const double rounding = 1e-15;
@@ -36,7 +39,8 @@ static pnbc_status allocate(const pnbci_problem *problem, void **state) {
 static pnbc_status create(const pnbci_operator *op, void **state) {
     PNBCI_TRY(pnbci_agree(op->plan->problem, allocate(op->plan->problem, state)));
     minres *m = *state;
-    m->extra = extra_rate / pnbci_longest_side(op->plan->problem);
+    m->extra = op->sparing ? extra_rate_if_sparing / op->sparing->extent.length
+                           : extra_rate / pnbci_longest_side(op->plan->problem);
     return pnbci_preconditioner_create(op, m->extra, &m->pool, &m->preconditioner);
 }
 

@@ -34,8 +34,9 @@ pnbc_status pnbci_operator_apply(const pnbci_operator *op, pnbci_degrees degrees
     const int only = degrees == PNBCI_EVEN_DEGREES  ? PNBC_TERMS_EVEN_ONLY
                      : degrees == PNBCI_ODD_DEGREES ? PNBC_TERMS_ODD_ONLY
                                                     : 0;
-    return pnbci_sweep_accumulate(op->plan, &op->coefficients, PNBC_TERMS_OPERATOR | only, x, a, -b,
-                                  y);
+    PNBCI_TRY(pnbci_sweep_accumulate(op->plan, &op->coefficients, PNBC_TERMS_OPERATOR | only, x, a,
+                                     -b, y));
+    return op->sparing ? pnbci_damping_add_means(op->sparing, degrees, -b, x, y) : PNBC_OK;
 }
 
 void pnbci_operator_solve_odd(const pnbci_operator *op, double extra, const double *b, double *x) {
@@ -90,27 +91,11 @@ pnbc_status pnbci_operator_apply_schur(const pnbci_operator *op, double *p, doub
     return pnbci_sum_even_rows(op->plan, product);
 }
 
-/* Raises `extremes` to minus the least of a rate on a family's nodes, and to its largest. */
-static void find_extremes(const pnbci_operator *op, int f, int64_t rate_index, double extremes[2]) {
-    const pnbci_problem *problem = op->plan->problem;
-    const pnbci_family *family = &problem->layout.family[f];
-    double *line = op->plan->scratch->lines;
-    for (int64_t row = 0; row < pnbci_row_count(family); row++) {
-        if (pnbci_row_repeats(problem, f, row))
-            continue;
-        pnbci_density_sum_line(problem, &op->coefficients.rates.rate[rate_index], f, row, 0,
-                               family->count[0], line);
-        for (int64_t i = 0; i < family->count[0]; i++) {
-            extremes[0] = -line[i] > extremes[0] ? -line[i] : extremes[0];
-            extremes[1] = line[i] > extremes[1] ? line[i] : extremes[1];
-        }
-    }
-}
-
 static void widen_range(const pnbci_operator *op, int f, int64_t rate_index,
                         pnbci_rate_range *range) {
     double extremes[2] = {-DBL_MAX, 0};
-    find_extremes(op, f, rate_index, extremes);
+    pnbci_density_sum_extremes(op->plan->problem, &op->coefficients.rates.rate[rate_index], f,
+                               extremes);
     const double least = op->plan->problem->coupled[f] ? 0 : -extremes[0];
     double *bound = pnbci_degree_parity(f) ? &range->least_odd
                     : rate_index == 0      ? &range->least_first

@@ -3,24 +3,20 @@
  *     A = [ C_even   -K    ]
  *         [   K*    C_odd  ],
  *
- * where each C holds the shift, the relaxation and the blocks of the faces. */
+ * where each C holds the shift, the relaxation and the blocks of the faces. Where the damping of
+ * voids spares the means over levels, A has that term beside the C. */
 #ifndef PNBCI_STEADY_OPERATOR_H
 #define PNBCI_STEADY_OPERATOR_H
 
 #include "kernel/solver.h"
-#include "operator/vector.h"
+#include "voids/damping.h"
 
 typedef struct {
     pnbci_plan *plan;
     /* They have m = 1, the shift in their rates and no sources, so that J is -A with them. */
     pnbci_coefficients coefficients;
+    const pnbci_damping *sparing; /* the damping if it spares means, and else NULL */
 } pnbci_operator;
-
-/* What is added to the rates. */
-typedef struct {
-    double a;
-    bool omits_m_change; /* the change of m with t is taken out of them */
-} pnbci_shift;
 
 /* Fills a zeroed operator. Release it even if this fails. */
 pnbc_status pnbci_operator_init(pnbci_operator *op, pnbci_plan *plan, const pnbci_rates *rates,
@@ -37,7 +33,7 @@ pnbc_status pnbci_operator_apply(const pnbci_operator *op, pnbci_degrees degrees
 void pnbci_operator_solve_odd(const pnbci_operator *op, double extra, const double *b, double *x);
 
 /* q_even = (C_even + K C_odd^-1 K*) p_even, and `product` = <p_even, q_even>. It overwrites p_odd,
- * and needs the same. Collective. */
+ * and needs the same. It knows of no spared means. Collective. */
 pnbc_status pnbci_operator_apply_schur(const pnbci_operator *op, double *p, double *q,
                                        double *product);
 

@@ -76,6 +76,7 @@ static pnbc_status fill_operator(pnbci_setup *setup, pnbci_plan *plan, const pnb
         pnbci_ask_for_huge_pages(setup->r, (size_t)plan->problem->layout.size * sizeof *setup->r);
     }
     PNBCI_TRY(pnbci_operator_init(&setup->undamped, plan, rates, shift));
+    setup->op.sparing = setup->damping.spares_means ? &setup->damping : NULL;
     return pnbci_operator_init(&setup->op, setup->damping.plan, &setup->damping.coefficients->rates,
                                shift);
 }
@@ -115,7 +116,7 @@ static pnbc_status create_method(pnbci_setup *setup) {
         pnbci_rate_range range;
         PNBCI_TRY(pnbci_operator_rate_range(&setup->op, &range));
         const bool singular = range.least_odd < least_odd_rate / pnbci_longest_side(problem);
-        setup->method = singular ? &pnbci_minres : &pnbci_conjugate_gradients;
+        setup->method = singular || setup->op.sparing ? &pnbci_minres : &pnbci_conjugate_gradients;
     }
     return setup->method->create(&setup->op, &setup->state);
 }

@@ -3,7 +3,6 @@
 #ifndef PNBCI_STEADY_SETUP_H
 #define PNBCI_STEADY_SETUP_H
 
-#include "steady/damping.h"
 #include "steady/method.h"
 
 /* A zeroed set-up is empty. It must stay where it is. */

@@ -57,8 +57,38 @@ static void nor_do_thin_and_uneven_parts(void **state) {
             scattering_pair(random_box(&seed, trial ? 4 + trial : 3, 2 + trial % 3 * 2), 5));
 }
 
+/* A block in a void: in a row of such blocks along either axis, and in a lattice of them. One side
+ * of the block is at the middle of the box, where ranks meet. */
+static void voids_are_damped_as_in_the_whole_box(void **state) {
+    (void)state;
+    pnbc_material *material;
+    pnbc_field *block;
+    assert_ok(pnbc_material_create(1, 5, &material));
+    assert_ok(pnbc_field_create(0, &block));
+    assert_ok(pnbc_field_set_box(block, (double[]){0, -1, 0.25}, (double[]){0.5, 1, 0.5}, 1));
+    for (int endless = 1; endless <= 3; endless++) {
+        box shape = plain_box(16, 0, 16);
+        shape.ends[0] = endless & 1 ? END_PERIODIC : END_FACES;
+        shape.ends[2] = endless & 2 ? END_PERIODIC : END_FACES;
+        pair both = pair_create(shape);
+        pnbc_steady *steady;
+        assert_ok(pnbc_steady_create(&steady));
+        for (int w = WHOLE; w <= PART; w++) {
+            assert_ok(pnbc_rhs_add_material(both.rhs[w], material, block));
+            assert_ok(
+                pnbc_steady_solve_shifted(steady, both.rhs[w], 0, 0.01, both.y[w], both.u[w]));
+        }
+        assert_same_state(&both, both.u, 1e-5);
+        pnbc_steady_destroy(steady);
+        pair_destroy(&both);
+    }
+    pnbc_field_destroy(block);
+    pnbc_material_destroy(material);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {cmocka_unit_test(cuts_cost_few_iterations),
-                                       cmocka_unit_test(nor_do_thin_and_uneven_parts)};
+                                       cmocka_unit_test(nor_do_thin_and_uneven_parts),
+                                       cmocka_unit_test(voids_are_damped_as_in_the_whole_box)};
     return run_on_ranks(tests);
 }

@@ -13,12 +13,14 @@ ONLY ?= $(filter-out interop large microanalysis,$(TEST_FOLDERS))
 BENCH := $(BUILD)/tests/bench/bench
 BENCH_BASELINE := $(BUILD)/tests/bench/baseline/bench
 VERIFY := $(BUILD)/tests/verify/verify
+UNTIDY_TABLE := $(BUILD)/tests/reference/untidy_table
 
-.PHONY: test test-large bench verify
+.PHONY: test test-large bench verify untidy-tables
 PACKAGES_test := libcmocka-dev
 PACKAGES_test-large := $(PACKAGES_test)
 PACKAGES_bench := $(PACKAGES_test)
 PACKAGES_verify := $(PACKAGES_test)
+PACKAGES_untidy-tables := $(PACKAGES_test)
 
 test: $(filter-out $(addprefix $(BUILD)/tests/,$(LEFT_OUT)),$(call tests_in,$(ONLY))) ## the tests; ONLY="sbp rhs" picks folders of tests/
 	@$(RUN_TESTS) $^
@@ -32,9 +34,14 @@ bench: $(BENCH) $(if $(BASELINE),$(BENCH_BASELINE)) ## the benchmark; CASE=name 
 verify: $(VERIFY) ## every published case beside its reference; CASE=name picks cases
 	@$< $(CASE)
 
+untidy-tables: $(UNTIDY_TABLE) ## write the Monte Carlo readings of the random boxes and pulses again
+	@for set in boxes pulses; do \
+	    $< $$set > $<.csv && mv $<.csv tests/reference/untidy_$$set.csv || exit; done
+
+$(BUILD)/tests/support/doubling.o: private FLAGS_tests += $(BLAS_CFLAGS)
 $(TEST_SUPPORT): $(call objects,$(call without_mpi,$(wildcard tests/support/*.c)))
 
-$(call tests_in,$(TEST_FOLDERS)): %: %.o $(TEST_ARCHIVES)
+$(call tests_in,$(TEST_FOLDERS)) $(UNTIDY_TABLE): %: %.o $(TEST_ARCHIVES)
 	$(call step,LD) $(LINK) $(TEST_LIBS)
 
 # These run the examples.

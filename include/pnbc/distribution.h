@@ -30,6 +30,15 @@ pnbc_status pnbc_distribution_create_isotropic(double intensity, pnbc_distributi
 pnbc_status pnbc_distribution_create_collimated(const double direction[3], double strength,
                                                 pnbc_distribution **distribution);
 
+/** Creates a parallel beam as above, whose high degrees are damped so that it does not ring. Use it
+ * as inflow where pnbc_rhs_add_beam() cannot serve, as with slowing down or for a flash.
+ *
+ * In P_N, degree l is multiplied by exp(-6 (l (l + 1) / ((N + 1) (N + 2)))^2). That spreads the
+ * beam by about 180 / N degrees, so it becomes parallel as N rises. As inflow it is scaled to bring
+ * exactly the current of the parallel beam. Release it with pnbc_distribution_destroy(). */
+pnbc_status pnbc_distribution_create_damped(const double direction[3], double strength,
+                                            pnbc_distribution **distribution);
+
 /** Creates psi from a callback. Release it with pnbc_distribution_destroy().
  *
  * Each use integrates it adaptively, with a few million calls; as inflow it is asked only for

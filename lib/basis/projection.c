@@ -44,6 +44,11 @@ static pnbc_status integrate(const pnbc_distribution *distribution, int degree, 
             full[i] = distribution->moments[i];
         return PNBC_OK;
     }
+    if (distribution->kind == PNBCI_DISTRIBUTION_DAMPED) {
+        *noise = pnbci_beam_noise(distribution, degree);
+        pnbci_damped_moments(distribution, degree, full);
+        return PNBC_OK;
+    }
     const pnbci_cap sphere = {
         .frame = pnbci_triad_of_axis(PNBC_AXIS_Z), .whole = true, .aperture = 1};
     target to = {degree, full};

@@ -69,6 +69,16 @@ static pnbc_status visit_moments(pnbci_pool *pool, const double *moments, int64_
     return PNBC_OK;
 }
 
+static pnbc_status visit_damped(pnbci_pool *pool, pnbc_distribution beam, const pnbci_cap *cap,
+                                const pnbci_visitor *visitor) {
+    double local[3], *moments;
+    pnbci_triad_apply(&cap->frame, beam.direction, local);
+    beam.strength /= pnbci_damped_current(visitor->degree, local[2]);
+    PNBCI_TRY(PNBCI_POOL_NEW(pool, moments, pnbci_harmonic_count(visitor->degree)));
+    pnbci_damped_moments(&beam, visitor->degree, moments);
+    return visit_moments(pool, moments, pnbci_harmonic_count(visitor->degree), cap, visitor);
+}
+
 static pnbc_status visit_mesh(pnbci_pool *pool, const pnbci_mesh *mesh,
                               const pnbci_visitor *visitor) {
     const int64_t azimuths = (int64_t)mesh->count[1] * PNBCI_PATCH_NODES;
@@ -98,15 +108,25 @@ static pnbc_status visit_mesh(pnbci_pool *pool, const pnbci_mesh *mesh,
     return PNBC_OK;
 }
 
+static double largest_harmonic(int degree) {
+    return sqrt((2 * degree + 1) / (4 * PNBCI_PI));
+}
+
+/* Turning a direction by a rounding changes a harmonic by at most its degree times that. */
+double pnbci_beam_noise(const pnbc_distribution *beam, int degree) {
+    return PNBCI_INPUT_ROUNDING * degree * largest_harmonic(degree) * fabs(beam->strength);
+}
+
 static pnbc_status visit(pnbci_pool *pool, const pnbc_distribution *distribution,
                          const pnbci_cap *cap, const pnbci_visitor *visitor, double *noise) {
-    const double largest_harmonic = sqrt((2 * visitor->degree + 1) / (4 * PNBCI_PI));
     if (distribution->kind == PNBCI_DISTRIBUTION_COLLIMATED) {
-        /* Turning a direction by a rounding changes a harmonic by at most its degree times that. */
-        *noise = PNBCI_INPUT_ROUNDING * visitor->degree * largest_harmonic *
-                 fabs(distribution->strength);
+        *noise = pnbci_beam_noise(distribution, visitor->degree);
         visit_beam(distribution, cap, visitor);
         return PNBC_OK;
+    }
+    if (distribution->kind == PNBCI_DISTRIBUTION_DAMPED) {
+        *noise = pnbci_beam_noise(distribution, visitor->degree);
+        return visit_damped(pool, *distribution, cap, visitor);
     }
     if (distribution->kind == PNBCI_DISTRIBUTION_ISOTROPIC) {
         const double moment = sqrt(4 * PNBCI_PI) * distribution->strength;
@@ -116,7 +136,7 @@ static pnbc_status visit(pnbci_pool *pool, const pnbc_distribution *distribution
         return visit_moments(pool, distribution->moments, distribution->length, cap, visitor);
     pnbci_mesh mesh;
     PNBCI_TRY(pnbci_mesh_build(distribution, cap, visitor->degree, visitor->orders, pool, &mesh));
-    *noise = pnbci_mesh_error(&mesh) * largest_harmonic;
+    *noise = pnbci_mesh_error(&mesh) * largest_harmonic(visitor->degree);
     return visit_mesh(pool, &mesh, visitor);
 }
 

@@ -21,10 +21,13 @@ typedef struct {
 } pnbci_visitor;
 
 /* Visits the rings within the cap; a collimated beam is one ring, wherever it lies. Only that and
- * a callback may have a whole cap. For a callback it writes `noise`, about the largest error of a
- * moment. */
+ * a callback may have a whole cap. For a callback or a beam it writes `noise`, about the largest
+ * error of a moment. */
 pnbc_status pnbci_rings_visit(const pnbc_distribution *distribution, const pnbci_cap *cap,
                               const pnbci_visitor *visitor, double *noise);
+
+/* About the largest error of a moment of a beam whose direction is off by a rounding. */
+double pnbci_beam_noise(const pnbc_distribution *beam, int degree);
 
 /* Adds `scale` times the ring's moments to all those up to a degree. */
 void pnbci_ring_add(const pnbci_ring *ring, double scale, int degree, double *moments);

@@ -287,7 +287,8 @@ static pnbc_status add_distribution(const pnbc_distribution *distribution, pnbci
 static pnbc_status check_beam(const pnbc_distribution *beam, const pnbci_triad *frame) {
     double local[3];
     pnbci_triad_apply(frame, beam->direction, local);
-    if (beam->kind != PNBCI_DISTRIBUTION_COLLIMATED || local[2] > 0)
+    if ((beam->kind != PNBCI_DISTRIBUTION_COLLIMATED && beam->kind != PNBCI_DISTRIBUTION_DAMPED) ||
+        local[2] > 0)
         return PNBC_OK;
     return PNBCI_FAIL(PNBC_ERROR_ARGUMENT,
                       "the beam's direction (%s, %s, %s) does not enter: its cosine to the inward "

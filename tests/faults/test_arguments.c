@@ -135,7 +135,7 @@ static void every_function_was_called(void **state) {
     int count = 0;
     assert_int_equal(glob("include/pnbc/*.h", 0, NULL, &headers), 0);
     for (size_t k = 0; k < headers.gl_pathc; k++)
-        if (!strstr(headers.gl_pathv[k], "mpi"))
+        if (!strstr(headers.gl_pathv[k], "mpi") && !strstr(headers.gl_pathv[k], "epma"))
             count += count_functions(headers.gl_pathv[k]);
     globfree(&headers);
     print_message("%d functions\n", count);

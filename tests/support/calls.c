@@ -27,6 +27,7 @@ static void call_basis(const driver *d, world *w) {
     CALL(pnbc_distribution_create_function(given(world_direction), NULL, MAKE(distribution)));
     CALL(pnbc_distribution_create_isotropic(real(1), MAKE(distribution)));
     CALL(pnbc_distribution_create_collimated(REALS(UP), real(1), MAKE(distribution)));
+    CALL(pnbc_distribution_create_damped(REALS(UP), real(1), MAKE(distribution)));
     CALL(pnbc_distribution_create_moments(REALS(NINE), counted(9), MAKE(distribution)));
 }
 

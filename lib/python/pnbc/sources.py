@@ -82,6 +82,12 @@ class Distribution(Handle):
         return made
 
     @classmethod
+    def damped(cls, direction: ArrayLike, strength: float = 1.0) -> Distribution:
+        """The same with its high degrees damped: parallel inflow that does not ring."""
+        vector = kept("direction", direction, (3,))
+        return cls._create(capi.pnbc_distribution_create_damped, vector, strength)
+
+    @classmethod
     def around(cls, direction: ArrayLike, function: OfCosine) -> Distribution:
         """An intensity that depends only on the angle to the vector `direction`.
 

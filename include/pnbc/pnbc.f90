@@ -181,6 +181,7 @@ module pnbc
     public :: pnbc_rhs_resolution
     public :: pnbc_distribution_create_isotropic
     public :: pnbc_distribution_create_collimated
+    public :: pnbc_distribution_create_damped
     public :: pnbc_distribution_create_function
     public :: pnbc_distribution_create_moments
     public :: pnbc_distribution_destroy
@@ -1204,6 +1205,24 @@ contains
         end interface
         pnbc_distribution_create_collimated = c_pnbc_distribution_create_collimated(direction, &
                 strength, distribution%ptr)
+    end function
+
+    recursive integer(c_int) function pnbc_distribution_create_damped(direction, strength, &
+            distribution)
+        real(c_double), intent(in) :: direction(3)
+        real(c_double), intent(in) :: strength
+        type(pnbc_distribution), intent(inout) :: distribution
+        interface
+            integer(c_int) function c_pnbc_distribution_create_damped(direction, strength, &
+                    distribution) bind(c, name="pnbc_distribution_create_damped")
+                import
+                real(c_double), intent(in) :: direction(3)
+                real(c_double), value :: strength
+                type(c_ptr), intent(inout) :: distribution
+            end function
+        end interface
+        pnbc_distribution_create_damped = c_pnbc_distribution_create_damped(direction, strength, &
+                distribution%ptr)
     end function
 
     recursive integer(c_int) function pnbc_distribution_create_function(function, user, &

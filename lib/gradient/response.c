@@ -118,7 +118,8 @@ pnbc_status pnbc_response_set_progress(pnbc_response *response, pnbc_response_pr
     return PNBC_OK;
 }
 
-static void lend(const pnbc_response *response, const pnbc_rhs *rhs, pnbci_experiment *experiment) {
+static void bind_call(const pnbc_response *response, const pnbc_rhs *rhs,
+                      pnbci_experiment *experiment) {
     experiment->original = &rhs->problem;
     experiment->solver = response->solver;
     experiment->progress = response->progress;
@@ -160,7 +161,7 @@ static pnbc_status create_runs(const pnbc_response *response, const pnbc_rhs *rh
     pnbci_experiment *e = &(*runs)->experiment;
     e->method = call->method;
     PNBCI_EXPECT(&rhs->problem, "the number of states", response->most_states);
-    lend(response, rhs, e);
+    bind_call(response, rhs, e);
     PNBCI_TRY(pnbci_experiment_init(e, &rhs->plan, response->source, response->sources,
                                     response->detector, response->detectors));
     if (call->u) {
@@ -178,7 +179,7 @@ static pnbc_status list_one_step(pnbci_experiment *e, const request *call) {
 
 static pnbc_status take_readings(pnbc_response *response, pnbci_runs *runs, const request *call) {
     pnbci_experiment *e = &runs->experiment;
-    const pnbci_trial trial = {call->stepper, call->start, .end = call->end};
+    const pnbci_step_search search = {call->stepper, call->start, .end = call->end};
     const int64_t count = reading_count(response);
     double *readings = NULL;
     if (call->steady)
@@ -187,7 +188,7 @@ static pnbc_status take_readings(pnbc_response *response, pnbci_runs *runs, cons
     /* If this fails, the earlier readings can still be differentiated, from no checkpoints. */
     if (response->runs)
         response->runs->holds_store = false;
-    PNBCI_TRY(pnbci_runs_read(runs, &response->store, response->most_states, &trial, readings));
+    PNBCI_TRY(pnbci_runs_read(runs, &response->store, response->most_states, &search, readings));
     PNBCI_TRY(check_results("a reading", readings, count));
     memcpy(call->readings, readings, (size_t)count * sizeof *readings);
     return PNBC_OK;
@@ -242,11 +243,16 @@ static pnbc_status check_advance(const pnbc_response *response, const pnbci_prob
     PNBCI_REQUIRE(stepper);
     PNBCI_TRY(pnbci_check_finite("start", call->start));
     PNBCI_TRY(pnbci_check_finite("end", call->end));
-    if (stepper->method == PNBC_METHOD_RK4)
+    static const pnbci_adjoint_method *const adjoints[] = {
+        [PNBCI_NO_ADJOINT] = NULL,
+        [PNBCI_STRANG_ADJOINT] = &pnbci_strang_adjoint,
+        [PNBCI_SDIRK_ADJOINT] = &pnbci_implicit_adjoint,
+    };
+    call->method = adjoints[stepper->scheme->adjoint];
+    if (!call->method)
         return PNBCI_FAIL(PNBC_ERROR_UNSUPPORTED,
-                          "the stepper's method is PNBC_METHOD_RK4, which has no adjoint here");
-    call->method =
-        stepper->method == PNBC_METHOD_STRANG ? &pnbci_strang_adjoint : &pnbci_implicit_adjoint;
+                          "the stepper's method is %s, which has no adjoint here",
+                          stepper->scheme->name);
     if (call->u && response->sources > 0)
         return PNBCI_FAIL(PNBC_ERROR_ARGUMENT,
                           "u must be NULL, since the response has sources of its own, which each "
@@ -317,7 +323,7 @@ pnbc_status pnbc_response_differentiate(pnbc_response *response, pnbc_rhs *rhs,
     PNBCI_REQUIRE(rhs);
     PNBCI_TRY(pnbci_agree(&rhs->problem, check_weights(response, &rhs->problem, weights, length)));
     pnbci_derivative derivative = {0};
-    lend(response, rhs, &response->runs->experiment);
+    bind_call(response, rhs, &response->runs->experiment);
     response->busy = true;
     const pnbc_status status = differentiate(response, weights, &derivative);
     response->busy = false;

@@ -2,8 +2,9 @@
 
 enum { OWN_STATES = 3 };
 
-/* Room for states is made before a trial only up to this many, as the run may be far shorter. */
-enum { MOST_STATES_ON_TRIAL = 64 };
+/* Room for states is made before the steps are found only up to this many, as the run may be far
+ * shorter. */
+enum { MOST_STATES_IN_SEARCH = 64 };
 
 static int64_t fewer(int64_t a, int64_t b) {
     return a < b ? a : b;
@@ -141,28 +142,28 @@ static pnbc_status read_run(pnbci_runs *runs, int64_t k, int64_t places, double 
 }
 
 /* With one source, the run that finds the implicit method's steps is the one that is needed. */
-static pnbc_status read_on_trial(pnbci_runs *runs, pnbci_store *store, int64_t most_states,
-                                 pnbci_trial trial, double *readings) {
+static pnbc_status read_while_searching(pnbci_runs *runs, pnbci_store *store, int64_t most_states,
+                                        pnbci_step_search search, double *readings) {
     pnbci_experiment *e = &runs->experiment;
     PNBCI_TRY(pnbci_agree(&e->lit, plan(runs, most_states, most_states)));
     PNBCI_TRY(take_store(runs, store));
     const pnbci_recurrence run = first_run(runs);
-    trial.readings = readings;
-    trial.checkpoints = runs->checkpoints;
-    trial.recurrence = &run;
-    PNBCI_TRY(pnbci_trial_run(e, &trial));
+    search.readings = readings;
+    search.checkpoints = runs->checkpoints;
+    search.recurrence = &run;
+    PNBCI_TRY(pnbci_find_steps(e, &search));
     runs->checkpoints->lasts = runs->checkpoints->count == e->steps.count;
     return PNBC_OK;
 }
 
 pnbc_status pnbci_runs_read(pnbci_runs *runs, pnbci_store *store, int64_t most_states,
-                            const pnbci_trial *trial, double *readings) {
+                            const pnbci_step_search *search, double *readings) {
     pnbci_experiment *e = &runs->experiment;
-    if (e->method == &pnbci_implicit_adjoint && pnbci_runs_sources(runs) == 1 &&
-        most_states <= MOST_STATES_ON_TRIAL)
-        return read_on_trial(runs, store, most_states, *trial, readings);
+    if (e->method->scheme && e->method->scheme->controller->needs_state &&
+        pnbci_runs_sources(runs) == 1 && most_states <= MOST_STATES_IN_SEARCH)
+        return read_while_searching(runs, store, most_states, *search, readings);
     if (e->method->scheme)
-        PNBCI_TRY(pnbci_trial_run(e, trial));
+        PNBCI_TRY(pnbci_find_steps(e, search));
     PNBCI_TRY(pnbci_agree(&e->lit, plan(runs, most_states, e->steps.count)));
     const int64_t sharing = runs_that_store(runs);
     PNBCI_TRY(take_store(runs, store));

@@ -4,7 +4,7 @@
 #ifndef PNBCI_GRADIENT_RUNS_H
 #define PNBCI_GRADIENT_RUNS_H
 
-#include "gradient/trial.h"
+#include "gradient/step_search.h"
 
 typedef struct {
     pnbci_experiment experiment;
@@ -22,10 +22,10 @@ static inline int64_t pnbci_runs_sources(const pnbci_runs *runs) {
 }
 
 /* Writes all readings, as [source][detector], and leaves checkpoints in the store. A steady
- * experiment has its one step already, and any other finds its steps by `trial`. The runs are
+ * experiment has its one step already, and any other finds its steps by `search`. The runs are
  * released with the experiment. Collective. */
 pnbc_status pnbci_runs_read(pnbci_runs *runs, pnbci_store *store, int64_t most_states,
-                            const pnbci_trial *trial, double *readings);
+                            const pnbci_step_search *search, double *readings);
 
 /* Sums the experiment's derivative, for weights laid out like the readings. Collective. */
 pnbc_status pnbci_runs_differentiate(pnbci_runs *runs, pnbci_store *store, const double *weights);

@@ -22,7 +22,7 @@ static const pnbci_degrees degrees_of[MOVES] = {PNBCI_ODD_DEGREES, PNBCI_EVEN_DE
 
 static pnbci_move move_of(const pnbci_loaded_step *loaded, int which) {
     pnbci_move moves[MOVES];
-    pnbci_strang_moves(loaded->at, loaded->step->unsettled, loaded->step->length, moves);
+    pnbci_strang_moves(loaded->at, loaded->step, moves);
     return moves[which];
 }
 
@@ -44,8 +44,8 @@ static pnbci_source_term sources_of(const pnbci_loaded_step *step, int which) {
 /* Parts must take the same number of steps between their collective calls. */
 static pnbc_status prepare(pnbci_experiment *e) {
     const int64_t bytes = MOVES * pnbci_pool_bytes(&e->plan.coefficients->pool);
-    PNBCI_TRY(pnbci_sweep_prepare_steps(&e->plan, pnbci_problem_varies(&e->lit) ? bytes : 0,
-                                        &e->at_once));
+    const bool varies = pnbci_varies(&e->lit, e->plan.coefficients->sources);
+    PNBCI_TRY(pnbci_sweep_prepare_steps(&e->plan, varies ? bytes : 0, &e->at_once));
     if (e->lit.comm.context)
         e->at_once = 1;
     return PNBC_OK;
@@ -59,32 +59,26 @@ static pnbc_status start_tally(pnbci_experiment *e) {
     return PNBC_OK;
 }
 
-static pnbc_status take_step(pnbci_experiment *e, int64_t n, pnbci_run *run) {
-    const pnbci_loaded_step *loaded = NULL;
-    PNBCI_TRY(pnbci_experiment_load_forward(e, n, &loaded));
-    const pnbci_listed_step *step = loaded->step;
-    run->coefficients[ODD] = loaded->at[ODD];
-    run->coefficients[EVEN] = loaded->at[EVEN];
-    run->unsettled = step->unsettled;
-    if (step->length > 0) {
-        PNBCI_TRY(pnbci_tally_weigh(run->tally, pnbci_strang.rule, step->from, step->to));
-        return pnbci_strang.step(run, step->length, 1);
-    }
-    PNBCI_TRY(pnbci_strang.settle(run));
-    PNBCI_TRY(pnbci_tally_collect(run->tally));
-    for (int64_t d = 0; run->tally && d < e->detectors; d++)
-        e->readings[d] = e->integrals[d].reading;
-    return PNBC_OK;
-}
-
 /* As the stepper takes them, so that they share a pass over memory. */
 static pnbc_status forward_together(pnbci_experiment *e, int64_t n, int64_t count, double *u) {
     if (e->readings && n == 0)
         PNBCI_TRY(start_tally(e));
-    pnbci_run run = {&e->plan, u, .at_once = e->at_once, .tally = e->readings ? e->tally : NULL};
-    for (const int64_t end = n + count; n < end; n++)
-        PNBCI_TRY(take_step(e, n, &run));
-    return pnbci_strang.flush(&run);
+    pnbci_tally *tally = e->readings ? e->tally : NULL;
+    pnbci_strang_queue queue = {&e->plan, u, tally, .at_once = e->at_once};
+    for (const int64_t end = n + count; n < end; n++) {
+        const pnbci_loaded_step *loaded = NULL;
+        PNBCI_TRY(pnbci_experiment_load_forward(e, n, &loaded));
+        const pnbci_listed_step *step = loaded->step;
+        PNBCI_TRY(pnbci_tally_weigh(tally, pnbci_strang.rule, step->from, step->to));
+        PNBCI_TRY(pnbci_strang_take(&queue, loaded->at, step));
+    }
+    PNBCI_TRY(pnbci_strang_flush(&queue));
+    if (!tally || n < e->steps.count)
+        return PNBC_OK;
+    PNBCI_TRY(pnbci_tally_collect(tally));
+    for (int64_t d = 0; d < e->detectors; d++)
+        e->readings[d] = e->integrals[d].reading;
+    return PNBC_OK;
 }
 
 static pnbc_status forward(pnbci_experiment *e, int64_t n, double *u) {

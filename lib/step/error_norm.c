@@ -5,23 +5,6 @@
 /* No cell counts for less, along each axis. */
 static const double least_factor = 0.01;
 
-static double row_sum(const pnbci_family *family, int64_t row, const double *weight,
-                      const double *u) {
-    double sum = 0;
-    for (int64_t first = 0; first < family->count[0];) {
-        const pnbci_segment at = pnbci_segment_at(family, row, 0, first);
-        double sizes[PNBCI_TILE] = {0};
-        for (int64_t m = 0; m < family->moments; m++)
-#pragma omp simd
-            for (int64_t i = 0; i < at.count; i++)
-                sizes[i] += fabs(u[at.offset + m * at.pitch + i]);
-        for (int64_t i = 0; i < at.count; i++)
-            sum += weight[first + i] * sizes[i];
-        first += at.count;
-    }
-    return sum;
-}
-
 static double factor_at(const pnbci_discount *discount, int f, int d, int64_t node) {
     const double *factor = discount ? discount->factor[d][pnbci_parity(f, d)] : NULL;
     return factor ? factor[node] : 1;
@@ -30,19 +13,28 @@ static double factor_at(const pnbci_discount *discount, int f, int d, int64_t no
 pnbc_status pnbci_error_norm(const pnbci_plan *plan, const pnbci_density_sum *m,
                              const pnbci_discount *discount, const double *u, double *norm) {
     const pnbci_layout *layout = &plan->problem->layout;
-    double *weight = plan->scratch->lines;
     *norm = 0;
     for (int f = 0; f < PNBCI_FAMILIES; f++) {
         const pnbci_family *family = &layout->family[f];
         const double *along = layout->dim[0].norm[pnbci_parity(f, 0)];
         for (int64_t row = 0; family->moments > 0 && row < pnbci_row_count(family); row++) {
-            if (m)
-                pnbci_density_sum_line(plan->problem, m, f, row, 0, family->count[0], weight);
-            for (int64_t i = 0; i < family->count[0]; i++)
-                weight[i] = (m ? weight[i] : 1) * along[i] * factor_at(discount, f, 0, i);
-            *norm +=
-                pnbci_row_norm(layout, f, row) * factor_at(discount, f, 1, row % family->count[1]) *
-                factor_at(discount, f, 2, row / family->count[1]) * row_sum(family, row, weight, u);
+            double sum = 0;
+            for (int64_t first = 0; first < family->count[0];) {
+                const pnbci_segment at = pnbci_segment_at(family, row, 0, first);
+                double weight[PNBCI_TILE], sizes[PNBCI_TILE] = {0};
+                if (m)
+                    pnbci_density_sum_line(plan->problem, m, f, row, first, at.count, weight);
+                for (int64_t moment = 0; moment < family->moments; moment++)
+#pragma omp simd
+                    for (int64_t i = 0; i < at.count; i++)
+                        sizes[i] += fabs(u[at.offset + moment * at.pitch + i]);
+                for (int64_t i = 0; i < at.count; i++, first++)
+                    sum += (m ? weight[i] : 1) * along[first] * factor_at(discount, f, 0, first) *
+                           sizes[i];
+            }
+            *norm += pnbci_row_norm(layout, f, row) *
+                     factor_at(discount, f, 1, row % family->count[1]) *
+                     factor_at(discount, f, 2, row / family->count[1]) * sum;
         }
     }
     return pnbci_reduce(plan->problem, PNBCI_SUM, norm, 1);

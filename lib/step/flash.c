@@ -9,47 +9,43 @@ enum { STEPS_AT_FACE = 10, STEPS_TO_CUT = 5 };
 /* The first of the fine steps over a usual one, and the shares by which steps grow. */
 static const double finest = 1.0 / 32, fine_growth = 0.05, growth_after_hold = 0.1;
 
-/* Where a source goes off in a run from t. It waits for a gate that misses it by a rounding. */
-static double goes_off(const pnbci_problem *problem, const pnbc_source *source, double t,
-                       const pnbci_step_options *options) {
-    double when = pnbci_source_flashes_at(source, t) ? t : source->instant;
-    for (int n = 0; n < 2 * options->detectors; n++) {
-        const double edge = options->integrals[n / 2].detector->gate[n % 2];
-        if (pnbci_source_flashes_at(source, edge))
-            when = problem->slowing ? fmin(when, edge) : fmax(when, edge);
-    }
-    return when;
-}
-
-void pnbci_cut_at_flash(const pnbci_problem *problem, double t, pnbci_step_options *options) {
-    const double end = options->end_of_call = options->end;
-    options->flashes = false;
-    for (const pnbci_sampled_source *sampled = problem->sources; sampled; sampled = sampled->next) {
-        const pnbc_source *source = sampled->source;
-        if (!source->flashes || pnbci_source_flashes_at(source, end))
+double pnbci_next_flash(const pnbci_run *run, double t, bool *flashes) {
+    double stop = run->end;
+    *flashes = false;
+    for (const pnbci_sampled_source *added = run->sources->added; added; added = added->next) {
+        const pnbc_source *source = added->source;
+        if (!source->flashes || pnbci_source_flashes_at(source, run->end))
             continue;
-        const double when = goes_off(problem, source, t, options);
+        /* It waits for a gate that misses it by a rounding. */
+        double when = pnbci_source_flashes_at(source, t) ? t : source->instant;
+        for (int n = 0; n < 2 * run->detectors; n++) {
+            const double edge = run->integrals[n / 2].detector->gate[n % 2];
+            if (pnbci_source_flashes_at(source, edge))
+                when = run->plan->problem->slowing ? fmin(when, edge) : fmax(when, edge);
+        }
         if (when == t)
-            options->flashes = true;
-        else if (when > fmin(t, options->end) && when < fmax(t, options->end))
-            options->end = when;
+            *flashes = true;
+        else if (when > fmin(t, stop) && when < fmax(t, stop))
+            stop = when;
     }
+    return stop;
 }
 
-bool pnbci_flashes_at(const pnbci_problem *problem, double t) {
-    for (const pnbci_sampled_source *sampled = problem->sources; sampled; sampled = sampled->next)
-        if (pnbci_source_flashes_at(sampled->source, t))
+bool pnbci_flashes_at(const pnbci_sources *sources, double t) {
+    for (const pnbci_sampled_source *added = sources->added; added; added = added->next)
+        if (pnbci_source_flashes_at(added->source, t))
             return true;
     return false;
 }
 
-/* How far t is beyond the latest flash that is not at t; infinite if there was none. */
-static double time_since_flash(const pnbci_problem *problem, double t) {
+/* How far the run is beyond the latest flash that is not at its t; infinite if there was none. */
+static double time_since_flash(const pnbci_run *run) {
+    const double t = run->t;
     double since = HUGE_VAL;
-    for (const pnbci_sampled_source *sampled = problem->sources; sampled; sampled = sampled->next) {
-        const pnbc_source *source = sampled->source;
+    for (const pnbci_sampled_source *added = run->sources->added; added; added = added->next) {
+        const pnbc_source *source = added->source;
         if (source->flashes && !pnbci_source_flashes_at(source, t) &&
-            (problem->slowing ? source->instant > t : source->instant < t))
+            (run->plan->problem->slowing ? source->instant > t : source->instant < t))
             since = fmin(since, fabs(t - source->instant));
     }
     return since;
@@ -75,37 +71,33 @@ static double equal_step(double distance, double longest) {
 
 /* Whether the call ends, or the step drops, while a flash that is `since` before t is at its face.
  * The next flash drops the step if this holds for it in turn. */
-static bool ends_soon(const pnbci_problem *problem, pnbci_step_options stretch, double t,
-                      double since, double usual) {
-    double length = since + fabs(stretch.end - t);
+static bool ends_soon(const pnbci_run *run, double since, double usual) {
+    double stop = run->stop, length = since + fabs(stop - run->t);
     while (length / STEPS_AT_FACE < usual) {
-        if (stretch.end == stretch.end_of_call || length / STEPS_TO_CUT < usual)
+        if (stop == run->end || length / STEPS_TO_CUT < usual)
             return true;
-        t = stretch.end;
-        stretch.end = stretch.end_of_call;
-        pnbci_cut_at_flash(problem, t, &stretch);
-        length = fabs(stretch.end - t);
+        const double t = stop;
+        stop = pnbci_next_flash(run, t, &(bool){false});
+        length = fabs(stop - t);
     }
     return false;
 }
 
-pnbc_status pnbci_limit_after_flash(pnbci_run *run, const pnbci_step_options *options, double t,
-                                    double stable, pnbci_step_limit *limit) {
-    const double since = time_since_flash(run->plan->problem, t), distance = fabs(options->end - t);
-    const double usual = fmin(stable, options->max_step), step = equal_step(distance, usual);
+pnbc_status pnbci_limit_after_flash(pnbci_run *run, double stable, pnbci_step_limit *limit) {
+    const double since = time_since_flash(run), distance = fabs(run->stop - run->t);
+    const double usual = fmin(stable, run->max_step), step = equal_step(distance, usual);
     const bool recent = since / STEPS_AT_FACE < usual, held = run->holds_step;
     run->holds_step = false;
-    if (!recent && !options->flashes)
+    if (!recent && !run->flashes)
         return PNBC_OK;
     const double fall = fall_of_m(run, STEPS_AT_FACE * step);
-    double changes =
-        (recent && !held) || (fall < 1 && fall < step / stable) ||
-        ends_soon(run->plan->problem, *options, t, options->flashes ? 0 : since, usual);
+    double changes = (recent && !held) || (fall < 1 && fall < step / stable) ||
+                     ends_soon(run, run->flashes ? 0 : since, usual);
     PNBCI_TRY(pnbci_reduce(run->plan->problem, PNBCI_MAX, &changes, 1));
     run->holds_step = changes == 0;
     if (run->holds_step) {
         *limit = (pnbci_step_limit){step, STEPS_AT_FACE * step, growth_after_hold};
-    } else if (options->flashes) {
+    } else if (run->flashes) {
         const double fine = equal_step(distance, finest * usual);
         *limit = (pnbci_step_limit){fine, PNBCI_FLASH_STEPS * fine, fine_growth};
     } else {
@@ -120,14 +112,14 @@ double pnbci_strang_flash(double steps) {
 
 /* The other sources are taken out again. At the amplitude 1 / length that costs no more rounding
  * than a step does. */
-pnbc_status pnbci_flash_jump(pnbci_run *run, double t, double length) {
-    pnbci_coefficients *const dark = run->coefficients[0], *const lit = run->coefficients[1];
-    lit->flash = (pnbci_flash){t, 1 / length};
-    PNBCI_TRY(pnbci_coefficients_fill(run->plan->problem, lit, t, PNBC_OK));
-    PNBCI_TRY(pnbci_tally_weigh_instant(run->tally, t, length));
-    pnbci_tally_add_sources(run->tally, 0, 1, lit);
-    pnbci_tally_add_sources(run->tally, 0, -1, dark);
+pnbc_status pnbci_flash_jump(pnbci_run *run, double length) {
+    pnbci_coefficients *const without = run->coefficients[0], *const with = run->coefficients[1];
+    PNBCI_TRY(pnbci_run_fill(run, 1, run->t, (pnbci_flash){run->t, 1 / length}));
+    PNBCI_TRY(pnbci_tally_weigh_instant(run->tally, run->t, length));
+    pnbci_tally_add_sources(run->tally, 0, 1, with);
+    pnbci_tally_add_sources(run->tally, 0, -1, without);
     PNBCI_TRY(
-        pnbci_sweep_accumulate(run->plan, lit, PNBC_TERMS_SOURCES, run->u, 1, length, run->u));
-    return pnbci_sweep_accumulate(run->plan, dark, PNBC_TERMS_SOURCES, run->u, 1, -length, run->u);
+        pnbci_sweep_accumulate(run->plan, with, PNBC_TERMS_SOURCES, run->u, 1, length, run->u));
+    return pnbci_sweep_accumulate(run->plan, without, PNBC_TERMS_SOURCES, run->u, 1, -length,
+                                  run->u);
 }

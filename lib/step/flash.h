@@ -5,12 +5,11 @@
 
 #include "step/scheme.h"
 
-/* Brings `end` of the options forward to the first flash after t, and sets their `flashes`
- * and `end_of_call`. */
-void pnbci_cut_at_flash(const pnbci_problem *problem, double t, pnbci_step_options *options);
+/* The first flash after t, or else the end of the run. `flashes` says whether one is at t. */
+double pnbci_next_flash(const pnbci_run *run, double t, bool *flashes);
 
 /* Whether a run that starts at t sets off a flash. */
-bool pnbci_flashes_at(const pnbci_problem *problem, double t);
+bool pnbci_flashes_at(const pnbci_sources *sources, double t);
 
 /* The splitting would lose much of a jump on a face, whose penalty its step does not resolve. So it
  * takes a flash as a source, with this amplitude over h at `steps` steps of length h after it: the
@@ -31,11 +30,10 @@ typedef struct {
  *
  * This sets the limit if a flash is at t or shortly before it, and the run's `holds_step`.
  * `stable` is the longest stable step, and the first coefficients are those at t. Collective. */
-pnbc_status pnbci_limit_after_flash(pnbci_run *run, const pnbci_step_options *options, double t,
-                                    double stable, pnbci_step_limit *limit);
+pnbc_status pnbci_limit_after_flash(pnbci_run *run, double stable, pnbci_step_limit *limit);
 
 /* u += sources / m for the flashes at t, where the run's first coefficients are filled. It takes
  * the second as scratch, and `length` is about a step. Collective. */
-pnbc_status pnbci_flash_jump(pnbci_run *run, double t, double length);
+pnbc_status pnbci_flash_jump(pnbci_run *run, double length);
 
 #endif

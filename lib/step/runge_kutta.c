@@ -2,7 +2,6 @@
 #include "step/scheme.h"
 
 #include "operator/vector.h"
-#include "sweep/sweep.h"
 
 #include <math.h>
 
@@ -41,24 +40,28 @@ static double frequency(pnbci_bounds bounds) {
                 (bounds.damping + 0.6 * bounds.skew) / 4.65);
 }
 
-static pnbc_status step(pnbci_run *run, double length, int64_t steps) {
-    for (int64_t stage = 0; stage < steps * STAGES; stage++) {
+static pnbc_status step(pnbci_run *run, const pnbci_listed_step *next, int64_t count) {
+    double *work = run->work->values;
+    for (int64_t stage = 0; stage < count * STAGES; stage++) {
         const int64_t s = stage % STAGES;
         pnbci_tally_add(run->tally, (int)s, run->coefficients[s], run->u);
         PNBCI_TRY(pnbci_sweep_accumulate(run->plan, run->coefficients[s], PNBC_TERMS_ALL, run->u,
-                                         keep[s], length, run->work));
-        pnbci_vector_combine(run->plan, PNBCI_ALL_DEGREES, 1, run->u, weight[s], run->work);
+                                         keep[s], next->length, work));
+        pnbci_vector_combine(run->plan, PNBCI_ALL_DEGREES, 1, run->u, weight[s], work);
     }
     return PNBC_OK;
 }
 
 /* The last node is no stage. It checks the end of a step, and becomes the start of the next. */
 const pnbci_scheme pnbci_runge_kutta = {
+    .name = "PNBC_METHOD_RK4",
+    .controller = &pnbci_stability_control,
+    .adjoint = PNBCI_NO_ADJOINT,
     .nodes = STAGES + 1,
     .node = {0, INNER_NODES, 1},
-    .needs_work = true,
     .feels_damping = true,
     .rule = &rule,
     .frequency = frequency,
+    .create = pnbci_run_reserve_work,
     .step = step,
 };

@@ -1,9 +1,11 @@
-/* A method of time stepping, and the run that it is part of. */
+/* A method of time stepping is a scheme, which takes steps, and a controller, which chooses them.
+ * One time loop runs them all. Each keeps its own state. */
 #ifndef PNBCI_STEP_SCHEME_H
 #define PNBCI_STEP_SCHEME_H
 
 #include "measure/tally.h"
 #include "operator/bounds.h"
+#include "step/implicit.h"
 #include "step/step_list.h"
 #include "sweep/sweep.h"
 
@@ -11,60 +13,126 @@
 
 enum { PNBCI_MOST_TIMES = 6, PNBCI_MOST_SETS = 2 * PNBCI_MOST_DEPTH + 1 };
 
-/* All but the callback are the same on every part. */
+typedef struct pnbci_scheme pnbci_scheme;
+
+/* A state that outlasts a run, since fresh pages cost as much as a step. */
 typedef struct {
-    double end;
+    double *values;
+    int64_t size;
+} pnbci_work_state;
+
+/* One call of a stepper. Its caller sets the first three groups of fields. */
+typedef struct {
+    const pnbci_scheme *scheme;
     double max_step;  /* may be infinite */
-    double tolerance; /* of the implicit method */
+    double tolerance; /* of a controller of the error */
     int64_t interval; /* between reports; 0 for none */
     pnbc_stepper_progress_fn progress;
     void *user;
-    const pnbci_integral *integrals; /* of the detectors */
+    pnbci_integral *integrals; /* of the detectors */
     int detectors;
-    double end_of_call; /* `end` is nearer if a flash cuts the run */
-    bool flashes;       /* some source does, at the t where the loop starts */
-} pnbci_step_options;
+    pnbci_work_state *work; /* may be NULL if the run only lists its steps */
 
-typedef struct {
     pnbci_plan *plan;
+    const pnbci_sources *sources;
+    double t, end;
     double *u;
-    double *work; /* a second state, if the scheme asks for one */
+
+    /* NULL, or it gets each step. `u` may then be NULL, unless the controller `needs_state`. */
+    pnbci_step_list *list;
+    bool holds_step; /* after a flash; at first, whether the run that this one resumes did */
+
+    int64_t steps;
+    double stop;  /* the end of the present stretch, which is `end` unless a flash cuts the run */
+    bool flashes; /* some source does, at the start of that stretch */
+    bool varies;  /* anything depends on t */
     /* A ring of `sets`. The first are at the scheme's nodes, from the present on, and the last are
-     * those of the pending steps. */
+     * those of steps that the scheme has put off. */
     pnbci_coefficients *coefficients[PNBCI_MOST_SETS];
     int sets;
-    /* Steps of the splitting wait until there are `at_once`, which then share a pass over u. */
-    int64_t pending, at_once;
-    pnbci_move moves[2 * PNBCI_MOST_DEPTH];
-    double unsettled;   /* the step whose last half is still to do, or 0 */
-    bool holds_step;    /* after a flash; at first, whether the run that this one resumes did */
-    pnbci_tally *tally; /* NULL without detectors; it is weighed for a step before that is taken */
-    /* NULL, or it gets each step. Strang's steps are then not taken, and `u` is NULL. */
-    pnbci_step_list *list;
+    pnbci_tally *tally;     /* NULL without detectors */
+    double *scratch;        /* NULL, or a state of the scheme's that is free between its steps */
+    void *method, *control; /* private to the scheme, and to its controller */
+    pnbci_pool pool;
 } pnbci_run;
 
+/* All but `create` and `release` are collective. */
 typedef struct {
+    bool needs_state; /* its steps depend on u */
+    bool has_tolerance;
+    pnbc_status (*create)(pnbci_run *run);
+    /* Frees what is not in the run's pool, also after a failure. May be NULL. */
+    void (*release)(pnbci_run *run);
+    /* Sets out on a stretch from the run's t, where its first coefficients are filled. */
+    pnbc_status (*start)(pnbci_run *run);
+    /* Takes from one to `most` steps toward the run's `stop`, and ends with pnbci_run_pass. */
+    pnbc_status (*advance)(pnbci_run *run, int64_t most);
+    /* Whether a part of a flash has yet to come in. May be NULL. */
+    bool (*is_within_flash)(const pnbci_run *run);
+} pnbci_controller;
+
+/* Equal steps, as long as they are stable; and steps whose estimated error meets a tolerance. */
+extern const pnbci_controller pnbci_stability_control, pnbci_error_control;
+
+/* The exact transposes that lib/gradient has. */
+typedef enum { PNBCI_NO_ADJOINT, PNBCI_STRANG_ADJOINT, PNBCI_SDIRK_ADJOINT } pnbci_adjoint_name;
+
+struct pnbci_scheme {
+    const char *name; /* that of its pnbc_method */
+    const pnbci_controller *controller;
+    pnbci_adjoint_name adjoint;
     int nodes;
-    double node[PNBCI_MOST_TIMES]; /* fractions of a step, from 0 to 1 */
-    bool needs_work;
-    bool feels_damping;
-    bool feeds_flash;            /* as a source, by pnbci_strang_flash; otherwise as a jump */
-    const pnbci_step_rule *rule; /* for detectors */
-    /* It takes its steps by step/error_control.h, and has none of the functions below. */
-    bool controls_error;
-    /* One over the longest stable step. */
-    double (*frequency)(pnbci_bounds bounds);
-    /* Checks the problem and allocates. Not collective. */
-    pnbc_status (*prepare)(pnbci_plan *plan);
-    /* Steps of a positive length, which all take the same coefficients. Collective. */
-    pnbc_status (*step)(pnbci_run *run, double length, int64_t steps);
-    /* Takes the pending steps. Collective; NULL for a scheme that lets none wait. */
+    double node[PNBCI_MOST_TIMES]; /* the fractions of a step at which it needs coefficients */
+    const pnbci_step_rule *rule;   /* for detectors */
+
+    /* Checks the problem, and makes its state in the run's pool. It may raise the run's `sets`.
+     * Not collective; all the rest are. */
+    pnbc_status (*create)(pnbci_run *run);
+    /* Takes `count` steps like this one, with the same coefficients and the tally's weights. */
+    pnbc_status (*step)(pnbci_run *run, const pnbci_listed_step *step, int64_t count);
+    /* For a scheme that puts work off; else NULL. The first takes the steps that wait, and the
+     * second also makes `u` the state at the run's t. */
     pnbc_status (*flush)(pnbci_run *run);
-    /* Makes `u` the state at the time of the first coefficients. Collective; called only while
-     * `unsettled`. */
     pnbc_status (*settle)(pnbci_run *run);
-} pnbci_scheme;
+
+    /* For the control of stability. */
+    double (*frequency)(pnbci_bounds bounds); /* one over the longest stable step */
+    bool feels_damping;
+    bool feeds_flash; /* as a source, by pnbci_strang_flash; otherwise as a jump */
+
+    /* For the control of the error, which needs the run's `scratch`. `propose` works out a step,
+     * leaves `u` as it is, and points at the new state; `step` then accepts it. `estimate` writes
+     * the n-th estimate of its error to a state, and returns false if it has no more. `restart`
+     * forgets the steps before. */
+    pnbc_status (*propose)(pnbci_run *run, pnbci_implicit *solver, double length,
+                           const double **after);
+    bool (*estimate)(const pnbci_run *run, double length, int n, double *error);
+    void (*restart)(pnbci_run *run);
+};
 
 extern const pnbci_scheme pnbci_strang, pnbci_runge_kutta, pnbci_sdirk;
+
+/* The time loop: advances the run's u and t to its end. Collective. */
+pnbc_status pnbci_run_advance(pnbci_run *run);
+
+/* The rest is for schemes and controllers. */
+
+/* Gives the run's work state its size. Not collective. */
+pnbc_status pnbci_run_reserve_work(pnbci_run *run);
+
+/* The fewest equal steps, no longer than `longest`, that reach the run's `stop`. */
+pnbc_status pnbci_run_divide(const pnbci_run *run, double longest, int64_t *count, double *length);
+
+/* Fills the coefficients of one node. Collective. */
+pnbc_status pnbci_run_fill(const pnbci_run *run, int node, double t, pnbci_flash flash);
+
+/* The step from the run's t whose coefficients are filled. */
+pnbci_listed_step pnbci_run_next_step(const pnbci_run *run, double to, double length);
+
+/* Adds a step to the run's list, if it has one. Collective. */
+pnbc_status pnbci_run_list(const pnbci_run *run, const pnbci_listed_step *step);
+
+/* Counts steps that have reached t. The coefficients at their end become the present ones. */
+void pnbci_run_pass(pnbci_run *run, int64_t steps, double t);
 
 #endif

@@ -2,27 +2,30 @@
 #ifndef PNBCI_STEP_STEPPER_H
 #define PNBCI_STEP_STEPPER_H
 
-#include "step/time_loop.h"
+#include "step/scheme.h"
 
 struct pnbc_stepper {
-    pnbc_method method;
     const pnbci_scheme *scheme;
-    pnbci_step_options options;
-    int64_t steps;
-    double *work; /* kept between calls, since fresh pages cost as much as a step */
-    int64_t work_size;
+    double max_step, tolerance;
+    int64_t interval;
+    pnbc_stepper_progress_fn progress;
+    void *user;
     pnbci_integral *integrals;
     int detectors;
+
+    int64_t steps;
+    pnbci_work_state work;
     double reached; /* by the latest call */
     bool held_step; /* that call ended early, and had held its step after a flash */
     bool running;   /* a run refers to the integrals */
 };
 
+/* A run that takes the stepper's steps, without its detectors and its callback. */
+pnbci_run pnbci_stepper_run(const pnbc_stepper *stepper, pnbci_plan *plan,
+                            const pnbci_sources *sources, double t, double end);
+
 /* Refuses a call that a callback of the stepper's own run makes. */
 pnbc_status pnbci_require_idle(const pnbc_stepper *stepper);
-
-/* As pnbc_stepper_advance(), and fills `run->list`. The method is not RK4. Collective. */
-pnbc_status pnbci_stepper_list_steps(pnbc_stepper *stepper, pnbci_run *run, double t, double end);
 
 void pnbci_stepper_drop_detectors(pnbc_stepper *stepper);
 

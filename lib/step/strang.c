@@ -5,78 +5,103 @@
 #include "problem/checks.h"
 #include "step/scheme.h"
 
-static double frequency(pnbci_bounds bounds) {
-    return bounds.skew / 2;
-}
-
-static pnbc_status prepare(pnbci_plan *plan) {
-    PNBCI_TRY(pnbci_require_onsager_faces(plan->problem, "the Strang splitting"));
-    return pnbci_plan_prepare_solves(plan);
-}
-
-static pnbc_status flush(pnbci_run *run) {
-    const int64_t steps = run->pending;
-    run->pending = 0;
-    return pnbci_sweep_steps(run->plan, run->moves, steps, run->u);
-}
-
 /* The implicit half that ends one step and the explicit half that starts the next both take C at
  * the time between them. So they are one move, which is trapezoidal if the steps are equal. */
-void pnbci_strang_moves(pnbci_coefficients *const coefficients[2], double unsettled, double length,
+void pnbci_strang_moves(pnbci_coefficients *const coefficients[2], const pnbci_listed_step *step,
                         pnbci_move moves[2]) {
-    const double both = unsettled + length, step = length > 0 ? length : unsettled;
-    moves[0] = (pnbci_move){coefficients[0], both / 2, unsettled / both, .step = step};
+    const double length = step->length, both = step->unsettled + length;
+    moves[0] = (pnbci_move){coefficients[0], both / 2, step->unsettled / both,
+                            .step = length > 0 ? length : step->unsettled};
     moves[1] = (pnbci_move){coefficients[1], length, 0.5, .step = length};
 }
 
-static void add_step(pnbci_run *run, double length) {
-    pnbci_move *moves = &run->moves[2 * run->pending++];
-    pnbci_strang_moves(run->coefficients, run->unsettled, length, moves);
-    moves[0].observer = pnbci_tally_observe_step(run->tally, run->coefficients[1]);
-    run->unsettled = length;
+pnbc_status pnbci_strang_flush(pnbci_strang_queue *queue) {
+    const int64_t steps = queue->waiting;
+    queue->waiting = 0;
+    return pnbci_sweep_steps(queue->plan, queue->moves, steps, queue->u);
 }
 
-/* The detectors need the states before and after it, so this step shares no pass. Steps of a split
- * box never do, so its parts may differ in that. */
-static pnbc_status step_with_lag(pnbci_run *run, pnbci_lag lag) {
-    PNBCI_TRY(flush(run));
-    pnbci_tally_add_lag(run->tally, lag, -1, run->u);
-    add_step(run, lag.step);
-    PNBCI_TRY(flush(run));
-    pnbci_tally_add_lag(run->tally, lag, 1, run->u);
+pnbc_status pnbci_strang_take(pnbci_strang_queue *queue, pnbci_coefficients *const coefficients[2],
+                              const pnbci_listed_step *step) {
+    pnbci_move moves[2];
+    pnbci_strang_moves(coefficients, step, moves);
+    if (step->length == 0) {
+        moves[0].observer = pnbci_tally_observe_settling(queue->tally);
+        PNBCI_TRY(pnbci_strang_flush(queue));
+        return pnbci_sweep_move(queue->plan, &moves[0], queue->u);
+    }
+    /* In a thick absorber the detectors need the states before and after a step, which then shares
+     * no pass. Steps of a split box never do, so its parts may differ in that. */
+    const pnbci_lag lag = {&coefficients[1]->rates, step->length};
+    const bool alone = pnbci_tally_lags(queue->tally, lag);
+    if (alone) {
+        PNBCI_TRY(pnbci_strang_flush(queue));
+        pnbci_tally_add_lag(queue->tally, lag, -1, queue->u);
+    }
+    moves[0].observer = pnbci_tally_observe_step(queue->tally, coefficients[1]);
+    memcpy(&queue->moves[2 * queue->waiting++], moves, sizeof moves);
+    if (alone || queue->waiting >= queue->at_once)
+        PNBCI_TRY(pnbci_strang_flush(queue));
+    if (alone)
+        pnbci_tally_add_lag(queue->tally, lag, 1, queue->u);
     return PNBC_OK;
 }
 
-/* With detectors, steps come one by one. */
-static pnbc_status step(pnbci_run *run, double length, int64_t steps) {
-    const pnbci_lag lag = {&run->coefficients[1]->rates, length};
-    if (pnbci_tally_lags(run->tally, lag))
-        return step_with_lag(run, lag);
-    for (; steps > 0; steps--) {
-        add_step(run, length);
-        if (run->pending >= run->at_once)
-            PNBCI_TRY(flush(run));
+/* ---- The scheme ---- */
+
+typedef struct {
+    pnbci_strang_queue queue;
+    double unsettled; /* the step whose last half is still to do, or 0 */
+} splitting;
+
+static pnbc_status create(pnbci_run *run) {
+    const int64_t bytes = run->varies ? 2 * pnbci_pool_bytes(&run->coefficients[0]->pool) : 0;
+    splitting *self = NULL;
+    PNBCI_TRY(pnbci_require_onsager_faces(run->plan->problem, "the Strang splitting"));
+    PNBCI_TRY(PNBCI_POOL_NEW(&run->pool, self, 1));
+    run->method = self;
+    self->queue = (pnbci_strang_queue){run->plan, .u = run->u, .tally = run->tally};
+    PNBCI_TRY(pnbci_sweep_prepare_steps(run->plan, bytes, &self->queue.at_once));
+    run->sets = 1 + 2 * (int)self->queue.at_once;
+    return PNBC_OK;
+}
+
+static pnbc_status step(pnbci_run *run, const pnbci_listed_step *next, int64_t count) {
+    splitting *self = run->method;
+    for (pnbci_listed_step one = *next; count > 0; count--) {
+        one.unsettled = self->unsettled;
+        self->unsettled = one.length;
+        PNBCI_TRY(pnbci_run_list(run, &one));
+        if (run->u)
+            PNBCI_TRY(pnbci_strang_take(&self->queue, run->coefficients, &one));
     }
     return PNBC_OK;
 }
 
+static pnbc_status flush(pnbci_run *run) {
+    return pnbci_strang_flush(&((splitting *)run->method)->queue);
+}
+
 static pnbc_status settle(pnbci_run *run) {
-    pnbci_move moves[2];
-    pnbci_strang_moves(run->coefficients, run->unsettled, 0, moves);
-    moves[0].observer = pnbci_tally_observe_settling(run->tally);
-    run->unsettled = 0;
-    PNBCI_TRY(flush(run));
-    return pnbci_sweep_move(run->plan, &moves[0], run->u);
+    const pnbci_listed_step half = pnbci_run_next_step(run, run->t, 0);
+    return step(run, &half, ((const splitting *)run->method)->unsettled > 0);
+}
+
+static double frequency(pnbci_bounds bounds) {
+    return bounds.skew / 2;
 }
 
 const pnbci_scheme pnbci_strang = {
+    .name = "PNBC_METHOD_STRANG",
+    .controller = &pnbci_stability_control,
+    .adjoint = PNBCI_STRANG_ADJOINT,
     .nodes = 3,
     .node = {0, 0.5, 1},
-    .feeds_flash = true,
     .rule = &pnbci_strang_rule,
-    .frequency = frequency,
-    .prepare = prepare,
+    .create = create,
     .step = step,
     .flush = flush,
     .settle = settle,
+    .frequency = frequency,
+    .feeds_flash = true,
 };

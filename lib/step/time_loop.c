@@ -1,7 +1,8 @@
-#include "step/time_loop.h"
+/* The time loop: setting a run up, checking its state and reporting. */
+#include "step/scheme.h"
 
+#include "core/rounding.h"
 #include "operator/vector.h"
-#include "step/error_control.h"
 #include "step/flash.h"
 
 #include <math.h>
@@ -9,260 +10,194 @@
 /* A check reads the state once, so it adds about a hundredth to this many steps. */
 enum { STEPS_PER_CHECK = 64 };
 
-/* A batch ends early only for a step this much longer, as a new length has its own set-up. */
-static const double worthwhile = 1.05;
-
-/* Equal steps from `start` to the end of the call. */
-typedef struct {
-    double start, length;
-    int64_t steps, done;
-} batch;
-
-typedef struct {
-    pnbci_run *run;
-    pnbci_step_control *control;
-    const pnbci_step_options *options;
-    bool varies;
-    double start, t;
-    double longest; /* the longest step, by the options */
-    pnbci_step_limit after_flash;
-    double allowed; /* the longest step, by the latest coefficients */
-    batch batch;
-    pnbci_error_control implicit;
-    int64_t steps;
-} time_loop;
-
-static pnbc_status plan_batch(time_loop *self) {
-    const double end = self->options->end;
-    const double distance = fabs(end - self->t);
-    const double resolution = 1e-15 * fmax(fabs(self->t), fabs(end));
-    if (!(self->allowed > resolution) || !isfinite(distance))
-        return PNBCI_FAIL(PNBC_ERROR_ARGUMENT,
-                          "end is %s, too far from t = %s for steps of %g: they would be lost in "
-                          "the rounding of t",
-                          PNBCI_DIGITS(end), PNBCI_DIGITS(self->t), self->allowed);
-    const double steps = fmax(1, ceil(distance / self->allowed));
-    self->batch = (batch){self->t, distance / steps, (int64_t)steps, 0};
+pnbc_status pnbci_run_reserve_work(pnbci_run *run) {
+    pnbci_work_state *work = run->work;
+    const int64_t size = run->plan->problem->layout.size;
+    if (work->values && work->size == size)
+        return PNBC_OK;
+    pnbci_free(work->values);
+    work->size = size;
+    PNBCI_TRY(PNBCI_NEW(work->values, size));
+    pnbci_ask_for_huge_pages(work->values, (size_t)size * sizeof *work->values);
     return PNBC_OK;
 }
 
-/* The time at a fraction of the next step. It never passes the end, which a table may share. */
-static double time_at(const time_loop *self, double fraction) {
-    const batch *now = &self->batch;
-    const double steps = (double)now->done + fraction;
-    if (steps >= (double)now->steps)
-        return self->options->end;
-    const double direction = pnbci_direction(self->run->plan->problem);
-    const double t = now->start + direction * steps * now->length;
-    return direction * (self->options->end - t) > 0 ? t : self->options->end;
+pnbc_status pnbci_run_divide(const pnbci_run *run, double longest, int64_t *count, double *length) {
+    const double distance = fabs(run->stop - run->t);
+    if (!(longest > 1e-15 * fmax(fabs(run->t), fabs(run->stop))) || !isfinite(distance))
+        return PNBCI_FAIL(PNBC_ERROR_ARGUMENT,
+                          "end is %s, too far from t = %s for steps of %g: they would be lost in "
+                          "the rounding of t",
+                          PNBCI_DIGITS(run->stop), PNBCI_DIGITS(run->t), longest);
+    const double steps = fmax(1, ceil(distance / longest));
+    *count = (int64_t)steps;
+    *length = distance / steps;
+    return PNBC_OK;
 }
 
-static bool is_feeding(const time_loop *self) {
-    return self->options->flashes && self->control->scheme->feeds_flash &&
-           self->steps < PNBCI_FLASH_STEPS;
+pnbc_status pnbci_run_fill(const pnbci_run *run, int node, double t, pnbci_flash flash) {
+    run->coefficients[node]->flash = flash;
+    return pnbci_coefficients_fill(run->plan->problem, run->coefficients[node], t, PNBC_OK);
 }
 
-static double longest_now(const time_loop *self) {
-    const pnbci_step_limit *limit = &self->after_flash;
-    const double beyond = fmax(0, fabs(self->t - self->start) - limit->hold);
-    return fmin(self->longest, limit->step + limit->growth * beyond);
-}
-
-static pnbc_status fill_node(const time_loop *self, int n) {
-    const double node = self->control->scheme->node[n];
-    const double fed = is_feeding(self) ? pnbci_strang_flash((double)self->steps + node) : 0;
-    pnbci_coefficients *coefficients = self->run->coefficients[n];
-    coefficients->flash = (pnbci_flash){self->start, fed / self->batch.length};
-    return pnbci_coefficients_fill(self->run->plan->problem, coefficients, time_at(self, node),
-                                   PNBC_OK);
-}
-
-/* Fills the coefficients of the next step, and shortens it until it is safe at all of them. */
-static pnbc_status look_ahead(time_loop *self) {
-    const pnbci_scheme *scheme = self->control->scheme;
-    if (self->allowed > worthwhile * self->batch.length &&
-        (double)(self->batch.steps - self->batch.done - 1) * self->allowed >=
-            fabs(self->options->end - self->t))
-        PNBCI_TRY(plan_batch(self));
-    for (;;) {
-        for (int n = 1; n < scheme->nodes; n++)
-            PNBCI_TRY(fill_node(self, n));
-        double safe;
-        PNBCI_TRY(pnbci_step_control_follow(self->control, self->run, &safe));
-        self->allowed = fmin(safe, longest_now(self));
-        /* The length is a rounded quotient, which may pass the limit that it was planned for. */
-        if (self->batch.length <= self->allowed * (1 + 1e-12))
-            return PNBC_OK;
-        PNBCI_TRY(plan_batch(self));
-    }
-}
-
-static int64_t fewer(int64_t a, int64_t b) {
-    return a < b ? a : b;
-}
-
-/* Where nothing varies, a scheme gets all the steps up to the next check or report at once. */
-static int64_t steps_at_once(const time_loop *self) {
-    const int64_t interval = self->options->interval;
-    const int64_t steps = fewer(self->batch.steps - self->batch.done,
-                                STEPS_PER_CHECK - self->steps % STEPS_PER_CHECK);
-    return interval > 0 ? fewer(steps, interval - self->steps % interval) : steps;
-}
-
-/* The coefficients at the end of a step become the present ones. */
-static void turn_ring(pnbci_run *run, int by) {
-    pnbci_coefficients *before[PNBCI_MOST_SETS];
-    for (int n = 0; n < run->sets; n++)
-        before[n] = run->coefficients[n];
-    for (int n = 0; n < run->sets; n++)
-        run->coefficients[n] = before[(n + by) % run->sets];
-}
-
-static pnbc_status list_step(const time_loop *self, double from, double to, double length) {
-    pnbci_run *run = self->run;
-    pnbci_listed_step step = {from, to, length, .unsettled = run->unsettled};
+pnbci_listed_step pnbci_run_next_step(const pnbci_run *run, double to, double length) {
+    pnbci_listed_step step = {.from = run->t, .to = to, .length = length};
     for (int n = 0; n < PNBCI_LISTED_NODES; n++) {
         step.t[n] = run->coefficients[n]->t;
         step.flash[n] = run->coefficients[n]->flash;
     }
-    run->unsettled = self->control->scheme->settle ? length : 0;
-    return pnbci_agree(run->plan->problem, pnbci_step_list_add(run->list, &step));
+    return step;
 }
 
-static pnbc_status step_on(time_loop *self) {
-    const pnbci_scheme *scheme = self->control->scheme;
-    if (self->varies)
-        PNBCI_TRY(look_ahead(self));
-    const bool one = self->varies || self->run->tally || self->run->list;
-    const int64_t steps = one ? 1 : steps_at_once(self);
-    PNBCI_TRY(pnbci_tally_weigh(self->run->tally, scheme->rule, self->t, time_at(self, 1)));
-    PNBCI_TRY(self->run->list ? list_step(self, self->t, time_at(self, 1), self->batch.length)
-                              : scheme->step(self->run, self->batch.length, steps));
-    turn_ring(self->run, scheme->nodes - 1);
-    self->batch.done += steps;
-    self->steps += steps;
-    self->t = time_at(self, 0);
-    return PNBC_OK;
+pnbc_status pnbci_run_list(const pnbci_run *run, const pnbci_listed_step *step) {
+    return run->list ? pnbci_agree(run->plan->problem, pnbci_step_list_add(run->list, step))
+                     : PNBC_OK;
 }
 
-static pnbc_status step_implicitly(time_loop *self) {
-    const double from = self->t;
-    PNBCI_TRY(pnbci_error_control_step(&self->implicit, self->run, &self->t));
-    if (self->run->list)
-        PNBCI_TRY(list_step(self, from, self->t, self->implicit.length));
-    turn_ring(self->run, self->control->scheme->nodes - 1);
-    self->steps++;
-    return PNBC_OK;
+void pnbci_run_pass(pnbci_run *run, int64_t steps, double t) {
+    pnbci_coefficients *before[PNBCI_MOST_SETS];
+    memcpy((void *)before, (const void *)run->coefficients, sizeof before);
+    for (int n = 0; n < run->sets; n++)
+        run->coefficients[n] = before[(n + run->scheme->nodes - 1) % run->sets];
+    run->steps += steps;
+    run->t = t;
 }
 
-static pnbc_status settle(const time_loop *self) {
-    if (self->run->unsettled > 0)
-        PNBCI_TRY(self->run->list ? list_step(self, self->t, self->t, 0)
-                                  : self->control->scheme->settle(self->run));
-    return pnbci_tally_collect(self->run->tally);
+static pnbc_status settle(pnbci_run *run) {
+    if (run->scheme->settle)
+        PNBCI_TRY(run->scheme->settle(run));
+    return pnbci_tally_collect(run->tally);
 }
 
-static pnbc_status check_state(const time_loop *self) {
+static pnbc_status check_state(pnbci_run *run) {
     pnbc_status status = PNBC_OK;
-    if (self->run->pending > 0)
-        PNBCI_TRY(self->control->scheme->flush(self->run));
-    if (self->run->u && !pnbci_vector_is_finite(self->run->plan, self->run->u))
-        status =
-            PNBCI_FAIL(PNBC_ERROR_NUMERICAL, "the state is not finite at t = %g; u %s", self->t,
-                       self->steps == 0 ? "was passed so, and is unchanged"
-                                        : "holds that state, and the earlier one is lost");
-    return pnbci_agree(self->run->plan->problem, status);
+    if (run->scheme->flush)
+        PNBCI_TRY(run->scheme->flush(run));
+    if (run->u && !pnbci_vector_is_finite(run->plan, run->u))
+        status = PNBCI_FAIL(PNBC_ERROR_NUMERICAL, "the state is not finite at t = %g; u %s", run->t,
+                            run->steps == 0 ? "was passed so, and is unchanged"
+                                            : "holds that state, and the earlier one is lost");
+    return pnbci_agree(run->plan->problem, status);
 }
 
-static pnbc_status report(const time_loop *self) {
-    const pnbci_step_options *options = self->options;
-    const pnbci_problem *problem = self->run->plan->problem;
+/* A caller who stopped within a flash and went on would get only a part of it, or get it twice. */
+static pnbc_status report(pnbci_run *run) {
+    const pnbci_controller *controller = run->scheme->controller;
+    const pnbci_problem *problem = run->plan->problem;
     const int64_t version = problem->version;
-    PNBCI_TRY(settle(self));
+    if ((controller->is_within_flash && controller->is_within_flash(run)) ||
+        (run->flashes && run->t != run->stop && pnbci_flashes_at(run->sources, run->t)))
+        return PNBC_OK;
+    PNBCI_TRY(settle(run));
     pnbc_status status = PNBC_OK;
-    if (options->progress && options->progress(self->t, self->run->u, options->user) != 0)
-        status = PNBCI_FAIL(PNBC_STOPPED, "the progress callback stopped the stepper at t = %g",
-                            self->t);
+    if (run->progress && run->progress(run->t, run->u, run->user) != 0)
+        status =
+            PNBCI_FAIL(PNBC_STOPPED, "the progress callback stopped the stepper at t = %g", run->t);
     else if (problem->version != version)
         status = PNBCI_FAIL(PNBC_ERROR_ARGUMENT,
                             "the progress callback changed the evaluator at t = %g; it may only "
                             "query it",
-                            self->t);
+                            run->t);
     return pnbci_agree(problem, status);
 }
 
-/* Listed steps serve an optimiser, whose differences magnify the error of the solves. */
-static pnbc_status start_implicitly(time_loop *self) {
-    PNBCI_TRY(pnbci_error_control_init(&self->implicit, self->run, self->options, self->t,
-                                       self->batch.length));
-    if (self->run->list)
-        self->run->list->tolerance = self->implicit.method.tolerance /= 100;
-    return PNBC_OK;
-}
-
-static pnbc_status set_out(time_loop *self) {
-    const pnbci_scheme *scheme = self->control->scheme;
-    if (!scheme->controls_error)
+static pnbc_status take_stretch(pnbci_run *run) {
+    const int64_t interval = run->interval ? run->interval : INT64_MAX, first = run->steps;
+    run->stop = pnbci_next_flash(run, run->t, &run->flashes);
+    PNBCI_TRY(run->scheme->controller->start(run));
+    while (run->t != run->stop) {
+        const int64_t to_check = STEPS_PER_CHECK - (run->steps - first) % STEPS_PER_CHECK;
+        const int64_t to_report = interval - (run->steps - first) % interval;
         PNBCI_TRY(
-            pnbci_step_control_bound(self->control, self->run->plan, self->run->coefficients[0]));
-    if (scheme->feeds_flash)
-        PNBCI_TRY(pnbci_limit_after_flash(self->run, self->options, self->t, self->control->step,
-                                          &self->after_flash));
-    self->allowed =
-        scheme->controls_error ? self->longest : fmin(self->control->step, longest_now(self));
-    PNBCI_TRY(plan_batch(self));
-    if (scheme->controls_error)
-        return start_implicitly(self);
-    if (self->options->flashes && !scheme->feeds_flash)
-        return pnbci_flash_jump(self->run, self->t, self->batch.length);
-    return PNBC_OK;
-}
-
-/* A caller who stopped here and went on would get only a part of a flash, or get it twice. */
-static bool is_within_flash(const time_loop *self) {
-    return is_feeding(self) || (self->options->flashes && self->t != self->options->end &&
-                                pnbci_flashes_at(self->run->plan->problem, self->t));
-}
-
-static pnbc_status take_steps(time_loop *self) {
-    const int64_t interval = self->options->interval;
-    PNBCI_TRY(set_out(self));
-    for (bool last = false; !last;) {
-        PNBCI_TRY(self->control->scheme->controls_error ? step_implicitly(self) : step_on(self));
-        last = self->t == self->options->end;
-        if (self->steps % STEPS_PER_CHECK == 0 && !last)
-            PNBCI_TRY(check_state(self));
-        if (interval > 0 && (self->steps % interval == 0 || last) && !is_within_flash(self))
-            PNBCI_TRY(report(self));
+            run->scheme->controller->advance(run, to_check < to_report ? to_check : to_report));
+        if ((run->steps - first) % STEPS_PER_CHECK == 0 && run->t != run->stop)
+            PNBCI_TRY(check_state(run));
+        if (run->interval && ((run->steps - first) % interval == 0 || run->t == run->stop))
+            PNBCI_TRY(report(run));
     }
     return PNBC_OK;
 }
 
-/* However the steps ended, the caller gets a whole step, or is told that it is not finite. */
-static pnbc_status finish(const time_loop *self, pnbc_status outcome) {
-    if (outcome == PNBC_ERROR_MPI || self->steps == 0)
-        return outcome;
-    PNBCI_TRY(settle(self));
-    PNBCI_TRY(check_state(self));
-    return outcome;
+/* However the steps end, the caller gets a whole step, or is told that it is not finite. */
+static pnbc_status take_steps(pnbci_run *run) {
+    pnbci_tally_start(run->tally);
+    PNBCI_TRY(pnbci_run_fill(run, 0, run->t, (pnbci_flash){0}));
+    PNBCI_TRY(check_state(run));
+    pnbc_status status = PNBC_OK;
+    while (status == PNBC_OK && run->t != run->end) {
+        status = take_stretch(run);
+        if (status == PNBC_ERROR_MPI || run->steps == 0)
+            break;
+        PNBCI_TRY(settle(run));
+        PNBCI_TRY(check_state(run));
+    }
+    return status;
 }
 
-pnbc_status pnbci_time_loop(pnbci_run *run, pnbci_step_control *control,
-                            const pnbci_step_options *options, double *t, int64_t *steps) {
-    time_loop self = {run,
-                      control,
-                      options,
-                      pnbci_problem_varies(run->plan->problem),
-                      .start = *t,
-                      .t = *t,
-                      .longest = options->max_step,
-                      .after_flash = {.step = HUGE_VAL}};
-    PNBCI_TRY(check_state(&self));
-    if (self.t == options->end)
-        return PNBC_OK;
-    const pnbc_status status = finish(&self, take_steps(&self));
-    pnbci_error_control_release(&self.implicit);
-    *t = self.t;
-    *steps += self.steps;
+/* Parts must take the same steps. One may set a limit or a callback for all. */
+static pnbc_status agree_on_options(pnbci_run *run) {
+    const pnbci_problem *problem = run->plan->problem;
+    const double interval = run->interval ? fmin((double)run->interval, 1e18) : HUGE_VAL;
+    double most[] = {-run->max_step, -run->tolerance, -interval};
+    PNBCI_TRY(pnbci_reduce(problem, PNBCI_MAX, most, 3));
+    run->max_step = -most[0];
+    run->tolerance = -most[1];
+    run->interval = isfinite(most[2]) ? (int64_t)-most[2] : 0;
+    return PNBC_OK;
+}
+
+/* An end that t has passed by a rounding becomes t. */
+static pnbc_status check_end(pnbci_run *run) {
+    const pnbci_problem *problem = run->plan->problem;
+    PNBCI_TRY(pnbci_check_finite("t", run->t));
+    PNBCI_TRY(pnbci_check_finite("end", run->end));
+    if (problem->slowing ? run->end > run->t : run->end < run->t) {
+        if (!pnbci_within_rounding(run->end, run->t, run->t))
+            return PNBCI_FAIL(
+                PNBC_ERROR_ARGUMENT, "end is %s; it must not be %s t = %s", PNBCI_DIGITS(run->end),
+                problem->slowing ? "above the falling energy" : "before", PNBCI_DIGITS(run->t));
+        run->end = run->t;
+    }
+    PNBCI_EXPECT(problem, "t", run->t);
+    PNBCI_EXPECT(problem, "end", run->end);
+    pnbci_expect(problem, "the method", run->scheme->name, strlen(run->scheme->name));
+    return PNBC_OK;
+}
+
+/* Where nothing varies, one set of coefficients serves for every node. */
+static pnbc_status set_up(pnbci_run *run, pnbci_coefficients *owned[]) {
+    pnbci_plan *plan = run->plan;
+    const bool plans_serve = plan->coefficients && plan->coefficients->sources == run->sources;
+    run->varies = pnbci_varies(plan->problem, run->sources);
+    run->sets = run->scheme->nodes;
+    if (run->varies || !plans_serve) {
+        PNBCI_TRY(pnbci_coefficients_create(plan->problem, run->sources, &owned[0]));
+        PNBCI_TRY(pnbci_plan_reserve(plan, owned[0]));
+    }
+    run->coefficients[0] = owned[0] ? owned[0] : plan->coefficients;
+    PNBCI_TRY(pnbci_tally_create(plan, run->integrals, run->detectors, &run->tally));
+    PNBCI_TRY(run->scheme->controller->create(run));
+    PNBCI_TRY(run->scheme->create(run));
+    for (int n = 1; n < run->sets; n++) {
+        if (run->varies)
+            PNBCI_TRY(pnbci_coefficients_create(plan->problem, run->sources, &owned[n]));
+        run->coefficients[n] = run->varies ? owned[n] : run->coefficients[0];
+    }
+    return PNBC_OK;
+}
+
+pnbc_status pnbci_run_advance(pnbci_run *run) {
+    pnbci_coefficients *owned[PNBCI_MOST_SETS] = {NULL};
+    PNBCI_TRY(pnbci_agree(run->plan->problem, check_end(run)));
+    PNBCI_TRY(agree_on_options(run));
+    pnbc_status status = pnbci_agree(run->plan->problem, set_up(run, owned));
+    if (status == PNBC_OK)
+        status = take_steps(run);
+    if (run->scheme->controller->release)
+        run->scheme->controller->release(run);
+    pnbci_tally_destroy(run->tally);
+    for (int n = 0; n < PNBCI_MOST_SETS; n++)
+        pnbci_coefficients_destroy(owned[n]);
+    pnbci_pool_free(&run->pool);
     return status;
 }

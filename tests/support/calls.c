@@ -192,7 +192,7 @@ static void stop_a_solve(world *w) {
 
 static void call_solvers(const driver *d, world *w) {
     CALL(pnbc_stepper_create(ENUM(pnbc_method, PNBC_METHOD_RK4), MAKE(stepper)));
-    pnbc_stepper implicit = {.method = PNBC_METHOD_IMPLICIT}; /* no world has one */
+    pnbc_stepper implicit = {.scheme = &pnbci_sdirk}; /* no world has one */
     CALL(pnbc_stepper_set_tolerance(given(&implicit), share(0.1)));
     CALL(pnbc_stepper_set_max_step(HAVE(stepper), positive(0.1)));
     CALL(pnbc_stepper_set_progress(HAVE(stepper), counted(2), optional(world_stepper_progress),

@@ -17,11 +17,17 @@ typedef struct {
     double point, blended;
 } faded;
 
+/* What turns the sums of the passes at a node into its fluxes. */
+typedef struct {
+    faded ahead, back;
+    double colliding, scalar; /* the factors of the balance */
+} attenuation;
+
 typedef struct {
     const pnbci_beam *beam;
     const pnbci_ray_columns *columns;
     const double *total;
-    double t;
+    pnbci_beam_time time;
     int64_t held[2]; /* the nodes of the axis that are held here, by parity */
     /* By parity and pnbci_flux_kind: [kind][node held here], per unit of profile. */
     double *flux[2][PNBCI_FLUX_KINDS];
@@ -32,6 +38,12 @@ typedef struct {
     double *optical;   /* the data of one column, in optical depths along the beam */
     double *amplitude; /* scratch, by node */
     faded *along[2];   /* forward and backward, at each node of the whole axis */
+
+    /* By parity and node held here. A beam with an amplitude keeps them for each kind, while the
+     * cross sections stay `kept_total`. */
+    attenuation *attenuation[2];
+    double *kept_total;
+    bool kept;
 } axial;
 
 static bool carries(const pnbci_beam *beam) {
@@ -58,7 +70,9 @@ static pnbc_status create(const pnbci_problem *problem, const pnbci_beam *beam, 
             PNBCI_TRY(PNBCI_POOL_NEW(pool, f->flux[n][which], kinds * held[n]));
         PNBCI_TRY(PNBCI_POOL_NEW(pool, f->arriving[n], kinds));
         PNBCI_TRY(PNBCI_POOL_NEW(pool, f->along[n], nodes));
+        PNBCI_TRY(PNBCI_POOL_NEW(pool, f->attenuation[n], (beam->retarded ? kinds : 1) * held[n]));
     }
+    PNBCI_TRY(PNBCI_POOL_NEW(pool, f->kept_total, beam->constituents));
     PNBCI_TRY(PNBCI_POOL_NEW(pool, f->crossing, kinds));
     PNBCI_TRY(PNBCI_POOL_NEW(pool, f->carried, kinds));
     PNBCI_TRY(PNBCI_POOL_NEW(pool, f->optical, columns->size));
@@ -107,7 +121,7 @@ static pnbc_status add_pass(const pnbci_problem *problem, axial *f, int parity, 
     const double *x = problem->layout.dim[beam->dim].node[parity];
     const int64_t count = f->held[parity];
     for (int64_t i = 0; i < count; i++)
-        PNBCI_TRY(pnbci_beam_amplitude(problem, beam, f->t, pass, x[i], &f->amplitude[i]));
+        PNBCI_TRY(pnbci_beam_amplitude(problem, beam, f->time, pass, x[i], &f->amplitude[i]));
     for (int64_t kind = 0; kind < f->columns->kinds; kind++) {
         double *sum = f->flux[parity][PNBCI_FORWARD + pass % 2] + kind * count;
         const double started = beam->flux * f->carried[kind] * (slope ? -pass : 1);
@@ -155,15 +169,15 @@ static int64_t far_point(const axial *f) {
 
 /* Leaves in the forward and the backward flux those with which such passes started, at the times
  * when what is now at each node started. */
-static pnbc_status sum_passes(const pnbci_problem *problem, axial *f, const double *total, double t,
-                              bool slope) {
+static pnbc_status sum_passes(const pnbci_problem *problem, axial *f, const double *total,
+                              pnbci_beam_time time, bool slope) {
     f->total = total;
-    f->t = t;
+    f->time = time;
     for (int64_t kind = 0; kind < f->columns->kinds; kind++) {
         f->crossing[kind] = 0;
         add_optical(f, kind, far_point(f), 1, &f->crossing[kind]);
     }
-    return f->beam->source->amplitude ? sum_retarded(problem, f, slope) : sum_steady(f, slope);
+    return f->beam->retarded ? sum_retarded(problem, f, slope) : sum_steady(f, slope);
 }
 
 /* The current that reaches a face, from those sums at its node. */
@@ -243,39 +257,69 @@ static pnbci_balance fade_both(const axial *f, int64_t kind, int parity) {
     return b;
 }
 
+/* The part of the balance's correction that the scalar flux takes, and its slope. */
+static double part_taken(const axial *f, const pnbci_balance *b) {
+    return f->columns->sbp->stretched ? pnbci_balance_part(b->lost) : 1;
+}
+
+static double part_slope(const axial *f, const pnbci_balance *b) {
+    return f->columns->sbp->stretched ? pnbci_balance_part_slope(b->lost) : 0;
+}
+
 static void load_kind(const axial *f, int64_t kind) {
     memset(f->optical, 0, (size_t)f->columns->size * sizeof *f->optical);
     add_optical(f, kind, 0, f->columns->size, f->optical);
 }
 
-/* Attenuates the sums of the passes along one kind of column, which turns them into its fluxes. */
-static void attenuate(const pnbci_dim *dim, axial *f, int64_t kind) {
+static attenuation *attenuation_of(const axial *f, int64_t kind, int parity) {
+    return f->attenuation[parity] + (f->beam->retarded ? kind * f->held[parity] : 0);
+}
+
+static void find_attenuation(const pnbci_dim *dim, const axial *f, int64_t kind) {
     load_kind(f, kind);
     for (int p = 0; p < 2; p++) {
         const pnbci_balance b = fade_both(f, kind, p);
-        const double sign = p == PNBC_ODD ? -1 : 1;
-        const faded *ahead = f->along[0] + dim->first[p], *back = f->along[1] + dim->first[p];
-        double *colliding = f->flux[p][PNBCI_COLLIDING] + kind * f->held[p];
-        double *forward = f->flux[p][PNBCI_FORWARD] + kind * f->held[p];
-        double *backward = f->flux[p][PNBCI_BACKWARD] + kind * f->held[p];
-        for (int64_t i = 0; i < f->held[p]; i++) {
-            colliding[i] = pnbci_balance_factor(&b, width_at(f, p, dim->first[p] + i)) *
-                           (forward[i] * ahead[i].blended + sign * backward[i] * back[i].blended);
-            forward[i] *= ahead[i].point;
-            backward[i] *= back[i].point;
+        const double left_out = 1 - part_taken(f, &b);
+        for (int64_t i = 0, node = dim->first[p]; i < f->held[p]; i++, node++) {
+            const double factor = pnbci_balance_factor(&b, width_at(f, p, node));
+            attenuation_of(f, kind, p)[i] = (attenuation){f->along[0][node], f->along[1][node],
+                                                          factor, factor - left_out * (factor - 1)};
         }
     }
 }
 
-static pnbc_status fill(const pnbci_problem *problem, void *flux, const double *total, double t) {
+/* Turns the sums of the passes along one kind of column into its fluxes. */
+static void attenuate(const axial *f, int64_t kind, int parity) {
+    const attenuation *by = attenuation_of(f, kind, parity);
+    const double sign = parity == PNBC_ODD ? -1 : 1;
+    double *const *flux = f->flux[parity];
+    for (int64_t i = kind * f->held[parity]; i < (kind + 1) * f->held[parity]; i++, by++) {
+        const double blended = flux[PNBCI_FORWARD][i] * by->ahead.blended +
+                               sign * flux[PNBCI_BACKWARD][i] * by->back.blended;
+        flux[PNBCI_COLLIDING][i] = by->colliding * blended;
+        flux[PNBCI_SCALAR][i] = by->scalar * blended;
+        flux[PNBCI_FORWARD][i] *= by->ahead.point;
+        flux[PNBCI_BACKWARD][i] *= by->back.point;
+    }
+}
+
+static pnbc_status fill(const pnbci_problem *problem, void *flux, const double *total,
+                        pnbci_beam_time time) {
     axial *f = flux;
     const pnbci_dim *dim = &problem->layout.dim[f->beam->dim];
-    PNBCI_TRY(sum_passes(problem, f, total, t, false));
+    const size_t bytes = (size_t)f->beam->constituents * sizeof *total;
+    PNBCI_TRY(sum_passes(problem, f, total, time, false));
+    const bool kept = f->kept && memcmp(f->kept_total, total, bytes) == 0;
     for (int64_t kind = 0; kind < f->columns->kinds; kind++) {
         for (int side = 0; side < 2; side++)
             f->arriving[side][kind] = dim->face[side] ? arriving_at(f, kind, side) : 0;
-        attenuate(dim, f, kind);
+        if (!kept)
+            find_attenuation(dim, f, kind);
+        for (int p = 0; p < 2; p++)
+            attenuate(f, kind, p);
     }
+    memcpy(f->kept_total, total, bytes);
+    f->kept = f->beam->retarded;
     return PNBC_OK;
 }
 
@@ -333,12 +377,12 @@ static pnbc_status flux_at(const pnbci_problem *problem, const axial *f, int64_t
                            double flux[2]) {
     const pnbci_beam *beam = f->beam;
     flux[0] = flux[1] = 0;
-    if (!beam->source->amplitude)
+    if (!beam->retarded)
         PNBCI_TRY(sum_series(f, kind, false, flux));
-    double carried = beam->source->amplitude ? 1 : 0, depth = 0;
+    double carried = beam->retarded ? 1 : 0, depth = 0;
     for (int pass = 0; pass < PNBCI_MOST_PASSES && carried > PNBCI_NEGLIGIBLE; pass++) {
         double amplitude;
-        PNBCI_TRY(pnbci_beam_amplitude(problem, beam, f->t, pass, x, &amplitude));
+        PNBCI_TRY(pnbci_beam_amplitude(problem, beam, f->time, pass, x, &amplitude));
         flux[pass % 2] += beam->flux * carried * amplitude;
         carried *= handed_on(f, kind, pass);
     }
@@ -482,8 +526,10 @@ static void reverse_attenuate(const pnbci_dim *dim, axial_seeds *a, int64_t colu
     const pnbci_balance b = fade_both(f, kind, p);
     const int passes = handed_on(f, kind, 0) > 0 ? 2 : 1;
     const double *colliding = a->seed[p][PNBCI_COLLIDING] + column * held;
-    const double length = pnbci_balance_length(f->columns->sbp);
-    double *by_sigma = a->by_optical + f->columns->density[p] + dim->first[p], by_excess = 0;
+    const double *scalar = a->seed[p][PNBCI_SCALAR] + column * held;
+    const double length = pnbci_balance_length(f->columns->sbp), part = part_taken(f, &b);
+    double *by_sigma = a->by_optical + f->columns->density[p] + dim->first[p];
+    double by_excess = 0, by_part = 0;
     for (int way = 0; way < passes; way++) {
         const double *one_way = a->seed[p][PNBCI_FORWARD + way] + column * held;
         const double *sum = f->flux[p][PNBCI_FORWARD + way] + kind * held;
@@ -491,18 +537,23 @@ static void reverse_attenuate(const pnbci_dim *dim, axial_seeds *a, int64_t colu
         const faded *along = f->along[way] + dim->first[p];
         memset(a->by_along[way], 0, (size_t)f->columns->sbp->count[p] * sizeof(faded));
         for (int64_t i = 0; i < held; i++) {
-            const double seed = p == PNBC_ODD && way ? -colliding[i] : colliding[i];
+            const double sign = p == PNBC_ODD && way ? -1 : 1;
+            const double seed = sign * (colliding[i] + part * scalar[i]);
             const double width = width_at(f, p, dim->first[p] + i);
             const double factor = pnbci_balance_factor(&b, width);
             const double by_factor = seed * sum[i] * along[i].blended;
-            a->by_along[way][dim->first[p] + i] =
-                (faded){one_way[i] * sum[i], seed * factor * sum[i]};
+            const double by_blended = seed * factor + sign * (1 - part) * scalar[i];
+            a->by_along[way][dim->first[p] + i] = (faded){one_way[i] * sum[i], by_blended * sum[i]};
             by_excess += by_factor * pnbci_balance_share(&b, width);
+            by_part += sign * scalar[i] * (factor - 1) * sum[i] * along[i].blended;
             by_sigma[i] += by_factor * pnbci_balance_factor_slope(&b, width) * length;
             a->by_optical[far_point(f)] +=
-                slope[i] * (one_way[i] * along[i].point + seed * factor * along[i].blended);
+                slope[i] * (one_way[i] * along[i].point + by_blended * along[i].blended);
         }
     }
+    const double returning = handed_on(f, kind, 0), left = pnbci_survival(f->crossing[kind]);
+    a->by_optical[far_point(f)] +=
+        by_part * part_slope(f, &b) * (left * (1 + returning) - (1 - left) * returning);
     reverse_balance(a, kind, &b, by_excess);
     for (int way = 0; way < passes; way++)
         reverse_fade(a, p, way);
@@ -544,8 +595,8 @@ static pnbc_status reverse(const pnbci_problem *problem, const void *flux, void 
     const axial *f = flux;
     axial_seeds *a = seeds;
     const int64_t columns = f->columns->count;
-    PNBCI_TRY(sum_passes(problem, a->sums, f->total, f->t, false));
-    PNBCI_TRY(sum_passes(problem, a->slopes, f->total, f->t, true));
+    PNBCI_TRY(sum_passes(problem, a->sums, f->total, f->time, false));
+    PNBCI_TRY(sum_passes(problem, a->slopes, f->total, f->time, true));
     for (int64_t column = 0; column < columns; column++) {
         a->by_profile[column] += seeded_sum(f, a, column);
         if (f->beam->profile[column] != 0)

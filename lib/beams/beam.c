@@ -125,10 +125,10 @@ void pnbci_beam_set_profile(pnbci_beam *beam, const double *values) {
 static pnbc_status build(const pnbci_problem *problem, pnbci_beam *beam) {
     PNBCI_TRY(enter(problem, beam));
     PNBCI_TRY(find_moments(problem, beam));
-    const pnbci_beam_kind *const *kind = kinds;
-    while (!(*kind)->carries(beam))
+    size_t kind = 0;
+    while (kind + 1 < sizeof kinds / sizeof kinds[0] && !kinds[kind]->carries(beam))
         kind++;
-    beam->kind = *kind;
+    beam->kind = kinds[kind];
     PNBCI_TRY(beam->kind->prepare(problem, beam));
     beam->profiles = pnbci_face_count(&profile_layout(problem, beam)->family[0], beam->dim);
     PNBCI_TRY(PNBCI_POOL_NEW(&beam->pool, beam->profile, beam->profiles));
@@ -143,6 +143,7 @@ pnbc_status pnbci_beam_create(const pnbci_problem *problem, const pnbc_source *s
     *made = (pnbci_beam){.source = source,
                          .dim = dim,
                          .side = side,
+                         .retarded = source->amplitude != NULL,
                          .constituents = problem->constituents,
                          .slots = problem->system->size};
     const pnbc_status status = build(problem, made);
@@ -176,12 +177,18 @@ int pnbci_beams_diffusing_faces(const pnbci_beams *beams) {
     return faces;
 }
 
-pnbc_status pnbci_beam_amplitude(const pnbci_problem *problem, const pnbci_beam *beam, double t,
-                                 int pass, double x, double *amplitude) {
+pnbc_status pnbci_beam_amplitude_after(const pnbci_problem *problem, const pnbci_beam *beam,
+                                       pnbci_beam_time time, double path, double *amplitude) {
+    return pnbci_source_amplitude_with(beam->source, time.t - path / problem->speed, time.flash,
+                                       amplitude);
+}
+
+pnbc_status pnbci_beam_amplitude(const pnbci_problem *problem, const pnbci_beam *beam,
+                                 pnbci_beam_time time, int pass, double x, double *amplitude) {
     const pnbc_sbp *sbp = problem->layout.dim[beam->dim].sbp;
     const double start = (beam->side + pass) % 2 ? sbp->high : sbp->low;
     const double path = (pass * (sbp->high - sbp->low) + fabs(x - start)) / beam->mu;
-    return pnbci_source_amplitude(beam->source, t - path / problem->speed, amplitude);
+    return pnbci_beam_amplitude_after(problem, beam, time, path, amplitude);
 }
 
 int64_t pnbci_beam_face_nodes(const pnbci_problem *problem, const pnbci_beam *beam, int dim,

@@ -14,6 +14,7 @@ typedef struct pnbci_beam_kind pnbci_beam_kind;
 typedef struct {
     const pnbc_source *source;
     int dim, side;
+    bool retarded; /* it has an amplitude, which reaches each node at another time */
     int constituents;
     int64_t slots;
     double direction[3]; /* by dimension: inside, on pass 0 */
@@ -68,6 +69,8 @@ typedef enum {
     /* That of the grid's quadrature, which collides. On nodes that are odd along a dimension, what
      * has turned back along it counts as negative, like the harmonics that live there. */
     PNBCI_COLLIDING,
+    /* The scalar flux as it is read, on family 0. See pnbci_balance_part. */
+    PNBCI_SCALAR,
     /* Only what still runs as on pass 0 along the one dimension in which the node is odd, or only
      * what has turned back. Along the beam's own dimension they are point values. */
     PNBCI_FORWARD,
@@ -94,6 +97,12 @@ static inline void pnbci_point_flux_add(pnbci_point_flux *sum, int turned, doubl
     sum->flux[turned][value < 0] += weight * value;
 }
 
+/* The t of a fill, and what a stepper says about the amplitudes there. */
+typedef struct {
+    double t;
+    pnbci_flash flash;
+} pnbci_beam_time;
+
 /* A kind of beam: the rays that carry its uncollided particles. Each kind is one file, which fills
  * this table, and one line in the list of beam.c. Only this folder calls the table.
  *
@@ -112,7 +121,8 @@ struct pnbci_beam_kind {
     pnbc_status (*create)(const pnbci_problem *problem, const pnbci_beam *beam, pnbci_pool *pool,
                           void **flux);
     /* `total` is sigma_t per density, and stays until the next fill. Allocates nothing. */
-    pnbc_status (*fill)(const pnbci_problem *problem, void *flux, const double *total, double t);
+    pnbc_status (*fill)(const pnbci_problem *problem, void *flux, const double *total,
+                        pnbci_beam_time time);
     /* True only if the flux is 0 all along a line. */
     bool (*is_empty)(const pnbci_problem *problem, const void *flux, pnbci_beam_line line);
     void (*add_line)(const pnbci_problem *problem, const void *flux, pnbci_beam_line line,
@@ -138,9 +148,13 @@ struct pnbci_beam_kind {
 
 extern const pnbci_beam_kind pnbci_axial_beam, pnbci_slanted_beam;
 
-/* The amplitude with which what a pass has at x along the beam's axis, at t, has entered. */
-pnbc_status pnbci_beam_amplitude(const pnbci_problem *problem, const pnbci_beam *beam, double t,
-                                 int pass, double x, double *amplitude);
+/* The amplitude with which what has come this far has entered. */
+pnbc_status pnbci_beam_amplitude_after(const pnbci_problem *problem, const pnbci_beam *beam,
+                                       pnbci_beam_time time, double path, double *amplitude);
+
+/* The same for what a pass has at x along the beam's axis. */
+pnbc_status pnbci_beam_amplitude(const pnbci_problem *problem, const pnbci_beam *beam,
+                                 pnbci_beam_time time, int pass, double x, double *amplitude);
 
 /* The nodes of family 0 that a face has here, or 0 if the beam runs along it. */
 int64_t pnbci_beam_face_nodes(const pnbci_problem *problem, const pnbci_beam *beam, int dim,

@@ -13,6 +13,7 @@
  * needs the same two marches, one for the totals and one for the rest, and stores no step. */
 #include "beams/beam.h"
 
+#include "core/dense.h"
 #include "grid/stencil.h"
 #include "problem/mixture.h"
 #include "rays/balance.h"
@@ -33,13 +34,14 @@ typedef struct {
     int parity;  /* along the leading dimension */
     int way;     /* ON_PLANE: 1 for backward; otherwise the side of a face */
     int lateral; /* AT_SIDE: which of the two */
+    bool scalar; /* IN_LAYER: it takes only a part of the balance's correction */
     int64_t first[3], count[3], size;
     double *values;
-    double *steady; /* by pass: the same for the amplitude 1, if the beam has an amplitude */
+    double *steady; /* by kept pass: the same for the amplitude 1, if the beam has an amplitude */
 } target;
 
-/* The families, two ways along each dimension, and the faces. */
-enum { MOST_TARGETS = PNBCI_FAMILIES + 2 * PNBCI_FACES };
+/* The families, the scalar flux, two ways along each dimension, and the faces. */
+enum { MOST_TARGETS = PNBCI_FAMILIES + 1 + 2 * PNBCI_FACES };
 
 /* A function of a step's optical depth. */
 typedef struct {
@@ -52,6 +54,8 @@ typedef struct {
     /* Of seed * result: over the results that take the factor, without it; the same times the
      * share; and over the others. */
     double balanced, shared, other;
+    double scalar, scalar_shared; /* the first two for the scalar flux */
+    double by_lost;               /* through the part of the correction that it takes */
 } ledger;
 
 typedef struct {
@@ -62,12 +66,18 @@ typedef struct {
     int targets;
     const target *flux[PNBCI_FLUX_KINDS][PNBCI_FAMILIES], *leaving[3][2];
 
-    double t, *total; /* of the last fill */
-    double *sigma;    /* at the nodes of the medium */
-    int64_t changes;  /* the beam's + 1, if the factors are those of `total` */
-    int passes, room; /* those that count or whose seeds wait, and those that `steady` can hold */
-    double *amplitude[2]; /* by parity and layer, for the present pass */
-    int pass;             /* the one that they are for */
+    pnbci_beam_time time; /* of the last fill */
+    double *total;        /* likewise */
+    double *sigma;        /* at the nodes of the medium */
+    int64_t changes;      /* the beam's + 1, if the factors are those of `total` */
+    /* The passes of a beam with an amplitude are kept for the amplitude 1, so that a fill only
+     * scales and adds them. `steady` has room for some, and holds `kept` from `first_kept` on. For
+     * seeds, those are the passes whose seeds wait. */
+    int room, first_kept, kept;
+    int passes, bright[2]; /* all; and the first and the end of those that count at t */
+    double *started;       /* by pass: the largest share of a tube that starts it */
+    double *amplitude[2];  /* by parity and layer, for the present pass */
+    int pass;              /* the one that they are for */
 
     ledger *ledger;    /* the rest is by tube */
     term *in_layer[2]; /* by parity: what this step adds to a layer's flux */
@@ -87,8 +97,8 @@ static pnbc_status prepare(const pnbci_problem *problem, pnbci_beam *beam) {
     PNBCI_TRY(PNBCI_POOL_NEW(&beam->pool, tubes, 1));
     beam->rays = tubes;
     beam->whole = &tubes->medium.layout;
-    return pnbci_tubes_init(tubes, problem, beam->dim, beam->direction, beam->reflectivity,
-                            &beam->pool);
+    return pnbci_tubes_init(tubes, problem, beam->dim, beam->direction,
+                            (const double(*)[2])beam->reflectivity, &beam->pool);
 }
 
 static void release(void *rays) {
@@ -113,7 +123,6 @@ static pnbc_status add_target(const pnbci_layout *layout, slanted *s, target sha
     if (shape.role == AT_END)
         shape.first[tubes->dim] = shape.way ? tubes->sbp->count[PNBC_ODD] - 1 : 0;
     PNBCI_TRY(PNBCI_POOL_NEW(pool, shape.values, shape.size));
-    PNBCI_TRY(PNBCI_POOL_NEW(pool, shape.steady, s->room * shape.size));
     s->target[s->targets] = shape;
     *added = &s->target[s->targets++];
     return PNBC_OK;
@@ -129,9 +138,11 @@ static pnbc_status add_families(const pnbci_layout *layout, slanted *s, pnbci_po
                                        (pnbci_onto)pnbci_parity(f, tubes->across[1].dim)},
                               .parity = pnbci_parity(f, tubes->dim)};
         PNBCI_TRY(add_target(layout, s, shape, pool, &s->flux[PNBCI_COLLIDING][f]));
-        s->flux[PNBCI_FORWARD][f] = s->flux[PNBCI_COLLIDING][f];
+        s->flux[PNBCI_FORWARD][f] = s->flux[PNBCI_SCALAR][f] = s->flux[PNBCI_COLLIDING][f];
     }
-    return PNBC_OK;
+    const target scalar = {.role = IN_LAYER, .scalar = true};
+    return tubes->sbp->stretched ? add_target(layout, s, scalar, pool, &s->flux[PNBCI_SCALAR][0])
+                                 : PNBC_OK;
 }
 
 /* The one-way fluxes along a dimension in which the beam moves, and its losses at the ends. */
@@ -169,35 +180,43 @@ static pnbc_status allocate(slanted *s, pnbci_pool *pool) {
     return PNBCI_POOL_NEW(pool, s->by_depth, tubes->count);
 }
 
-/* With an amplitude, a few passes are kept, so that a fill only scales and adds them. These are
- * enough between two faces of glass. Memory for those that never count is never touched. */
-static int passes_to_keep(const pnbci_beam *beam) {
+/* 16 are enough between two faces of glass, and a small box can afford more. Memory for those that
+ * never count is never touched. */
+static int passes_to_keep(const slanted *s) {
+    enum { FEWEST = 16, AFFORDED_VALUES = 1 << 21 };
+    const pnbci_beam *beam = s->beam;
+    int64_t size = 0;
+    for (int n = 0; n < s->targets; n++)
+        size += s->target[n].size;
     int passes = 0;
-    double left = beam->source->amplitude ? 1 : 0;
-    while (left > PNBCI_NEGLIGIBLE && passes < 16)
+    double left = beam->retarded ? 1 : 0;
+    while (left > PNBCI_NEGLIGIBLE && (passes < FEWEST || passes * size < AFFORDED_VALUES))
         left *= beam->reflectivity[beam->dim][(beam->side + ++passes) % 2];
     return passes;
 }
 
-static pnbc_status create_with_room(const pnbci_problem *problem, const pnbci_beam *beam, int room,
-                                    pnbci_pool *pool, void **made) {
+static pnbc_status create_with_room(const pnbci_problem *problem, const pnbci_beam *beam,
+                                    int least_room, pnbci_pool *pool, void **made) {
     slanted *s = NULL;
     PNBCI_TRY(PNBCI_POOL_NEW(pool, s, 1));
     s->beam = beam;
     s->tubes = beam->rays;
-    s->room = room;
     PNBCI_TRY(add_families(&problem->layout, s, pool));
     for (int d = 0; d < 3; d++)
         if (pnbci_parity(beam->moves, d))
             PNBCI_TRY(add_dimension(&problem->layout, s, d, pool));
     PNBCI_TRY(allocate(s, pool));
+    s->room = beam->retarded ? passes_to_keep(s) : least_room;
+    for (target *to = s->target; to < s->target + s->targets; to++)
+        PNBCI_TRY(PNBCI_POOL_NEW(pool, to->steady, s->room * to->size));
+    PNBCI_TRY(PNBCI_POOL_NEW(pool, s->started, beam->retarded ? PNBCI_MOST_PASSES + 1 : 0));
     *made = s;
     return PNBC_OK;
 }
 
 static pnbc_status create(const pnbci_problem *problem, const pnbci_beam *beam, pnbci_pool *pool,
                           void **flux) {
-    return create_with_room(problem, beam, passes_to_keep(beam), pool, flux);
+    return create_with_room(problem, beam, 0, pool, flux);
 }
 
 /* The values of a line; NULL if they are always 0. */
@@ -273,15 +292,26 @@ static double width_per_depth(const pnbci_march *m) {
     return pnbci_balance_length(m->tubes->sbp) / m->length;
 }
 
-/* What this step adds to an even layer, with the factor on it. */
-static term balanced_term(const slanted *s, int64_t t) {
-    const pnbci_balance *balance = &s->ledger[t].balance;
+/* The cross section of a tube where it starts. */
+static double area_of(const pnbci_tubes *tubes, int64_t t) {
+    const int64_t fast = tubes->across[0].count;
+    return tubes->across[0].width[t % fast] * tubes->across[1].width[t / fast];
+}
+
+static double share_lost(const slanted *s, int64_t t) {
+    return s->ledger[t].balance.lost / area_of(s->tubes, t);
+}
+
+/* What this step adds to an even layer, with the factor on it, or that of the scalar flux. */
+static term balanced_term(const slanted *s, int64_t t, bool scalar) {
+    pnbci_balance balance = s->ledger[t].balance;
+    balance.excess *= scalar ? pnbci_balance_part(share_lost(s, t)) : 1;
     const double scale = width_per_depth(&s->march), width = scale * s->march.depth[t];
-    const double factor = pnbci_balance_factor(balance, width);
+    const double factor = pnbci_balance_factor(&balance, width);
     const term flux = s->in_layer[PNBC_EVEN][t];
     return (term){factor * flux.value,
                   factor * flux.slope +
-                      scale * pnbci_balance_factor_slope(balance, width) * flux.value};
+                      scale * pnbci_balance_factor_slope(&balance, width) * flux.value};
 }
 
 static void count_collisions(slanted *s) {
@@ -375,7 +405,8 @@ static void leave_terms(slanted *s, const target *to, double *array) {
         return;
     for (int64_t t = 0; t < s->march.tubes->count; t++)
         s->on_tubes[t] =
-            s->profile[t] * (is_balanced(to) ? balanced_term(s, t) : term_of(s, to, t)).value;
+            s->profile[t] *
+            (is_balanced(to) ? balanced_term(s, t, to->scalar) : term_of(s, to, t)).value;
     pnbci_march_spread(&s->march, to->onto, s->on_tubes);
     exchange_plane(&s->march, to, array, weight, false);
 }
@@ -412,7 +443,7 @@ static pnbc_status find_amplitudes(const pnbci_problem *problem, slanted *s, int
         for (int64_t k = 0; k < sbp->count[p]; k++) {
             s->amplitude[p][k] = 1;
             if (retarded)
-                PNBCI_TRY(pnbci_beam_amplitude(problem, s->beam, s->t, pass, sbp->node[p][k],
+                PNBCI_TRY(pnbci_beam_amplitude(problem, s->beam, s->time, pass, sbp->node[p][k],
                                                &s->amplitude[p][k]));
         }
     return PNBC_OK;
@@ -425,7 +456,7 @@ static void clear_targets(const slanted *s) {
 
 static void clear_kept_passes(const slanted *s) {
     for (const target *to = s->target; to < s->target + s->targets; to++)
-        memset(to->steady, 0, (size_t)(s->passes * to->size) * sizeof *to->steady);
+        memset(to->steady, 0, (size_t)(s->kept * to->size) * sizeof *to->steady);
 }
 
 static pnbc_status find_factors(slanted *s) {
@@ -433,25 +464,68 @@ static pnbc_status find_factors(slanted *s) {
     for (pnbci_march_start(&s->march, s->sigma); pnbci_march_step(&s->march);) {
         find_layer_terms(s, PNBC_EVEN, false);
         count_collisions(s);
+        if (s->beam->retarded)
+            s->started[s->march.pass] = s->march.brightest;
     }
+    s->passes = s->march.pass + 1;
     return close_ledgers(s);
 }
 
-/* Into the results, or with `keep` into the steady passes. */
-static pnbc_status leave_fluxes(const pnbci_problem *problem, slanted *s, bool keep) {
-    clear_targets(s);
-    if (keep)
-        clear_kept_passes(s);
+/* Where a target keeps the present pass. Without an amplitude, all passes share one place. */
+static double *kept_pass(const slanted *s, const target *to) {
+    return to->steady + (s->beam->retarded ? (s->pass - s->first_kept) * to->size : 0);
+}
+
+/* Marches the passes from `first` up to `end` into the results, or with `keep` into their places.
+ */
+static pnbc_status leave_fluxes(const pnbci_problem *problem, slanted *s, int first, int end,
+                                bool keep) {
     s->pass = -1;
-    for (pnbci_march_start(&s->march, s->sigma); pnbci_march_step(&s->march);) {
+    for (pnbci_march_start(&s->march, s->sigma);
+         pnbci_march_step(&s->march) && s->march.pass < end;) {
+        if (s->march.pass < first)
+            continue;
         if (s->pass != s->march.pass)
             PNBCI_TRY(find_amplitudes(problem, s, s->march.pass, !keep));
         for (int p = 0; p < 2; p++)
             find_layer_terms(s, p, false);
         for (const target *to = s->target; to < s->target + s->targets; to++)
-            leave_terms(s, to, keep ? to->steady + s->pass * to->size : to->values);
+            leave_terms(s, to, keep ? kept_pass(s, to) : to->values);
     }
     return PNBC_OK;
+}
+
+/* If not all passes can be kept, those in which a pulse is not present are left out. */
+static pnbc_status find_bright_passes(const pnbci_problem *problem, slanted *s) {
+    double most = 0;
+    s->bright[0] = 0;
+    s->bright[1] = s->passes <= s->room ? s->passes : 0;
+    for (int pass = 0; s->passes > s->room && pass < s->passes; pass++) {
+        PNBCI_TRY(find_amplitudes(problem, s, pass, true));
+        double *const *amplitude = s->amplitude;
+        const double share =
+            s->started[pass] * fmax(pnbci_dense_largest(amplitude[0], s->tubes->sbp->count[0]),
+                                    pnbci_dense_largest(amplitude[1], s->tubes->sbp->count[1]));
+        if (share * PNBCI_NEGLIGIBLE > most)
+            s->bright[0] = pass;
+        most = fmax(most, share);
+        if (share > most * PNBCI_NEGLIGIBLE)
+            s->bright[1] = pass + 1;
+    }
+    return PNBC_OK;
+}
+
+static bool keeps(const slanted *s, const int bright[2]) {
+    return bright[0] == bright[1] ||
+           (bright[0] >= s->first_kept && bright[1] <= s->first_kept + s->kept);
+}
+
+/* Makes room for the bright passes, and for as many on each side as fit, if they fit at all. */
+static void choose_kept(slanted *s, const int bright[2], int passes) {
+    const int spare = s->room - (bright[1] - bright[0]);
+    clear_kept_passes(s);
+    s->kept = spare < 0 ? 0 : passes < s->room ? passes : s->room;
+    s->first_kept = (int)pnbci_clamp(bright[0] - spare / 2, 0, passes - s->kept);
 }
 
 /* Adds a kept pass to the results, or the transpose. Within a pass, the amplitude is one factor on
@@ -460,7 +534,7 @@ static void exchange_kept_pass(const slanted *s, const target *to, bool transpos
     const int dim = s->beam->dim;
     const int64_t count = to->count[0];
     const double *amplitude = s->amplitude[to->parity] + to->first[dim];
-    double *steady = to->steady + s->pass * to->size, *sum = transposed ? steady : to->values;
+    double *steady = kept_pass(s, to), *sum = transposed ? steady : to->values;
     const double *added = transposed ? to->values : steady;
     for (int64_t row = 0; row < to->count[1] * to->count[2]; row++) {
         const int64_t k = dim == 1 ? row % to->count[1] : row / to->count[1];
@@ -470,7 +544,7 @@ static void exchange_kept_pass(const slanted *s, const target *to, bool transpos
 }
 
 static pnbc_status exchange_kept_passes(const pnbci_problem *problem, slanted *s, bool transposed) {
-    for (int pass = 0; pass < s->passes; pass++) {
+    for (int pass = s->bright[0]; pass < s->bright[1]; pass++) {
         PNBCI_TRY(find_amplitudes(problem, s, pass, true));
         for (int n = 0; n < s->targets; n++)
             exchange_kept_pass(s, &s->target[n], transposed);
@@ -479,26 +553,34 @@ static pnbc_status exchange_kept_passes(const pnbci_problem *problem, slanted *s
 }
 
 /* While the cross sections stay the same, only what the amplitude changes is done again. */
-static pnbc_status fill(const pnbci_problem *problem, void *flux, const double *total, double t) {
+static pnbc_status fill(const pnbci_problem *problem, void *flux, const double *total,
+                        pnbci_beam_time time) {
     slanted *s = flux;
     const pnbci_beam *beam = s->beam;
     const size_t bytes = (size_t)beam->constituents * sizeof *total;
-    s->t = t;
+    s->time = time;
     if (s->changes != beam->changes + 1 || memcmp(s->total, total, bytes) != 0) {
         s->changes = 0;
         memcpy(s->total, total, bytes);
         pnbci_ray_medium_sum(&s->tubes->medium, total, s->sigma);
         PNBCI_TRY(find_factors(s));
-        s->passes = s->march.pass + 1;
-        if (!beam->source->amplitude || s->passes <= s->room)
-            PNBCI_TRY(leave_fluxes(problem, s, s->room > 0));
+        clear_kept_passes(s);
+        s->kept = 0;
+        clear_targets(s);
+        if (!beam->retarded)
+            PNBCI_TRY(leave_fluxes(problem, s, 0, s->passes, false));
         s->changes = beam->changes + 1;
     }
-    if (!beam->source->amplitude)
+    if (!beam->retarded)
         return PNBC_OK;
-    if (s->passes > s->room)
-        return leave_fluxes(problem, s, false);
+    PNBCI_TRY(find_bright_passes(problem, s));
     clear_targets(s);
+    if (!keeps(s, s->bright)) {
+        choose_kept(s, s->bright, s->passes);
+        if (s->kept == 0)
+            return leave_fluxes(problem, s, s->bright[0], s->bright[1], false);
+        PNBCI_TRY(leave_fluxes(problem, s, s->first_kept, s->first_kept + s->kept, true));
+    }
     return exchange_kept_passes(problem, s, false);
 }
 
@@ -514,7 +596,8 @@ static pnbc_status add_entry(const pnbci_problem *problem, const slanted *s, con
             return PNBC_OK; /* the beam does not enter in that direction */
         point[layout->dim[d].axis] = pnbci_ray_position(&ray->dim[d], ray->path);
     }
-    PNBCI_TRY(pnbci_source_amplitude(beam->source, s->t - ray->path / problem->speed, &amplitude));
+    PNBCI_TRY(
+        pnbci_beam_amplitude_after(problem, beam, s->time, ray->path + ray->skipped, &amplitude));
     pnbci_face_stencil nodes;
     pnbci_face_stencil_at(layout, beam->dim, point, &nodes);
     for (int n = 0; n < nodes.count; n++)
@@ -531,10 +614,14 @@ static pnbc_status trace_back(const pnbci_problem *problem, const slanted *s, co
     for (int d = 0; d < 3; d++)
         back[d] = pnbci_parity(turned, d) ? beam->direction[d] : -beam->direction[d];
     pnbci_ray ray = pnbci_ray_start(&s->tubes->medium.layout, point, back);
-    for (int64_t n = 0; n < PNBCI_MOST_CROSSINGS && depth < PNBCI_OPAQUE; n++) {
-        const double from = ray.path;
-        const int64_t node = pnbci_ray_advance(&ray, INFINITY);
-        depth += (ray.path - from) * s->sigma[node];
+    pnbci_laps laps =
+        pnbci_laps_start(&s->tubes->medium.layout, beam->dim, back, beam->reflectivity);
+    for (int64_t n = 0; depth < PNBCI_OPAQUE; n++) {
+        if (n == PNBCI_MOST_CROSSINGS)
+            return pnbci_beam_trapped();
+        double length;
+        const int64_t node = pnbci_ray_advance_in_laps(&ray, &laps, &length);
+        depth += length * s->sigma[node];
         const int dim = pnbci_ray_face(&ray);
         if (dim < 0)
             continue;
@@ -566,8 +653,7 @@ static pnbc_status add_point(const pnbci_problem *problem, const void *flux, con
 /* Without an amplitude, all passes have the same seeds. */
 static pnbc_status create_seeds(const pnbci_problem *problem, const pnbci_beam *beam,
                                 double *by_profile, pnbci_pool *pool, void **seeds) {
-    PNBCI_TRY(create_with_room(problem, beam, beam->source->amplitude ? passes_to_keep(beam) : 1,
-                               pool, seeds));
+    PNBCI_TRY(create_with_room(problem, beam, 1, pool, seeds));
     slanted *s = *seeds;
     const pnbci_ray_medium *medium = &s->tubes->medium;
     s->by_profile = by_profile;
@@ -592,11 +678,11 @@ static void seed_leaving(void *seeds, int dim, int side, int64_t node, double we
 /* Leaves on the tubes the seeds of a target that this step reaches. False if there are none. */
 static bool collect_seeds(slanted *s, const target *from) {
     const double weight = weight_of(s, from);
-    if (weight == 0)
+    const bool waits = s->kept > 0;
+    if (weight == 0 ||
+        (waits && s->beam->retarded && !keeps(s, (const int[]){s->pass, s->pass + 1})))
         return false;
-    double *waiting =
-        from->steady + (s->beam->source->amplitude && s->passes > 0 ? s->pass * from->size : 0);
-    exchange_plane(&s->march, from, s->passes > 0 ? waiting : from->values, weight, true);
+    exchange_plane(&s->march, from, waits ? kept_pass(s, from) : from->values, weight, true);
     pnbci_march_collect(&s->march, from->onto, s->on_tubes);
     return true;
 }
@@ -609,9 +695,11 @@ static void add_to_totals(slanted *s) {
             for (int64_t t = 0; t < m->tubes->count; t++) {
                 ledger *l = &s->ledger[t];
                 const double seeded = s->on_tubes[t] * term_of(s, from, t).value;
-                *(is_balanced(from) ? &l->balanced : &l->other) += seeded;
+                *(from->scalar        ? &l->scalar
+                  : is_balanced(from) ? &l->balanced
+                                      : &l->other) += seeded;
                 if (is_balanced(from))
-                    l->shared +=
+                    *(from->scalar ? &l->scalar_shared : &l->shared) +=
                         seeded * pnbci_balance_share(&l->balance, width_per_depth(m) * m->depth[t]);
             }
 }
@@ -625,10 +713,12 @@ static void differentiate_excess(slanted *s) {
         ledger *l = &s->ledger[t];
         if (l->balance.shared <= 0)
             continue;
-        const term flux = balanced_term(s, t);
+        const term flux = balanced_term(s, t, false);
         const double scale = l->shared * (m->area[t] / l->balance.shared);
         l->other -= scale * m->depth[t] * (m->mean[t] - weight * flux.value);
         s->by_depth[t] += scale * (m->after[t] - weight * (flux.value + m->depth[t] * flux.slope));
+        l->other -= l->by_lost * m->area[t] * m->depth[t] * m->mean[t];
+        s->by_depth[t] += l->by_lost * m->area[t] * m->after[t];
     }
 }
 
@@ -638,7 +728,8 @@ static void differentiate_step(slanted *s) {
     for (const target *from = s->target; from < s->target + s->targets; from++)
         if (collect_seeds(s, from))
             for (int64_t t = 0; t < m->tubes->count; t++) {
-                const term own = is_balanced(from) ? balanced_term(s, t) : term_of(s, from, t);
+                const term own =
+                    is_balanced(from) ? balanced_term(s, t, from->scalar) : term_of(s, from, t);
                 s->ledger[t].other -= s->on_tubes[t] * own.value;
                 s->by_depth[t] += s->on_tubes[t] * own.slope;
             }
@@ -655,7 +746,7 @@ static pnbc_status march_with_seeds(const pnbci_problem *problem, slanted *s, bo
     s->pass = -1;
     for (pnbci_march_start(&s->march, s->sigma); pnbci_march_step(&s->march);) {
         if (s->pass != s->march.pass)
-            PNBCI_TRY(find_amplitudes(problem, s, s->march.pass, s->passes == 0));
+            PNBCI_TRY(find_amplitudes(problem, s, s->march.pass, s->kept == 0));
         for (int p = 0; p < 2; p++)
             find_layer_terms(s, p, !totals);
         if (totals)
@@ -674,9 +765,14 @@ static pnbc_status reverse_marches(const pnbci_problem *problem, slanted *seeds)
     PNBCI_TRY(close_ledgers(seeds));
     for (int64_t t = 0; t < tubes->count; t++) {
         ledger *l = &seeds->ledger[t];
-        l->shared = l->balance.even ? l->balanced : l->shared;
-        l->other += l->balanced + l->balance.excess * l->shared;
+        const double lost = share_lost(seeds, t),
+                     scalar = l->balance.even ? l->scalar : l->scalar_shared;
+        l->shared = (l->balance.even ? l->balanced : l->shared) + pnbci_balance_part(lost) * scalar;
+        l->other += l->balanced + l->scalar + l->balance.excess * l->shared;
         seeds->by_profile[origin_of(tubes, t)] += l->other;
+        l->by_lost =
+            l->balance.excess * scalar * pnbci_balance_part_slope(lost) / area_of(tubes, t);
+        l->other += l->by_lost * l->balance.lost;
     }
     memset(seeds->by_sigma, 0, (size_t)nodes * sizeof *seeds->by_sigma);
     PNBCI_TRY(march_with_seeds(problem, seeds, false));
@@ -688,12 +784,12 @@ static pnbc_status reverse_marches(const pnbci_problem *problem, slanted *seeds)
 
 static void finish(const pnbci_problem *problem, void *waiting) {
     slanted *seeds = waiting;
-    if (seeds->passes == 0)
+    if (seeds->kept == 0)
         return;
     /* It calls no amplitude, and a fill has come through with these cross sections. */
     (void)reverse_marches(problem, seeds);
     clear_kept_passes(seeds);
-    seeds->passes = 0;
+    seeds->kept = 0;
 }
 
 /* While the cross sections stay the same, the seeds of all times wait in the kept passes, each
@@ -703,17 +799,18 @@ static pnbc_status reverse(const pnbci_problem *problem, const void *flux, void 
     slanted *seeds = seeded;
     const pnbci_beam *beam = s->beam;
     const size_t bytes = (size_t)beam->constituents * sizeof *seeds->total;
-    const int passes = beam->source->amplitude ? s->passes : 1;
-    if (memcmp(seeds->total, s->total, bytes) != 0)
+    seeds->bright[0] = s->bright[0];
+    seeds->bright[1] = beam->retarded ? s->bright[1] : 1;
+    if (memcmp(seeds->total, s->total, bytes) != 0 || !keeps(seeds, seeds->bright))
         finish(problem, seeds);
-    if (seeds->passes == 0) {
+    if (seeds->kept == 0) {
+        choose_kept(seeds, seeds->bright, beam->retarded ? s->passes : 1);
         memcpy(seeds->total, s->total, bytes);
         memcpy(seeds->sigma, s->sigma, (size_t)s->tubes->medium.nodes * sizeof(double));
     }
-    seeds->t = s->t;
-    seeds->passes = passes <= seeds->room ? passes : 0;
-    PNBCI_TRY(seeds->passes > 0 ? exchange_kept_passes(problem, seeds, true)
-                                : reverse_marches(problem, seeds));
+    seeds->time = s->time;
+    PNBCI_TRY(seeds->kept > 0 ? exchange_kept_passes(problem, seeds, true)
+                              : reverse_marches(problem, seeds));
     clear_targets(seeds);
     return PNBC_OK;
 }

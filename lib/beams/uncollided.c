@@ -56,10 +56,10 @@ static void add_diffuse_reflection(const pnbci_problem *problem, const pnbci_unc
 pnbc_status pnbci_uncollided_fill(const pnbci_problem *problem, pnbci_uncollided *uncollided,
                                   const pnbci_beam_conditions *at) {
     const pnbci_beam *beam = uncollided->beam;
-    PNBCI_TRY(pnbci_source_amplitude(beam->source, at->t, &uncollided->entering));
+    PNBCI_TRY(pnbci_beam_amplitude_after(problem, beam, at->time, 0, &uncollided->entering));
     uncollided->entering *= beam->mu * beam->flux;
     fill_weights(problem, uncollided, at);
-    PNBCI_TRY(beam->kind->fill(problem, uncollided->flux, at->total->per_density, at->t));
+    PNBCI_TRY(beam->kind->fill(problem, uncollided->flux, at->total->per_density, at->time));
     for (int face = 0; face < PNBCI_FACES; face++)
         if (beam->g[face / 2][face % 2])
             add_diffuse_reflection(problem, uncollided, face / 2, face % 2,
@@ -140,9 +140,10 @@ void pnbci_beam_flux_factors(const pnbci_problem *problem, const pnbci_beam *bea
         factors[kind] = 0;
     if (!pnbci_beam_has_family(problem, beam, family))
         return;
-    /* The scalar flux is integrated for the budgets, so it must be the one that collides. */
-    if (family == 0 || (dim >= problem->layout.dims && !beam->kind->one_way_on_even_nodes)) {
-        factors[PNBCI_COLLIDING] = family ? cosine : 1;
+    if (family == 0) {
+        factors[PNBCI_SCALAR] = 1;
+    } else if (dim >= problem->layout.dims && !beam->kind->one_way_on_even_nodes) {
+        factors[PNBCI_COLLIDING] = cosine;
     } else if (way != PNBCI_BOTH_WAYS) {
         factors[way == (cosine > 0) ? PNBCI_FORWARD : PNBCI_BACKWARD] = fabs(cosine);
     } else {

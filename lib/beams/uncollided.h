@@ -22,7 +22,7 @@ pnbc_status pnbci_uncollided_create(const pnbci_problem *problem, const pnbci_be
 
 /* What a beam needs to know of the coefficients at one t. */
 typedef struct {
-    double t;
+    pnbci_beam_time time;
     const pnbci_density_sum *total, *rate; /* sigma_t, and the rates by rate index */
     double *(*g)[2][PNBCI_FAMILIES];       /* of the inflow, filled already. The beam adds to it. */
 } pnbci_beam_conditions;

@@ -49,6 +49,17 @@ void pnbci_uncollided_seed_source(const pnbci_problem *problem, const pnbci_unco
     }
 }
 
+void pnbci_uncollided_seed_moments(const pnbci_problem *problem, const pnbci_uncollided *uncollided,
+                                   pnbci_uncollided_transpose *transpose, int family, int64_t row,
+                                   const double *weights) {
+    const pnbci_beam *beam = uncollided->beam;
+    const pnbci_family *nodes = &problem->layout.family[family];
+    const pnbci_beam_line line = {PNBCI_COLLIDING, family, row, 0, nodes->count[0]};
+    for (int64_t m = 0; pnbci_beam_has_family(problem, beam, family) && m < nodes->moments; m++)
+        beam->kind->seed_line(problem, transpose->seeds, line,
+                              beam->harmonics[nodes->first_slot + m], weights + m * line.count);
+}
+
 static void seed_kinds(const pnbci_problem *problem, pnbci_uncollided_transpose *a,
                        pnbci_beam_line line, int way, const double *weights) {
     double factors[PNBCI_FLUX_KINDS];
@@ -56,6 +67,11 @@ static void seed_kinds(const pnbci_problem *problem, pnbci_uncollided_transpose 
     for (line.kind = 0; line.kind < PNBCI_FLUX_KINDS; line.kind++)
         if (factors[line.kind] != 0)
             a->beam->kind->seed_line(problem, a->seeds, line, factors[line.kind], weights);
+}
+
+void pnbci_uncollided_seed_line(const pnbci_problem *problem, pnbci_uncollided_transpose *transpose,
+                                pnbci_beam_line line, const double *weights) {
+    transpose->beam->kind->seed_line(problem, transpose->seeds, line, 1, weights);
 }
 
 void pnbci_uncollided_seed_flux(const pnbci_problem *problem, pnbci_uncollided_transpose *transpose,

@@ -24,6 +24,14 @@ void pnbci_uncollided_seed_source(const pnbci_problem *problem, const pnbci_unco
                                   pnbci_uncollided_transpose *transpose, int family, int64_t row,
                                   const double *weights, double *local);
 
+/* `weights` is by [moment][node]. */
+void pnbci_uncollided_seed_moments(const pnbci_problem *problem, const pnbci_uncollided *uncollided,
+                                   pnbci_uncollided_transpose *transpose, int family, int64_t row,
+                                   const double *weights);
+
+void pnbci_uncollided_seed_line(const pnbci_problem *problem, pnbci_uncollided_transpose *transpose,
+                                pnbci_beam_line line, const double *weights);
+
 void pnbci_uncollided_seed_flux(const pnbci_problem *problem, pnbci_uncollided_transpose *transpose,
                                 int family, int64_t row, int64_t first, int64_t count,
                                 const double *weights);

@@ -44,7 +44,7 @@ static pnbc_status reserve(const pnbci_problem *problem, const pnbci_sampled_sou
 static pnbc_status fill(const pnbci_problem *problem, const pnbci_sampled_source *source,
                         pnbci_coefficients *coefficients, void *room) {
     (void)source;
-    const pnbci_beam_conditions at = {.t = coefficients->t,
+    const pnbci_beam_conditions at = {.time = {coefficients->t, coefficients->flash},
                                       .total = &coefficients->rates.total,
                                       .rate = coefficients->rates.rate,
                                       .g = coefficients->inflow.g};

@@ -4,13 +4,14 @@
  *
  * The first sum is taken at the nodes, a row at a time when a ray first needs it, and interpolated.
  * The second has the whole phase function p and the beam's uncollided flux phi in closed form. With
- * delta-M that is the TMS method of Nakajima and Tanaka (1988). */
+ * delta-M that is the TMS method of Nakajima and Tanaka (1988), to which aureole.h adds. */
 #include "measure/emission.h"
 
 #include "basis/distribution.h"
 #include "basis/harmonics.h"
 #include "core/quadrature.h"
 #include "grid/stencil.h"
+#include "measure/aureole.h"
 #include "medium/phase.h"
 
 #include <math.h>
@@ -23,7 +24,8 @@ struct pnbci_emission {
     const pnbci_problem *problem;
     const pnbci_coefficients *coefficients;
     const double *u;
-    pnbci_phase *phase; /* by constituent, if there are beams */
+    pnbci_phase *phase;      /* by constituent, if there are beams */
+    pnbci_aureole **aureole; /* by beam; each may be NULL */
     int layers;         /* the constituents, and the sources that are a state if there are any */
     double *all, *line; /* scratch: harmonics by their index; a line */
 
@@ -63,7 +65,7 @@ static pnbc_status allocate(pnbci_emission *e, pnbci_pool *pool) {
                           (int64_t)e->coefficients->beams * PNBCI_FAMILIES * problem->constituents);
 }
 
-pnbc_status pnbci_emission_create(const pnbci_problem *problem,
+pnbc_status pnbci_emission_create(const pnbci_problem *problem, const pnbci_ray_medium *medium,
                                   const pnbci_coefficients *coefficients, const double *u,
                                   pnbci_pool *pool, pnbci_emission **emission) {
     pnbci_emission *e = NULL;
@@ -74,6 +76,10 @@ pnbc_status pnbci_emission_create(const pnbci_problem *problem,
     for (int c = 0; coefficients->beams > 0 && c < problem->constituents; c++)
         PNBCI_TRY(pnbci_material_phase(problem->constituent[c].material, problem->system->degree,
                                        coefficients->t, pool, &e->phase[c]));
+    PNBCI_TRY(PNBCI_POOL_NEW(pool, e->aureole, coefficients->beams));
+    for (int b = 0; b < coefficients->beams; b++)
+        PNBCI_TRY(pnbci_aureole_create(problem, medium, coefficients->beam[b]->beam, e->phase, pool,
+                                       &e->aureole[b]));
     *emission = e;
     return PNBC_OK;
 }
@@ -134,6 +140,8 @@ static void scatter_beam(const pnbci_emission *e, int b, int opposed) {
     const int images = image_count(problem, incoming);
     double *scattered = scattered_of(e, b, opposed);
     memset(scattered, 0, (size_t)problem->constituents * sizeof *scattered);
+    if (e->aureole[b])
+        pnbci_aureole_clear(e->aureole[b], opposed);
     for (int n = 0; n < images; n++) {
         double image[3], cosine = 0;
         find_image(&problem->layout, incoming, n, image);
@@ -141,6 +149,8 @@ static void scatter_beam(const pnbci_emission *e, int b, int opposed) {
             cosine += (pnbci_parity(opposed, d) ? -image[d] : image[d]) * e->direction[d];
         for (int c = 0; c < problem->constituents; c++)
             scattered[c] += pnbci_phase_value(&e->phase[c], cosine) / images;
+        if (e->aureole[b])
+            pnbci_aureole_add_angle(e->aureole[b], opposed, cosine, 1.0 / images);
     }
 }
 
@@ -279,9 +289,14 @@ pnbc_status pnbci_emission_in_volume(pnbci_emission *emission, const pnbci_ray_p
         PNBCI_TRY(
             pnbci_uncollided_add_point(problem, emission->coefficients->beam[b], at->point, &beam));
         for (int turned = 0; turned < grids_of(problem); turned++) {
-            const double *scattered = scattered_of(emission, b, turned ^ at->negative);
+            const int opposed = turned ^ at->negative;
+            const double *scattered = scattered_of(emission, b, opposed);
+            const double flux = beam.flux[turned][0] + beam.flux[turned][1];
             for (int c = 0; c < problem->constituents; c++)
-                *value += density[c] * scattered[c] * (beam.flux[turned][0] + beam.flux[turned][1]);
+                *value += density[c] * scattered[c] * flux;
+            if (emission->aureole[b] && flux != 0)
+                *value += flux * pnbci_aureole_emission(emission->aureole[b], opposed, at->point,
+                                                        turned, density);
         }
     }
     return PNBC_OK;

@@ -11,7 +11,7 @@
 typedef struct pnbci_emission pnbci_emission;
 
 /* The coefficients are filled. It runs the materials' callbacks. */
-pnbc_status pnbci_emission_create(const pnbci_problem *problem,
+pnbc_status pnbci_emission_create(const pnbci_problem *problem, const pnbci_ray_medium *medium,
                                   const pnbci_coefficients *coefficients, const double *u,
                                   pnbci_pool *pool, pnbci_emission **emission);
 

@@ -31,7 +31,8 @@ pnbc_status pnbci_quantity_init(pnbci_quantity *quantity, const pnbci_problem *p
         pnbci_check_integer("quantity", which, PNBC_QUANTITY_SCALAR_FLUX, PNBC_QUANTITY_PARTICLES));
     const int64_t moment = moment_of[which];
     *quantity = (pnbci_quantity){problem, u, .factor = sqrt(4 * PNBCI_PI / (moment ? 3 : 1)),
-                                 .weight = pnbci_quantity_weight(which, &coefficients->rates)};
+                                 .weight = pnbci_quantity_weight(which, &coefficients->rates),
+                                 .collisions = which == PNBC_QUANTITY_ABSORPTION};
     PNBCI_TRY(pnbci_find_moment(problem, moment, &quantity->family, &quantity->within));
     quantity->beams = quantity->within >= 0 ? coefficients : NULL;
     return PNBC_OK;
@@ -47,8 +48,13 @@ void pnbci_quantity_line(const pnbci_quantity *quantity, int64_t row, pnbci_span
     else
         memset(values, 0, (size_t)span.count * sizeof *values);
     for (int b = 0; quantity->beams && b < quantity->beams->beams; b++)
-        pnbci_uncollided_add_flux(problem, quantity->beams->beam[b], f, row, span.first, span.count,
-                                  values);
+        if (quantity->collisions)
+            pnbci_uncollided_add_line(
+                problem, quantity->beams->beam[b],
+                (pnbci_beam_line){PNBCI_COLLIDING, f, row, span.first, span.count}, 1, values);
+        else
+            pnbci_uncollided_add_flux(problem, quantity->beams->beam[b], f, row, span.first,
+                                      span.count, values);
     for (int64_t done = 0; quantity->weight && done < span.count; done += PIECE) {
         const int64_t count = pnbci_clamp(span.count - done, 0, PIECE);
         double weight[PIECE];

@@ -17,6 +17,7 @@ typedef struct {
     double factor;
     const pnbci_coefficients *beams; /* or NULL */
     const pnbci_density_sum *weight; /* or NULL */
+    bool collisions; /* it counts those, so a beam gives the flux that closes the budget */
 } pnbci_quantity;
 
 /* `beams` and `u` may each be NULL. */

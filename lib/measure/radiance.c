@@ -21,8 +21,10 @@ enum { GAUSS_POINTS = 3 };
 #define THICKEST_PIECE 1.0
 /* A ray ends when it would pass on less than this. */
 #define FAINTEST 1e-25
-/* A closed ray that has lost nothing in this many volumes never will. */
-enum { LONGEST_ORBIT = 1 << 16 };
+/* A ray is followed through this many volumes before any of its laps is skipped. */
+enum { VOLUMES_IN_FULL = 1 << 13 };
+/* A closed ray that has lost nothing in this many laps never will. */
+enum { LONGEST_ORBIT = 32 };
 
 typedef struct {
     const pnbci_problem *problem;
@@ -41,6 +43,13 @@ typedef struct {
     double passed;    /* the share of the radiance at its present end that reaches the observer */
     double radiance;  /* so far */
     double steepness; /* how much faster than `passed` the integrand can change */
+    double depth;     /* the optical depth so far, with the losses at the walls */
+    int64_t volumes;  /* crossed so far */
+
+    /* The dimensions along which it goes round, the fastest first, and the path length of a lap
+     * round the first 1, 2 or 3 of them. */
+    int rounds, round[3];
+    double lap[3];
 } sum;
 
 /* The direction of the particles is the reverse of the ray's. */
@@ -73,9 +82,9 @@ static pnbc_status add_piece(const integrator *in, const pnbci_ray *ray, double 
 }
 
 /* Takes the ray through one volume, or as far into it as can be seen. */
-static pnbc_status cross_volume(const integrator *in, sum *s) {
+static pnbc_status cross_volume(const integrator *in, double until, sum *s) {
     const pnbci_ray ray = s->ray;
-    const int64_t node = pnbci_ray_advance(&s->ray, INFINITY), across = in->medium.count[0];
+    const int64_t node = pnbci_ray_advance(&s->ray, until), across = in->medium.count[0];
     const double sigma = in->sigma[node];
     double length = s->ray.path - ray.path;
     bool emits = pnbci_emission_has_sources(in->emission);
@@ -87,6 +96,7 @@ static pnbc_status cross_volume(const integrator *in, sum *s) {
         length = pnbci_longest_side(in->problem);
     if (sigma * length > PNBCI_OPAQUE)
         length = PNBCI_OPAQUE / sigma;
+    s->depth += sigma * length;
     const int pieces = 1 + (int)(sigma * length * s->steepness / THICKEST_PIECE);
     for (int n = 0; emits && length > 0 && n < pieces && s->passed > FAINTEST; n++)
         PNBCI_TRY(add_piece(in, &ray, ray.path + length * n / pieces, length / pieces, sigma, s));
@@ -107,7 +117,7 @@ static bool refract(double ratio, int dim, double direction[3]) {
     const double cosine = pnbci_fresnel_refract(ratio, fabs(direction[dim]));
     for (int d = 0; ratio != 1 && d < 3; d++)
         direction[d] = d == dim ? copysign(cosine, direction[d]) : direction[d] / ratio;
-    return cosine > 0;
+    return cosine > 0 || ratio == 1;
 }
 
 static pnbc_status add_inflow(const integrator *in, int dim, int side, const double direction[3],
@@ -137,6 +147,7 @@ static pnbc_status meet_face(const integrator *in, int dim, sum *s) {
         s->radiance += s->passed * wall->parameter * current / PNBCI_PI;
     }
     s->passed *= mirrored;
+    s->depth += mirrored > 0 ? -log(mirrored) : 0;
     pnbci_ray_reflect(&s->ray, dim);
     return PNBC_OK;
 }
@@ -152,28 +163,152 @@ static bool is_closed(const integrator *in, const pnbci_ray *ray) {
     return true;
 }
 
-static pnbc_status follow(const integrator *in, sum *s) {
-    const double at_first = s->passed, outside = s->radiance;
-    for (int64_t n = 0; s->passed > FAINTEST; n++) {
-        const bool orbits = s->passed == at_first && (n == LONGEST_ORBIT || isinf(s->ray.path)) &&
-                            is_closed(in, &s->ray);
-        if (orbits && s->radiance == outside)
-            return PNBC_OK;
-        if (orbits || n == PNBCI_MOST_CROSSINGS)
-            return PNBCI_FAIL(PNBC_ERROR_NUMERICAL, "a ray is trapped in the box with too little "
-                                                    "loss for its radiance to be summed");
-        PNBCI_TRY(cross_volume(in, s));
+/* ---- Rays that go round the box ---- */
+
+static bool turns_back(const integrator *in, const pnbci_ray_axis *axis, int dim, int side) {
+    return !in->problem->face[dim][side] ||
+           pnbci_wall_mirrors(wall_of(in, dim, side), axis->cosine) > 0;
+}
+
+/* A lap round one dimension repeats itself exactly. One round several takes enough periods to
+ * sample the plane or the volume that they span. */
+static void find_laps(const integrator *in, sum *s) {
+    enum { PERIODS = 16 };
+    double period[3];
+    for (int d = 0; d < in->medium.layout.dims; d++) {
+        const pnbci_ray_axis *axis = &s->ray.dim[d];
+        if (axis->cosine == 0 || !turns_back(in, axis, d, 0) || !turns_back(in, axis, d, 1))
+            continue;
+        const double own = pnbci_ray_period(axis->sbp, axis->cosine);
+        int n = s->rounds++;
+        for (; n > 0 && period[n - 1] > own; n--) {
+            period[n] = period[n - 1];
+            s->round[n] = s->round[n - 1];
+        }
+        period[n] = own;
+        s->round[n] = d;
+    }
+    for (int n = 0; n < s->rounds; n++)
+        s->lap[n] = period[n] * (n > 0 ? ceil(PERIODS * period[n - 1] / period[n]) : 1);
+}
+
+/* The further length for which a lap round the first `rounds` dimensions can stand. Along the
+ * others, the ray stays in its volume and crosses only a part of that, over which the emission
+ * hardly changes. The laps that are followed grow fewer as less is passed on. */
+static double stands_for(const integrator *in, const sum *s, const pnbci_ray *before, int rounds) {
+    const double lap = s->lap[rounds - 1], most_depth = 1 / (32 * sqrt(s->passed));
+    const bool empty = s->depth == 0 && !pnbci_emission_has_sources(in->emission);
+    double length = s->ray.path + s->ray.skipped;
+    if (s->depth * length > most_depth * lap)
+        length = most_depth * lap / s->depth;
+    for (int d = 0; d < in->medium.layout.dims; d++) {
+        const pnbci_ray_axis *axis = &s->ray.dim[d];
+        bool within_lap = axis->cosine == 0;
+        for (int n = 0; n < rounds; n++)
+            within_lap = within_lap || s->round[n] == d;
+        if (within_lap)
+            continue;
+        const double *bound = axis->sbp->bound[PNBC_EVEN] + axis->node;
+        const double parts = empty ? 1 : axis->sbp->end[0] == PNBCI_END_PERIODIC ? 4 : 64;
+        length = fmin(length, (bound[1] - bound[0]) / (parts * axis->cosine));
+        length = fmin(length,
+                      axis->next == before->dim[d].next ? 0.999 * (axis->next - s->ray.path) : 0);
+    }
+    return length;
+}
+
+static pnbc_status trapped(void) {
+    return PNBCI_FAIL(
+        PNBC_ERROR_NUMERICAL,
+        "a ray is trapped in the box with too little loss for its radiance to be summed");
+}
+
+static pnbc_status follow_lap(const integrator *in, int rounds, double until, sum *s);
+
+/* Follows it until its whole length, with what is skipped, is `until`. */
+static pnbc_status follow_to(const integrator *in, int rounds, double until,
+                             sum *s) { /* NOLINT(misc-no-recursion) */
+    for (bool last = false; !last && s->passed > FAINTEST;) {
+        const double limit = until - s->ray.skipped;
+        if (rounds > 0) {
+            last = s->ray.path + s->lap[rounds - 1] >= limit;
+            PNBCI_TRY(last ? follow_to(in, rounds - 1, until, s)
+                           : follow_lap(in, rounds, until, s));
+            continue;
+        }
+        if (++s->volumes > PNBCI_MOST_CROSSINGS)
+            return trapped();
+        PNBCI_TRY(cross_volume(in, limit, s));
         const int dim = pnbci_ray_face(&s->ray);
         if (dim >= 0 && s->passed > FAINTEST)
             PNBCI_TRY(meet_face(in, dim, s));
+        last = s->ray.path >= limit;
     }
     return PNBC_OK;
+}
+
+/* Follows one lap, and adds those that it stands for as a geometric series. */
+static pnbc_status follow_lap(const integrator *in, int rounds, double until,
+                              sum *s) { /* NOLINT(misc-no-recursion) */
+    const double lap = s->lap[rounds - 1];
+    const sum before = *s;
+    /* The lap is measured from its start, so that rounding does not grow with the skipped length.
+     */
+    s->radiance = s->depth = s->ray.skipped = 0;
+    PNBCI_TRY(follow_to(in, rounds - 1, s->ray.path + lap, s));
+    s->ray.skipped += before.ray.skipped;
+    if (s->passed > FAINTEST && s->volumes > VOLUMES_IN_FULL) {
+        const double left = until - s->ray.skipped - s->ray.path;
+        const double laps =
+            fmax(floor(fmin(stands_for(in, s, &before.ray, rounds), left) / lap), 0);
+        s->radiance *=
+            (1 + laps) * pnbci_mean_survival((1 + laps) * s->depth) / pnbci_mean_survival(s->depth);
+        s->passed *= pnbci_survival(laps * s->depth);
+        s->depth *= 1 + laps;
+        pnbci_ray_skip(&s->ray, laps * lap);
+    }
+    s->radiance += before.radiance;
+    s->depth += before.depth;
+    return PNBC_OK;
+}
+
+static pnbc_status follow(const integrator *in, sum *s) {
+    const double outside = s->radiance;
+    const bool closed = is_closed(in, &s->ray);
+    find_laps(in, s);
+    if (!closed || s->rounds == 0)
+        PNBCI_TRY(follow_to(in, s->rounds, INFINITY, s));
+    for (int laps = 0;
+         s->rounds > 0 && s->passed > FAINTEST && (s->depth > 0 || laps < LONGEST_ORBIT);
+         laps += s->volumes > VOLUMES_IN_FULL)
+        PNBCI_TRY(follow_lap(in, s->rounds, INFINITY, s));
+    return s->passed > FAINTEST && s->radiance != outside ? trapped() : PNBC_OK;
+}
+
+/* ---- From the observer to the box ---- */
+
+/* A view along a face is the last of those from outside, unless the wall lets nothing out. */
+static void graze(const integrator *in, const double unit[3], pnbci_sight *sight) {
+    const pnbci_layout *layout = &in->medium.layout;
+    for (int face = 0; face < PNBCI_FACES; face++) {
+        const int dim = face / 2, side = face % 2;
+        if (!in->problem->face[dim][side] ||
+            !pnbci_sight_grazes(layout, sight, dim, side, unit[layout->dim[dim].axis]))
+            continue;
+        const pnbci_boundary *wall = wall_of(in, dim, side);
+        if (wall->wall == PNBC_WALL_FRESNEL ||
+            (wall->wall != PNBC_WALL_VACUUM && wall->parameter < 1)) {
+            sight->dim = dim;
+            sight->side = side;
+            sight->direction[dim] = side ? -0.0 : 0.0;
+        }
+    }
 }
 
 /* An observer outside sees what the face lets out, and on a refracting one the mirrored inflow.
  * Turns the direction of the sight into that inside. */
 static pnbc_status look_in(const integrator *in, pnbci_sight *sight, sum *s) {
-    const int dim = sight->dim, side = sight->direction[dim] < 0;
+    const int dim = sight->dim, side = sight->side;
     const pnbci_boundary *wall = wall_of(in, dim, side);
     const double index = index_of(wall);
     double incoming[3];
@@ -207,6 +342,7 @@ static pnbc_status radiance_of(const integrator *in, const double point[3], cons
     PNBCI_TRY(pnbci_unit_vector("a direction", (double[]){-given[0], -given[1], -given[2]}, unit));
     pnbci_ray_direction(layout, unit, direction);
     pnbci_sight sight = pnbci_sight_of(layout, point, direction);
+    graze(in, unit, &sight);
     sum s = {.passed = sight.meets};
     if (sight.meets && sight.dim >= 0)
         PNBCI_TRY(look_in(in, &sight, &s));
@@ -225,7 +361,8 @@ static pnbc_status integrate_all(integrator *in, const double *u, const double *
                                  const double *directions, int64_t count, double **sums) {
     const pnbci_problem *problem = in->problem;
     PNBCI_TRY(pnbci_ray_medium_init(&in->medium, problem));
-    PNBCI_TRY(pnbci_emission_create(problem, in->coefficients, u, &in->pool, &in->emission));
+    PNBCI_TRY(
+        pnbci_emission_create(problem, &in->medium, in->coefficients, u, &in->pool, &in->emission));
     PNBCI_TRY(PNBCI_POOL_NEW(&in->pool, in->sigma, in->medium.nodes));
     PNBCI_TRY(PNBCI_POOL_NEW(&in->pool, in->density, problem->constituents));
     PNBCI_TRY(PNBCI_POOL_NEW(&in->pool, *sums, count));

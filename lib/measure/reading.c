@@ -24,6 +24,13 @@ pnbci_density_sum pnbci_detector_factor(const pnbci_sampled_detector *sampled,
     return factor;
 }
 
+static pnbci_quantity flux_of(const pnbci_sampled_detector *s,
+                              const pnbci_coefficients *coefficients, int parts, const double *u) {
+    pnbci_quantity flux = pnbci_flux_of(s->problem, coefficients, parts, u);
+    flux.collisions = pnbci_counts_collisions(s);
+    return flux;
+}
+
 /* The detector's rows, or none if that flux is 0. */
 static int64_t rows_with(const pnbci_sampled_detector *s, const pnbci_quantity *flux) {
     return flux->u || (flux->beams && flux->beams->beams > 0) ? s->rows : 0;
@@ -37,7 +44,7 @@ static bool takes(int parts, const pnbci_detector_term *term) {
 static double apply(const pnbci_sampled_detector *s, const pnbci_coefficients *coefficients,
                     int parts, const double *u, double scale, double *map) {
     const pnbci_layout *layout = &s->problem->layout;
-    const pnbci_quantity flux = pnbci_flux_of(s->problem, coefficients, parts, u);
+    const pnbci_quantity flux = flux_of(s, coefficients, parts, u);
     const pnbci_density_sum factor = pnbci_detector_factor(s, &coefficients->rates, scale);
     const int64_t count = layout->family[0].count[0];
     double *values = map ? map : s->values, total = 0;
@@ -145,6 +152,7 @@ static row_weights weigh_row(const pnbci_sampled_detector *s, const pnbci_densit
 void pnbci_detector_seed_beams(const pnbci_sampled_detector *sampled,
                                const pnbci_coefficients *coefficients, double scale,
                                pnbci_uncollided_transpose *const *transposes) {
+    const pnbci_flux_kind kind = pnbci_counts_collisions(sampled) ? PNBCI_COLLIDING : PNBCI_SCALAR;
     const pnbci_density_sum factor = pnbci_detector_factor(sampled, &coefficients->rates, scale);
     for (int64_t row = 0; row < sampled->rows; row++) {
         const pnbci_span span = sampled->support[row];
@@ -152,8 +160,9 @@ void pnbci_detector_seed_beams(const pnbci_sampled_detector *sampled,
         for (int64_t i = 0; i < span.count; i++)
             own.weight[i] *= own.factor[i];
         for (int b = 0; span.count > 0 && b < coefficients->beams; b++)
-            pnbci_uncollided_seed_flux(sampled->problem, transposes[b], 0, row, span.first,
-                                       span.count, own.weight);
+            pnbci_uncollided_seed_line(sampled->problem, transposes[b],
+                                       (pnbci_beam_line){kind, 0, row, span.first, span.count},
+                                       own.weight);
     }
     for (int b = 0; sampled->detector->kind->seed_beam && b < coefficients->beams; b++)
         sampled->detector->kind->seed_beam(sampled, coefficients->beam[b], scale, transposes[b]);
@@ -164,7 +173,7 @@ void pnbci_detector_add_derivatives(const pnbci_sampled_detector *sampled,
                                     const double *u, double scale,
                                     const pnbci_detector_derivatives *sums) {
     const pnbci_problem *problem = sampled->problem;
-    const pnbci_quantity flux = pnbci_flux_of(problem, coefficients, parts, u);
+    const pnbci_quantity flux = flux_of(sampled, coefficients, parts, u);
     const pnbci_density_sum factor = pnbci_detector_factor(sampled, &coefficients->rates, scale);
     double *values = sampled->lines;
     for (int64_t row = 0; row < rows_with(sampled, &flux); row++) {

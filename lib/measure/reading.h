@@ -10,6 +10,12 @@
  * what inflow and uncollided beams give directly. */
 enum { PNBCI_READ_EVEN = 1, PNBCI_READ_ODD = 2, PNBCI_READ_SOURCES = 4, PNBCI_READ_ALL = 7 };
 
+/* The `collisions` of quantity.h. */
+static inline bool pnbci_counts_collisions(const pnbci_sampled_detector *sampled) {
+    return sampled->detector->quantity == PNBC_QUANTITY_ABSORPTION ||
+           sampled->detector->material >= 0;
+}
+
 /* Those parts of the scalar flux. */
 static inline pnbci_quantity pnbci_flux_of(const pnbci_problem *problem,
                                            const pnbci_coefficients *coefficients, int parts,

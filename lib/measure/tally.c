@@ -40,6 +40,7 @@ typedef struct {
     const pnbci_lag *lag; /* NULL, or it multiplies the flux */
     share *share;         /* by detector */
     bool counts;
+    bool collisions; /* which of their two fluxes the beams give, and so which detectors read */
 } sample;
 
 struct pnbci_tally {
@@ -83,6 +84,12 @@ static void add_weights(sample *s, int index, double sign, int parts, const pnbc
     }
 }
 
+static bool reads_flux(const sample *s, int d, int64_t row) {
+    const pnbci_sampled_detector *sampled = &s->tally->accounts[d].sampled;
+    return s->share[d].counts && row < sampled->rows &&
+           (!(s->parts & PNBCI_READ_SOURCES) || s->collisions == pnbci_counts_collisions(sampled));
+}
+
 /* The scratch lines of a thread. */
 typedef struct {
     double *flux, *factor;
@@ -121,7 +128,7 @@ static void add_row_sums(const sample *s, int c, int64_t row, const lines *own) 
     double plain = 0;
     for (int d = 0; d < s->tally->count; d++) {
         const account *a = &s->tally->accounts[d];
-        if (!s->share[d].counts || row >= a->sampled.rows || s->tally->integrals[d].mapped)
+        if (!reads_flux(s, d, row) || s->tally->integrals[d].mapped)
             continue;
         const pnbci_density_sum *sum = &s->share[d].factor;
         const double factor = c < 0 ? pnbci_density_sum_uniform(problem, sum) : sum->per_density[c];
@@ -144,7 +151,7 @@ static void add_flux_row(const sample *s, const double *u, int64_t row, int thre
     bool wanted = false;
     for (int d = 0; d < tally->count && !wanted; d++) {
         const pnbci_sampled_detector *sampled = &tally->accounts[d].sampled;
-        wanted = s->share[d].counts && row < sampled->rows && sampled->support[row].count > 0;
+        wanted = reads_flux(s, d, row) && sampled->support[row].count > 0;
     }
     if (!wanted)
         return;
@@ -152,7 +159,8 @@ static void add_flux_row(const sample *s, const double *u, int64_t row, int thre
     const double *norm = problem->layout.dim[0].norm[PNBC_EVEN];
     double *scratch = tally->lines + 3 * pnbci_padded(count) * thread;
     const lines own = {scratch, scratch + count, tally->mixed ? scratch + 2 * count : NULL};
-    const pnbci_quantity flux = pnbci_flux_of(problem, s->coefficients, s->parts, u);
+    pnbci_quantity flux = pnbci_flux_of(problem, s->coefficients, s->parts, u);
+    flux.collisions = s->collisions;
     pnbci_quantity_line(&flux, row, (pnbci_span){0, count}, own.flux);
     if (s->lag)
         pnbci_lag_multiply(problem, *s->lag, row, own.flux, own.factor);
@@ -162,8 +170,7 @@ static void add_flux_row(const sample *s, const double *u, int64_t row, int thre
             own.normed[i] = norm[i] * own.flux[i];
     }
     for (int d = 0; d < tally->count; d++)
-        if (s->share[d].counts && tally->integrals[d].mapped &&
-            row < tally->accounts[d].sampled.rows)
+        if (reads_flux(s, d, row) && tally->integrals[d].mapped)
             add_to_map(&tally->accounts[d].sampled, &s->share[d].factor, row, &own,
                        tally->integrals[d].map);
     for (int c = -1; c < problem->constituents; c++)
@@ -209,8 +216,10 @@ static void read_state(sample *s, bool flux_alone) {
 
 static void read_sources(pnbci_tally *tally) {
     sample *s = &tally->sources;
-    if (s->counts && s->coefficients->beams > 0)
+    for (int n = 0; n < 2 && s->counts && s->coefficients->beams > 0; n++) {
+        s->collisions = n;
         read_state(s, true);
+    }
     for (int d = 0; d < tally->count; d++) {
         const account *a = &tally->accounts[d];
         const pnbci_detector_kind *kind = a->sampled.detector->kind;

@@ -124,7 +124,17 @@ static void leave_peak_out(const pnbc_material *material, double *moments, int64
     const double forward = forward_fraction(material, count - 2, moments);
     for (int64_t l = 0; l < count; l++)
         moments[l] -= forward;
-    *phase = (pnbci_phase){phase->scattering, moments, count, 0};
+    *phase = (pnbci_phase){.scattering = phase->scattering, .moments = moments, .count = count};
+}
+
+/* The moments of Henyey and Greenstein's kernel are followed down by 1e-10. One that needs more
+ * than MOST_DEGREES for that is taken for a delta function. */
+static int64_t degrees_of_peak(const pnbci_phase *phase, int degree) {
+    enum { MOST_DEGREES = 250000 };
+    if (phase->count > 0)
+        return phase->count > degree + 2 ? phase->count : 0;
+    const double fall = -log(1e-10), rate = -log(fabs(phase->g));
+    return rate * MOST_DEGREES > fall ? degree + 2 + (int64_t)(fall / rate) : 0;
 }
 
 pnbc_status pnbci_material_phase(const pnbc_material *material, int degree, double t,
@@ -141,8 +151,9 @@ pnbc_status pnbci_material_phase(const pnbc_material *material, int degree, doub
         PNBCI_TRY(call(material, t, count, moments, &sigma));
     else if (material->table.data)
         PNBCI_TRY(look_up(material, t, count, moments, &sigma));
-    *phase =
-        (pnbci_phase){sigma.scattering, material->legendre, material->legendre_count, material->g};
+    *phase = (pnbci_phase){sigma.scattering, material->legendre, material->legendre_count,
+                           material->g, 0};
+    const bool peaked = material->delta_m && forward_fraction(material, degree, moments) > 0;
     if (tabulated || memcmp(moments, moments + count, (size_t)count * sizeof *moments) != 0) {
         leave_peak_out(material, moments, count, phase);
     } else if (material->delta_m && material->legendre_count >= count) {
@@ -150,7 +161,13 @@ pnbc_status pnbci_material_phase(const pnbc_material *material, int degree, doub
         memcpy(moments, material->legendre, (size_t)material->legendre_count * sizeof *moments);
         leave_peak_out(material, moments, material->legendre_count, phase);
     }
+    if (peaked)
+        phase->peak_degrees = degrees_of_peak(phase, degree);
     return PNBC_OK;
+}
+
+double pnbci_phase_moment(const pnbci_phase *phase, int64_t l) {
+    return phase->scattering * (phase->count > 0 ? phase->moments[l] : pow(phase->g, (double)l));
 }
 
 double pnbci_phase_value(const pnbci_phase *phase, double cosine) {

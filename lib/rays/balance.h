@@ -58,4 +58,16 @@ static inline double pnbci_balance_factor_slope(const pnbci_balance *balance, do
     return balance->even ? 0 : balance->excess * (0.5 / (0.5 + width)) / (0.5 + width);
 }
 
+/* On a stretched axis the quadrature misses even the collisions in a trace of matter, by an amount
+ * that depends on where that lies. The factor then does not tend to 1 as the ray thins, and its
+ * derivative has no bound. The collisions need it all the same, but the scalar flux that is read
+ * takes only this part of its correction, for a ray that loses the share `lost` of itself. */
+static inline double pnbci_balance_part(double lost) {
+    return lost < 0.5 ? 4 * lost * lost * (3 - 4 * lost) : 1;
+}
+
+static inline double pnbci_balance_part_slope(double lost) {
+    return lost < 0.5 ? 24 * lost * (1 - 2 * lost) : 0;
+}
+
 #endif

@@ -159,6 +159,7 @@ static void follow_rays(lattice *l, double path, bool transposed) {
     for (int64_t r = 0; r < l->rays; r++) {
         pnbci_ray ray = {{l->dim[0].start[r % fast], l->dim[1].start[r / fast % middle],
                           l->dim[2].start[r / fast / middle]},
+                         0,
                          0};
         while (ray.path < path && pnbci_ray_face(&ray) < 0) {
             const double from = ray.path;

@@ -86,6 +86,62 @@ void pnbci_ray_reflect(pnbci_ray *ray, int dim) {
     enter_volume(axis);
 }
 
+double pnbci_ray_period(const pnbc_sbp *sbp, double cosine) {
+    return (sbp->end[0] == PNBCI_END_PERIODIC ? 1 : 2) * (sbp->high - sbp->low) / fabs(cosine);
+}
+
+void pnbci_ray_skip(pnbci_ray *ray, double length) {
+    ray->skipped += length;
+    for (int d = 0; d < 3; d++) {
+        pnbci_ray_axis *axis = &ray->dim[d];
+        if (!axis->sbp || axis->cosine == 0)
+            continue;
+        axis->next -= fmod(length, pnbci_ray_period(axis->sbp, axis->cosine));
+        while (axis->next < ray->path) {
+            cross_bound(axis);
+            if (axis->at_face)
+                pnbci_ray_reflect(ray, d);
+        }
+    }
+}
+
+pnbci_laps pnbci_laps_start(const pnbci_layout *layout, int dim, const double direction[3],
+                            const double reflectivity[3][2]) {
+    enum { PERIODS = 8 };
+    double longest = 0;
+    int moves = 0;
+    for (int d = 0; d < layout->dims; d++) {
+        const pnbc_sbp *sbp = layout->dim[d].sbp;
+        if (d == dim || direction[d] == 0)
+            continue;
+        const bool lossless =
+            sbp->end[0] == PNBCI_END_PERIODIC || reflectivity[d][0] * reflectivity[d][1] == 1;
+        longest = lossless ? fmax(longest, pnbci_ray_period(sbp, direction[d])) : (double)INFINITY;
+        moves++;
+    }
+    return (pnbci_laps){dim,
+                        moves == 0   ? (double)INFINITY
+                        : moves == 1 ? longest
+                                     : PERIODS * longest,
+                        0, 1};
+}
+
+int64_t pnbci_ray_advance_in_laps(pnbci_ray *ray, pnbci_laps *laps, double *length) {
+    if (laps->repeats > 1 && ray->path >= laps->end) {
+        pnbci_ray_skip(ray, (laps->repeats - 1) * laps->length);
+        laps->repeats = 1;
+    }
+    /* It stops short of the layer's bound, which rounding could otherwise carry it across. */
+    const double from = ray->path, room = 0.999 * (ray->dim[laps->dim].next - from);
+    if (laps->repeats == 1 && room > 2 * laps->length) {
+        laps->repeats = floor(room / laps->length);
+        laps->end = from + laps->length;
+    }
+    const int64_t node = pnbci_ray_advance(ray, laps->repeats > 1 ? laps->end : (double)INFINITY);
+    *length = laps->repeats * (ray->path - from);
+    return node;
+}
+
 double pnbci_ray_position(const pnbci_ray_axis *axis, double path) {
     const double x = axis->cosine == 0
                          ? axis->start

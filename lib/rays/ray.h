@@ -25,6 +25,7 @@ typedef struct {
 typedef struct {
     pnbci_ray_axis dim[3];
     double path;
+    double skipped; /* the length that it has gone besides, in pnbci_ray_skip */
 } pnbci_ray;
 
 /* How far apart parallel rays must be to resolve an axis: as its finest cells, but with no more
@@ -50,6 +51,29 @@ int64_t pnbci_ray_advance(pnbci_ray *ray, double limit);
 
 /* Sends it back from the face at which it has stopped. */
 void pnbci_ray_reflect(pnbci_ray *ray, int dim);
+
+/* The path length after which a ray with this cosine repeats itself along an axis, if the ends of
+ * that wrap it or turn it back. */
+double pnbci_ray_period(const pnbc_sbp *sbp, double cosine);
+
+/* Moves it on by any length at once, and turns it back at the faces on the way. */
+void pnbci_ray_skip(pnbci_ray *ray, double length);
+
+/* A grazing ray goes round the box many times within one layer of volumes. It is then followed for
+ * one lap, which stands for the others. */
+typedef struct {
+    int dim;             /* across the layers */
+    double length;       /* of a lap; infinite if the ray does not go round without loss */
+    double end, repeats; /* of the present one */
+} pnbci_laps;
+
+/* The direction is by dimension, and the reflectivity by dimension and side. A lap is one period,
+ * or several if the ray moves along two other dimensions than `dim`. */
+pnbci_laps pnbci_laps_start(const pnbci_layout *layout, int dim, const double direction[3],
+                            const double reflectivity[3][2]);
+
+/* As pnbci_ray_advance. `length` is the path in that volume over all the laps it stands for. */
+int64_t pnbci_ray_advance_in_laps(pnbci_ray *ray, pnbci_laps *laps, double *length);
 
 /* Its coordinate along a present dimension, at a path length up to `next`. */
 double pnbci_ray_position(const pnbci_ray_axis *axis, double path);

@@ -63,6 +63,7 @@ pnbci_sight pnbci_sight_of(const pnbci_layout *layout, const double point[3],
             const int side = sbp->end[direction[d] < 0] == PNBCI_END_CLOSURE ? direction[d] < 0
                                                                              : direction[d] > 0;
             *x = side ? sbp->high : sbp->low;
+            sight.side = side;
             sight.direction[d] = side ? -fabs(direction[d]) : fabs(direction[d]);
         } else {
             *x += enters * direction[d];
@@ -70,4 +71,13 @@ pnbci_sight pnbci_sight_of(const pnbci_layout *layout, const double point[3],
         }
     }
     return sight;
+}
+
+bool pnbci_sight_grazes(const pnbci_layout *layout, const pnbci_sight *sight, int dim, int side,
+                        double given) {
+    const pnbc_sbp *sbp = layout->dim[dim].sbp;
+    return sight->meets && sight->dim < 0 && sight->direction[dim] == 0 &&
+           (side ? given : -given) <= 4 * DBL_EPSILON &&
+           pnbci_within_rounding(sight->point[layout->dim[dim].axis], side ? sbp->high : sbp->low,
+                                 pnbci_position_scale(sbp->low, sbp->high));
 }

@@ -122,24 +122,23 @@ static pnbc_status lay_axis(pnbci_tube_axis *axis, int dims, double *steps_per_d
 }
 
 /* Cuts the leading dimension at the bounds of both parities and at the odd nodes. */
-static pnbc_status list_stretches(pnbci_tubes *tubes, double steps_per_depth, pnbci_pool *pool) {
+static pnbc_status list_stretches(pnbci_tubes *tubes, pnbci_pool *pool) {
     const pnbc_sbp *sbp = tubes->sbp;
     const int64_t odds = sbp->count[PNBC_ODD];
     PNBCI_TRY(PNBCI_POOL_NEW(pool, tubes->stretch, sbp->count[PNBC_EVEN] + 3 * odds + 2));
     int64_t even = 0, odd = sbp->end[0] == PNBCI_END_MIRROR ? -1 : 0, plane = 0;
     for (double x = sbp->low; x < sbp->high || plane < odds;) {
         if (plane < odds && sbp->node[PNBC_ODD][plane] <= x) {
-            tubes->stretch[tubes->stretches++] = (pnbci_stretch){x, x, {-1, plane++}, 1};
+            tubes->stretch[tubes->stretches++] = (pnbci_stretch){x, x, {-1, plane++}};
             continue;
         }
         const double ends[2] = {sbp->bound[PNBC_EVEN][even + 1],
                                 odd < odds ? sbp->bound[PNBC_ODD][odd + 1] : sbp->high};
         const double high =
             fmin(fmin(ends[0], ends[1]), plane < odds ? sbp->node[PNBC_ODD][plane] : sbp->high);
-        const double steps = fmin((high - x) * steps_per_depth, 1e18);
         if (high > x)
             tubes->stretch[tubes->stretches++] =
-                (pnbci_stretch){x, high, {even, odd < odds ? odd : -1}, 1 + (int64_t)steps};
+                (pnbci_stretch){x, high, {even, odd < odds ? odd : -1}};
         even += ends[0] <= high;
         odd += ends[1] <= high;
         x = high;
@@ -148,7 +147,7 @@ static pnbc_status list_stretches(pnbci_tubes *tubes, double steps_per_depth, pn
 }
 
 pnbc_status pnbci_tubes_init(pnbci_tubes *tubes, const pnbci_problem *problem, int dim,
-                             const double direction[3], double reflectivity[3][2],
+                             const double direction[3], const double reflectivity[3][2],
                              pnbci_pool *pool) {
     PNBCI_TRY(pnbci_ray_medium_init(&tubes->medium, problem));
     const pnbci_layout *layout = &tubes->medium.layout;
@@ -157,7 +156,7 @@ pnbc_status pnbci_tubes_init(pnbci_tubes *tubes, const pnbci_problem *problem, i
     tubes->side = direction[dim] < 0;
     tubes->mu = fabs(direction[dim]);
     memcpy(tubes->reflectivity, reflectivity[dim], sizeof tubes->reflectivity);
-    double steps_per_depth = 0;
+    tubes->lap = pnbci_laps_start(layout, dim, direction, reflectivity).length * tubes->mu;
     for (int a = 0; a < 2; a++) {
         const int d = a == 0 ? dim == 0 : dim == 2 ? 1 : 2, ahead = direction[d] >= 0;
         const pnbc_sbp *sbp = layout->dim[d].sbp;
@@ -167,10 +166,10 @@ pnbc_status pnbci_tubes_init(pnbci_tubes *tubes, const pnbci_problem *problem, i
                               .ahead = ahead,
                               .slope = sbp ? fabs(direction[d]) / tubes->mu : 0,
                               .reflectivity = {reflectivity[d][ahead], reflectivity[d][!ahead]}};
-        PNBCI_TRY(lay_axis(&tubes->across[a], layout->dims, &steps_per_depth, pool));
+        PNBCI_TRY(lay_axis(&tubes->across[a], layout->dims, &tubes->steps_per_depth, pool));
     }
     tubes->count = tubes->across[0].count * tubes->across[1].count;
-    return list_stretches(tubes, steps_per_depth, pool);
+    return list_stretches(tubes, pool);
 }
 
 static pnbc_status allocate_overlaps(const pnbci_tube_axis *axis, pnbci_overlaps *onto,
@@ -424,12 +423,14 @@ static bool attenuate(pnbci_march *march) {
 static void start_pass(pnbci_march *march, int pass) {
     march->pass = pass;
     march->falling = (march->tubes->side + pass) % 2;
-    march->stretches_done = march->steps_done = march->steps_of_pass = 0;
+    march->stretches_done = march->steps_of_pass = 0;
 }
 
 void pnbci_march_start(pnbci_march *march, const double *sigma) {
     march->sigma = sigma;
-    march->travelled = 0;
+    march->slid[0] = march->slid[1] = march->depth_left = 0;
+    march->steps_left = 0;
+    march->repeats = march->brightest = 1;
     march->trapped = false;
     for (int64_t t = 0; t < march->tubes->count; t++)
         march->after[t] = 1;
@@ -449,29 +450,66 @@ static bool turn(pnbci_march *march) {
     if (most <= PNBCI_NEGLIGIBLE)
         return false;
     start_pass(march, march->pass + 1);
+    march->brightest = most;
     /* The rate of loss so far tells early that the most passes will not do. */
     march->trapped = march->pass >= PNBCI_MOST_PASSES / 100 &&
                      log(most) * PNBCI_MOST_PASSES > log(PNBCI_NEGLIGIBLE) * march->pass;
     return !march->trapped;
 }
 
+/* How many laps the next may stand for. The tubes fade in the course of it by what they lose in
+ * all of them, which shifts their flux sideways; so that must be little, unless they are faint. */
+static double most_repeats(const pnbci_march *march) {
+    const pnbci_tubes *tubes = march->tubes;
+    const layer_view v = view_layer(march);
+    double sigma = 0, brightest = FAINT;
+    for (int64_t j = 0; j < v.count[1]; j++)
+        for (int64_t i = 0; i < v.count[0]; i++)
+            sigma = fmax(sigma, march->sigma[v.first + i * v.fast + j * v.slow]);
+    for (int64_t t = 0; t < tubes->count; t++)
+        brightest = fmax(brightest, march->after[t]);
+    const double laps = march->depth_left / tubes->lap, depth = sigma * tubes->lap / tubes->mu;
+    const double most_depth = 0.02 / sqrt(brightest);
+    return fmax(floor(laps * depth > most_depth ? most_depth / depth : laps), 1);
+}
+
+/* False at the end of the last pass. */
+static bool start_leg(pnbci_march *march) {
+    const pnbci_tubes *tubes = march->tubes;
+    for (int a = 0; a < 2 && march->repeats > 1; a++) {
+        const pnbci_tube_axis *axis = &tubes->across[a];
+        if (axis->slope > 0) /* past the laps that the last leg stood for */
+            march->slid[a] = fmod(march->slid[a] + (march->repeats - 1) * tubes->lap,
+                                  2 * axis->length / axis->slope);
+    }
+    if (march->depth_left <= 0) {
+        if (march->stretches_done == tubes->stretches && !turn(march))
+            return false;
+        const int64_t n = march->stretches_done++;
+        march->stretch = &tubes->stretch[march->falling ? tubes->stretches - 1 - n : n];
+        march->depth_left = march->stretch->high - march->stretch->low;
+    }
+    const bool laps = march->depth_left >= 2 * tubes->lap;
+    const double depth = laps ? tubes->lap : march->depth_left;
+    march->repeats = laps ? most_repeats(march) : 1;
+    march->depth_left -= march->repeats * depth;
+    march->steps_left = 1 + (int64_t)fmin(depth * tubes->steps_per_depth, 1e18);
+    march->slide = depth / (double)march->steps_left;
+    march->length = march->repeats * march->slide;
+    return true;
+}
+
 bool pnbci_march_step(pnbci_march *march) {
     const pnbci_tubes *tubes = march->tubes;
-    if (march->stretches_done == tubes->stretches && !turn(march))
+    if (march->steps_left == 0 && !start_leg(march))
         return false;
+    march->steps_left--;
     march->trapped = ++march->steps_of_pass > PNBCI_MOST_CROSSINGS;
-    const pnbci_stretch *stretch = march->stretch =
-        &tubes->stretch[march->falling ? tubes->stretches - 1 - march->stretches_done
-                                       : march->stretches_done];
-    const double from = march->travelled;
-    march->length = (stretch->high - stretch->low) / (double)stretch->steps;
-    march->travelled += march->length;
-    if (++march->steps_done == stretch->steps) {
-        march->steps_done = 0;
-        march->stretches_done++;
-    }
-    for (int a = 0; a < 2; a++)
+    for (int a = 0; a < 2; a++) {
+        const double from = march->slid[a];
+        march->slid[a] += march->slide;
         if (tubes->across[a].slope > 0 || from == 0)
-            move_across(&tubes->across[a], from, march->travelled, &march->across[a]);
+            move_across(&tubes->across[a], from, march->slid[a], &march->across[a]);
+    }
     return !march->trapped && attenuate(march);
 }

@@ -6,7 +6,10 @@
  * box, so a wide one has no stripes. The work is proportional to the number of nodes.
  *
  * Past a side, a tube goes on through the image of the box, weighted by what the side reflects.
- * Pass 0 is the way in, and each reflection at an end of the leading dimension starts another. */
+ * Pass 0 is the way in, and each reflection at an end of the leading dimension starts another.
+ *
+ * Grazing tubes go round a periodic or mirrored box many times within one layer. While they lose
+ * little in a lap, they are followed for one lap that stands for many. */
 #ifndef PNBCI_RAYS_TUBES_H
 #define PNBCI_RAYS_TUBES_H
 
@@ -40,7 +43,6 @@ typedef struct {
 typedef struct {
     double low, high;
     int64_t layer[2]; /* by parity; -1 for none */
-    int64_t steps;
 } pnbci_stretch;
 
 typedef struct {
@@ -49,6 +51,8 @@ typedef struct {
     int dim, side;          /* of the face where they start */
     double reflectivity[2]; /* of that dimension's ends, by side */
     double mu;
+    double steps_per_depth;
+    double lap; /* the depth over which they go round the box without loss; or infinite */
     pnbci_tube_axis across[2]; /* in the order of pnbci_face_index */
     int64_t count;
     pnbci_stretch *stretch; /* in rising order */
@@ -58,7 +62,7 @@ typedef struct {
 /* `direction` is by dimension, and `reflectivity` by dimension and side. Release the medium of
  * zeroed tubes even if this fails. */
 pnbc_status pnbci_tubes_init(pnbci_tubes *tubes, const pnbci_problem *problem, int dim,
-                             const double direction[3], double reflectivity[3][2],
+                             const double direction[3], const double reflectivity[3][2],
                              pnbci_pool *pool);
 
 /* Where the tubes' contents go along a lateral dimension. */
@@ -91,9 +95,15 @@ typedef struct {
     const double *sigma; /* at the nodes of the medium */
     int pass;
     bool falling, trapped;
-    int64_t stretches_done, steps_done, steps_of_pass;
+    int64_t stretches_done, steps_of_pass;
     const pnbci_stretch *stretch;
-    double length, travelled; /* along the leading dimension: of the step, and up to its end */
+    /* A stretch is crossed in legs of equal steps. All but the last are laps. */
+    int64_t steps_left;
+    double depth_left;    /* of the stretch, after this leg */
+    double repeats;       /* the laps that this leg stands for */
+    double slide, length; /* the depth over which a step moves sideways, and `repeats` times that */
+    double slid[2];       /* by lateral dimension: the sum of the former */
+    double brightest;     /* the largest share of a tube that started this pass */
     pnbci_tube_motion across[2];
     /* By tube: its mean cross section, the optical depth of the step, its intensity before and
      * after it, and the mean of that. */

@@ -77,7 +77,19 @@ static pnbc_material *peaked_material(int way) {
     return material;
 }
 
-/* With a state of zeros, the radiance is that of single scattering. */
+/* Straight along a beam that has crossed this scattering depth, per unit of its flux under delta-M
+ * at P3: single scattering by the rest of the kernel, and all orders by its peak. */
+static double behind_the_peak(double depth) {
+    const double peak = depth * pow(0.85, 4);
+    double sum = 0;
+    for (int l = 0; l < MOMENTS; l++) {
+        const double moment = depth * pow(0.85, l), in_peak = fmin(moment, peak);
+        sum += (2 * l + 1) * (moment - in_peak + exp(-peak) * expm1(in_peak)) / (4 * PI);
+    }
+    return sum;
+}
+
+/* With a state of zeros, the radiance is that of single scattering, but for the forward peak. */
 static void test_first_collisions_have_the_whole_phase_function(void **state) {
     (void)state;
     const double sigma = 2.5 - 2 * pow(0.85, 4), mu0 = 0.6;
@@ -92,7 +104,7 @@ static void test_first_collisions_have_the_whole_phase_function(void **state) {
         double *u = zero_state(rhs);
         const double back = henyey_greenstein(0.85, 0.8 * 0.36 - 0.6 * 0.8) * 2 / sigma /
                             (mu0 + 0.8) * -expm1(-sigma * (1 / mu0 + 1 / 0.8));
-        const double forward = henyey_greenstein(0.85, 1) * 2 / (mu0 * mu0) * exp(-sigma / mu0);
+        const double forward = behind_the_peak(2 / mu0) / mu0 * exp(-sigma / mu0);
         assert_close(radiance(rhs, u, (double[]){7, -3, -2}, (double[]){0.36, 0.48, -0.8}) / back,
                      1, 2e-4);
         assert_close(radiance(rhs, u, (double[]){0, 0, 1}, (double[]){4, 0, 3}) / forward, 1, 2e-4);
@@ -350,6 +362,116 @@ static void test_endless_rays_and_refusals(void **state) {
     pnbc_rhs_destroy(rhs);
 }
 
+/* The small-angle sum over all orders, through two layers with different peaks, under a slanted
+ * sun, and in a box as in a slab. */
+static void test_the_aureole_has_all_orders_of_scattering(void **state) {
+    (void)state;
+    enum { DEGREES = 500 };
+    const double mu0 = 0.8, width[2] = {60, 110}, depth[2] = {1, 1.4};
+    double moments[2][DEGREES];
+    for (int box = 0; box < 2; box++) {
+        pnbc_rhs *rhs =
+            box_on(15, PNBC_MOMENTS_ALL, box ? axis_create(AXIS_PERIODIC, 2, 4, 0, 9) : NULL, NULL,
+                   axis_create(AXIS_OPEN, 2, 24, 0, 1));
+        for (int c = 0; c < 2; c++) {
+            pnbc_material *material = NULL;
+            pnbc_field *layer = NULL;
+            for (int l = 0; l < DEGREES; l++)
+                moments[c][l] = (exp(-l * l / (width[c] * width[c])) + pow(0.6, l)) / 2;
+            assert_ok(pnbc_material_create(0, 2 * depth[c], &material));
+            assert_ok(pnbc_material_set_legendre(material, moments[c], DEGREES));
+            assert_ok(pnbc_material_set_delta_m(material, 1));
+            assert_ok(pnbc_field_create(0, &layer));
+            assert_ok(pnbc_field_set_box(layer, (double[]){-1, 0, 0.5 * c},
+                                         (double[]){10, 0, 0.5 * c + 0.5}, 1));
+            assert_ok(pnbc_rhs_add_material(rhs, material, layer));
+            pnbc_field_destroy(layer);
+            pnbc_material_destroy(material);
+        }
+        add_unit_beam(rhs, top, mu0);
+        double *u = settle(rhs);
+        for (int degrees = 0; degrees < 3; degrees++) {
+            const double angle = degrees * PI / 180, x = cos(angle);
+            double sum = 0, below = 0, legendre = 1;
+            for (int l = 0; l < DEGREES; l++) {
+                const double above = ((2 * l + 1) * x * legendre - l * below) / (l + 1);
+                sum += (2 * l + 1) * legendre *
+                       expm1((depth[0] * moments[0][l] + depth[1] * moments[1][l]) / mu0);
+                below = legendre;
+                legendre = above;
+            }
+            const double right = sum * exp(-(depth[0] + depth[1]) / mu0) / (4 * PI * mu0);
+            const double view[3] = {0.6 * x, sin(angle), mu0 * x};
+            assert_close(radiance(rhs, u, (double[]){1, 0, 1}, view) / right, 1, 0.02);
+        }
+        free(u);
+        pnbc_rhs_destroy(rhs);
+    }
+}
+
+/* Over a black body the radiance is the emissivity, right up to a view along the face. */
+static void test_a_view_along_a_face_is_from_outside(void **state) {
+    (void)state;
+    const struct {
+        pnbc_wall wall;
+        double parameter, emissivity;
+    } cases[] = {{PNBC_WALL_FRESNEL, 1.5, 0},   {PNBC_WALL_FRESNEL, 0.8, 0},
+                 {PNBC_WALL_FRESNEL, 1, 1},     {PNBC_WALL_SPECULAR, 0.3, 0.7},
+                 {PNBC_WALL_LAMBERT, 0.4, 0.6}, {PNBC_WALL_VACUUM, 0, 1}};
+    const double outward[] = {1e-6, 1e-7, 6e-17, 0, -6e-17};
+    for (int n = 0; n < 2 * COUNT(cases); n++) {
+        pnbc_rhs *rhs = slab(3, PNBC_MOMENTS_ALL);
+        pnbc_source *heat = glow(100);
+        assert_ok(pnbc_rhs_set_wall(rhs, n % 2 ? bottom : top, cases[n / 2].wall,
+                                    cases[n / 2].parameter));
+        add_scatterer(rhs, 100, 0, 0, NULL);
+        assert_ok(pnbc_rhs_add_source(rhs, heat));
+        double *u = zero_state(rhs);
+        const double point[3] = {0, 0, n % 2}, sign = n % 2 ? 1 : -1;
+        for (int k = 0; k < COUNT(outward); k++)
+            assert_close(radiance(rhs, u, point, (double[]){1, 0, sign * outward[k]}),
+                         cases[n / 2].emissivity, 1e-5);
+        assert_close(radiance(rhs, u, point, (double[]){1, 0, -sign * 1e-8}), 1, 1e-12);
+        free(u);
+        pnbc_source_destroy(heat);
+        pnbc_rhs_destroy(rhs);
+    }
+}
+
+/* Thin air that glows in one quarter of a box without sides. A level ray sees the mean source over
+ * the mean cross section, and one that rises sees that times what the air absorbs on its way. */
+static void test_level_rays_go_round_the_box(void **state) {
+    (void)state;
+    const double views[][3] = {
+        {1, 0, 0}, {1, 0, 1e-6}, {1, 0.7313, 0}, {1, 1e-4, 0}, {0.4142, -1, -1e-6}};
+    for (int n = 0; n < 3 * COUNT(views); n++) {
+        const axis_kind sides = n % 3 == 0 ? AXIS_PERIODIC : n % 3 == 1 ? AXIS_MIRRORS : AXIS_OPEN;
+        const double *view = views[n / 3], sigma = view[2] == 0 && n % 2 ? 1e-13 : 1e-6;
+        pnbc_rhs *rhs =
+            box_on(1, PNBC_MOMENTS_ALL, axis_create(sides, 2, 4, 0, 1),
+                   axis_create(AXIS_PERIODIC, 2, 4, 0, 1), axis_create(AXIS_OPEN, 2, 6, 0, 1));
+        for (pnbc_face face = PNBC_FACE_X_LOW; sides == AXIS_OPEN && face <= PNBC_FACE_X_HIGH;
+             face++)
+            assert_ok(pnbc_rhs_set_wall(rhs, face, PNBC_WALL_SPECULAR, 1));
+        pnbc_field *quarter = NULL;
+        pnbc_source *heat = glow(sigma);
+        assert_ok(pnbc_field_create(0, &quarter));
+        assert_ok(pnbc_field_set_box(quarter, (double[]){0, 0, 0}, (double[]){0.5, 0.5, 1}, 1));
+        assert_ok(pnbc_source_set_profile(heat, quarter));
+        assert_ok(pnbc_rhs_add_source(rhs, heat));
+        add_scatterer(rhs, sigma, 0, 0, NULL);
+        double *u = zero_state(rhs);
+        const double rise = view[2] > 0 ? 0.4 : 0.6, level = hypot(view[0], view[1]);
+        const double absorbed = view[2] == 0 ? 1 : -expm1(-sigma * rise * level / fabs(view[2]));
+        assert_close(radiance(rhs, u, (double[]){0.3, 0.2, 0.4}, view) / absorbed,
+                     view[1] == 0 ? 0.5 : 0.25, view[1] == 0 ? 1e-5 : 3e-3);
+        free(u);
+        pnbc_field_destroy(quarter);
+        pnbc_source_destroy(heat);
+        pnbc_rhs_destroy(rhs);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(test_first_collisions_have_the_whole_phase_function),
@@ -361,6 +483,9 @@ int main(void) {
         cmocka_unit_test(test_an_image_shows_the_shadow_of_a_block),
         cmocka_unit_test(test_mirrors_stand_for_the_whole_box),
         cmocka_unit_test(test_endless_rays_and_refusals),
+        cmocka_unit_test(test_the_aureole_has_all_orders_of_scattering),
+        cmocka_unit_test(test_a_view_along_a_face_is_from_outside),
+        cmocka_unit_test(test_level_rays_go_round_the_box),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -152,6 +152,9 @@ static double filter_exponent(pnbc_filter filter, int order, int l, int degree) 
 pnbc_status pnbc_rhs_set_filter(pnbc_rhs *rhs, pnbc_filter filter, int order, double strength) {
     PNBCI_REQUIRE(rhs);
     PNBCI_TRY(pnbci_agree(&rhs->problem, check_filter(&rhs->problem, filter, order, strength)));
+    rhs->filter.kind = filter;
+    rhs->filter.order = order;
+    rhs->filter.strength = strength;
     const int degree = rhs->problem.system->degree;
     const double top = filter_exponent(filter, order, degree, degree);
     for (int l = 0; l <= degree; l++)

@@ -11,6 +11,11 @@ struct pnbc_rhs {
     pnbci_sources sources;
     pnbci_plan_options options;
     pnbci_plan plan;
+    struct {
+        pnbc_filter kind;
+        int order;
+        double strength;
+    } filter; /* as the caller set it; the problem has only its rates */
 };
 
 /* These three end a setter, unless `status` or anything else fails on any part. The setter then

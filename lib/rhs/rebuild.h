@@ -1,0 +1,19 @@
+/* Building an evaluator again, on another grid and at another degree. */
+#ifndef PNBCI_RHS_REBUILD_H
+#define PNBCI_RHS_REBUILD_H
+
+#include "rhs/rhs.h"
+
+/* Gives PNBC_ERROR_UNSUPPORTED, and names it, if the evaluator holds something that belongs to its
+ * own grid or degree. A new setter is either copied by pnbci_rhs_rebuild or refused here. */
+pnbc_status pnbci_rhs_check_rebuild(const pnbc_rhs *rhs);
+
+/* The highest degree for which the tables of its materials have moments. */
+int pnbci_rhs_most_degree(const pnbc_rhs *rhs);
+
+/* A new evaluator with the walls, materials, sources and options of `rhs`. `axes` has x, y and z of
+ * the same box with the same kinds of ends, or is NULL for those of `rhs`. */
+pnbc_status pnbci_rhs_rebuild(const pnbc_rhs *rhs, int degree, const pnbc_sbp *const axes[3],
+                              pnbc_rhs **copy);
+
+#endif

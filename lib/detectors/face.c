@@ -103,10 +103,12 @@ static const pnbci_detector_kind leaving = {"a detector of what leaves a face", 
 
 pnbc_status pnbc_detector_create_leaving(pnbc_face face, pnbc_detector **detector) {
     PNBCI_TRY(pnbci_check_integer("face", face, PNBC_FACE_X_LOW, PNBC_FACE_Z_HIGH));
-    return pnbci_detector_create((pnbc_detector){&leaving, .face = face}, detector);
+    return pnbci_detector_create((pnbc_detector){&leaving, .face = face, .place = PNBCI_PLACE_FACE},
+                                 detector);
 }
 
 pnbc_status pnbc_detector_create_entering(pnbc_face face, pnbc_detector **detector) {
     PNBCI_TRY(pnbci_check_integer("face", face, PNBC_FACE_X_LOW, PNBC_FACE_Z_HIGH));
-    return pnbci_detector_create((pnbc_detector){&entering, .face = face}, detector);
+    return pnbci_detector_create(
+        (pnbc_detector){&entering, .face = face, .place = PNBCI_PLACE_FACE}, detector);
 }

@@ -150,6 +150,7 @@ pnbc_status pnbc_detector_create_plane(pnbc_face toward, double position,
                                        pnbc_detector **detector) {
     PNBCI_TRY(pnbci_check_integer("toward", toward, PNBC_FACE_X_LOW, PNBC_FACE_Z_HIGH));
     PNBCI_TRY(pnbci_check_finite("position", position));
-    return pnbci_detector_create(
-        (pnbc_detector){&crossing, toward, .parameter[POSITION] = position}, detector);
+    return pnbci_detector_create((pnbc_detector){&crossing, toward, .parameter[POSITION] = position,
+                                                 .place = PNBCI_PLACE_PLANE},
+                                 detector);
 }

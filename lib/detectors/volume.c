@@ -51,7 +51,8 @@ pnbc_status pnbc_detector_create(pnbc_quantity quantity, pnbc_detector **detecto
                           "quantity is %d, a current; it must be the scalar flux, the absorption "
                           "or the particles, and pnbc_detector_create_plane() counts currents",
                           (int)quantity);
-    return pnbci_detector_create((pnbc_detector){&in_volume, .quantity = quantity}, detector);
+    return pnbci_detector_create(
+        (pnbc_detector){&in_volume, .quantity = quantity, .place = PNBCI_PLACE_VOLUME}, detector);
 }
 
 static pnbc_status check_in_volume(const pnbc_detector *detector, const char *what) {

@@ -8,10 +8,20 @@
 
 enum { PNBCI_DETECTOR_PARAMETERS = 12 };
 
+/* Where a detector counts, which is where a grid is graded for it. A plane is parallel to `face`,
+ * at its first parameter. A kind that does not say is refused by a pnbc_study. */
+typedef enum {
+    PNBCI_PLACE_UNKNOWN,
+    PNBCI_PLACE_VOLUME,
+    PNBCI_PLACE_FACE,
+    PNBCI_PLACE_PLANE
+} pnbci_detector_place;
+
 struct pnbc_detector {
     const struct pnbci_detector_kind *kind; /* see sampled_detector.h */
     pnbc_face face;
     double parameter[PNBCI_DETECTOR_PARAMETERS]; /* their meaning is the kind's own */
+    pnbci_detector_place place;
 
     pnbc_field *profile;         /* or NULL */
     pnbc_amplitude_fn amplitude; /* or NULL */

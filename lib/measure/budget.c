@@ -8,28 +8,34 @@
 #include <math.h>
 #include <string.h>
 
-/* One row of the state, for an integral along it. */
+/* Up to PNBCI_RUN nodes of one row, for an integral along them. */
 typedef struct {
     const pnbci_plan *plan;
     const pnbci_coefficients *coefficients;
     int family;
-    int64_t row, length;
+    int64_t row, first, length;
     const double *norm;
-    double *line, *other, *rate; /* scratch */
+    double across; /* the row's own norm */
 } strip;
 
-static strip find_strip(const pnbci_plan *plan, int f, int64_t row) {
-    const pnbci_family *family = &plan->problem->layout.family[f];
-    const int64_t length = family->count[0];
-    const double *norm = plan->problem->layout.dim[0].norm[pnbci_parity(f, 0)];
-    double *lines = plan->scratch->lines;
-    return (strip){plan,           plan->coefficients, f, row, length, norm, lines,
-                   lines + length, lines + 2 * length};
+/* Moves on to the next strip of a family, or to the first if `s` has no length. */
+static bool next_strip(strip *s) {
+    const pnbci_layout *layout = &s->plan->problem->layout;
+    const pnbci_family *family = &layout->family[s->family];
+    s->first += s->length;
+    s->row += s->first / family->count[0];
+    s->first %= family->count[0];
+    if (family->moments == 0 || s->row == pnbci_row_count(family))
+        return false;
+    s->length = pnbci_clamp(family->count[0] - s->first, 0, PNBCI_RUN);
+    s->norm = layout->dim[0].norm[pnbci_parity(s->family, 0)] + s->first;
+    s->across = pnbci_row_norm(layout, s->family, s->row);
+    return true;
 }
 
 static const double *get_line(const strip *s, const double *state, int64_t moment, double *line) {
-    pnbci_line_get(&s->plan->problem->layout.family[s->family], state, s->row, moment, 0, s->length,
-                   line);
+    pnbci_line_get(&s->plan->problem->layout.family[s->family], state, s->row, moment, s->first,
+                   s->length, line);
     return line;
 }
 
@@ -38,25 +44,25 @@ static double relaxed(const strip *s, const double *u) {
     const pnbci_plan *plan = s->plan;
     const pnbci_family *family = &plan->problem->layout.family[s->family];
     const double *coupled = plan->problem->coupled[s->family];
-    double *rate = s->rate, sum = 0;
+    double own[PNBCI_RUN], other[PNBCI_RUN], rate[PNBCI_RUN], sum = 0;
     for (int64_t m = 0; m < family->moments; m++) {
         const int64_t rate_index = pnbci_rate_index(plan->problem, family->first_slot + m);
-        const double *line = get_line(s, u, m, s->line);
+        const double *line = get_line(s, u, m, own);
         pnbci_density_sum_line(plan->problem, &s->coefficients->rates.rate[rate_index], s->family,
-                               s->row, 0, s->length, rate);
+                               s->row, s->first, s->length, rate);
         for (int64_t i = 0; i < s->length; i++)
             rate[i] *= s->norm[i];
         sum += pnbci_weighted_dot(rate, line, line, s->length);
         for (int64_t n = 0; coupled && n < family->moments; n++)
             sum += coupled[n * pnbci_padded(family->moments) + m] *
-                   pnbci_weighted_dot(s->norm, line, get_line(s, u, n, s->other), s->length);
+                   pnbci_weighted_dot(s->norm, line, get_line(s, u, n, other), s->length);
     }
     return sum;
 }
 
 static int list_sources(const strip *s, bool with_beams) {
     const pnbci_family_scratch *own = &s->plan->scratch->family[s->family];
-    return pnbci_row_sources(s->plan->problem, s->coefficients, s->family, s->row, 0,
+    return pnbci_row_sources(s->plan->problem, s->coefficients, s->family, s->row, s->first,
                              with_beams ? own->beam_lines : NULL, own->source_line);
 }
 
@@ -64,21 +70,13 @@ static int list_sources(const strip *s, bool with_beams) {
 static double sourced(const strip *s, int count, int64_t moment, const double *line) {
     const pnbci_source_line *source_line = s->plan->scratch->family[s->family].source_line;
     const double *q = s->coefficients->q;
+    double other[PNBCI_RUN];
     double sum =
-        q ? pnbci_weighted_dot(s->norm, get_line(s, q, moment, s->other), line, s->length) : 0;
+        q ? pnbci_weighted_dot(s->norm, get_line(s, q, moment, other), line, s->length) : 0;
     for (int n = 0; n < count; n++)
         sum += source_line[n].weight[moment] *
-               pnbci_weighted_dot(s->norm, source_line[n].line, line, s->length);
+               pnbci_weighted_dot(s->norm, source_line[n].line + s->first, line, s->length);
     return sum;
-}
-
-static void add_volume_energy(const strip *s, const double *u, double *sums) {
-    const pnbci_plan *plan = s->plan;
-    const double norm = pnbci_row_norm(&plan->problem->layout, s->family, s->row);
-    sums[PNBC_ENERGY_RELAXATION] -= 2 * norm * relaxed(s, u);
-    const int count = list_sources(s, true);
-    for (int64_t m = 0; m < plan->problem->layout.family[s->family].moments; m++)
-        sums[PNBC_ENERGY_SOURCES] += 2 * norm * sourced(s, count, m, get_line(s, u, m, s->line));
 }
 
 static pnbc_status finish(const pnbci_problem *problem, double *sums, int count, double *terms) {
@@ -102,27 +100,26 @@ pnbc_status pnbc_rhs_energy_budget(pnbc_rhs *rhs, double t, const double *u, dou
             sums[PNBC_ENERGY_FACES + face] =
                 pnbci_face_flow(&rhs->plan, coefficients, dim, side, u).energy;
     }
-    for (int f = 0; f < PNBCI_FAMILIES; f++) {
-        const pnbci_family *family = &rhs->problem.layout.family[f];
-        for (int64_t row = 0; family->moments > 0 && row < pnbci_row_count(family); row++) {
-            const strip s = find_strip(&rhs->plan, f, row);
-            add_volume_energy(&s, u, sums);
+    for (int f = 0; f < PNBCI_FAMILIES; f++)
+        for (strip s = {&rhs->plan, coefficients, .family = f}; next_strip(&s);) {
+            double line[PNBCI_RUN];
+            sums[PNBC_ENERGY_RELAXATION] -= 2 * s.across * relaxed(&s, u);
+            const int count = list_sources(&s, true);
+            for (int64_t m = 0; m < rhs->problem.layout.family[f].moments; m++)
+                sums[PNBC_ENERGY_SOURCES] +=
+                    2 * s.across * sourced(&s, count, m, get_line(&s, u, m, line));
         }
-    }
     sums[PNBC_ENERGY_WEIGHT] =
         pnbci_vector_dot_here(&rhs->plan, PNBCI_ALL_DEGREES, &coefficients->rates.m_change, u, u);
     return finish(&rhs->problem, sums, PNBC_ENERGY_TERMS, terms);
 }
 
-static double emitted(const pnbci_plan *plan) {
-    double sum = 0;
-    for (int64_t row = 0; row < pnbci_row_count(&plan->problem->layout.family[0]); row++) {
-        const strip s = find_strip(plan, 0, row);
-        const int count = list_sources(&s, false);
-        for (int64_t i = 0; i < s.length; i++)
-            s.line[i] = 1;
-        sum += pnbci_row_norm(&plan->problem->layout, 0, row) * sourced(&s, count, 0, s.line);
-    }
+static double emitted(const pnbci_plan *plan, const pnbci_coefficients *coefficients) {
+    double ones[PNBCI_RUN], sum = 0;
+    for (int i = 0; i < PNBCI_RUN; i++)
+        ones[i] = 1;
+    for (strip s = {plan, coefficients, .family = 0}; next_strip(&s);)
+        sum += s.across * sourced(&s, list_sources(&s, false), 0, ones);
     return sqrt(4 * PNBCI_PI) * sum;
 }
 
@@ -157,6 +154,6 @@ pnbc_status pnbc_rhs_particle_budget(pnbc_rhs *rhs, double t, const double *u, d
     double sums[PNBC_PARTICLES_TERMS] = {0};
     add_face_currents(&rhs->plan, u, sums);
     sums[PNBC_PARTICLES_ABSORBED] = pnbci_quantity_integral(&absorption);
-    sums[PNBC_PARTICLES_EMITTED] = emitted(&rhs->plan);
+    sums[PNBC_PARTICLES_EMITTED] = emitted(&rhs->plan, rhs->plan.coefficients);
     return finish(&rhs->problem, sums, PNBC_PARTICLES_TERMS, terms);
 }

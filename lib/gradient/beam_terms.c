@@ -10,22 +10,22 @@ void pnbci_beam_terms_release(pnbci_beam_terms *terms) {
     pnbci_pool_free(&terms->pool);
 }
 
-pnbc_status pnbci_beam_terms_start(pnbci_beam_terms *terms, const pnbci_plan *plan) {
+pnbc_status pnbci_beam_terms_init(pnbci_beam_terms *terms, const pnbci_plan *plan,
+                                  const pnbci_coefficients *coefficients) {
     const pnbci_problem *problem = plan->problem;
     const pnbci_family *family = problem->layout.family;
-    pnbci_beam_terms_release(terms);
-    *terms = (pnbci_beam_terms){.plan = plan};
-    if (plan->beams.count == 0)
+    *terms = (pnbci_beam_terms){plan, .beams = coefficients->beams};
+    if (terms->beams == 0)
         return PNBC_OK;
     int64_t g = 0;
     for (int d = 0; d < problem->layout.dims; d++)
         g = pnbci_clamp(pnbci_face_count(family, d) * family[1 << d].moments, g, INT64_MAX);
     PNBCI_TRY(PNBCI_POOL_NEW(&terms->pool, terms->g, g));
     PNBCI_TRY(PNBCI_POOL_NEW(&terms->pool, terms->rows, plan->threads.most * row_scratch(problem)));
-    PNBCI_TRY(PNBCI_POOL_NEW(&terms->pool, terms->transpose, plan->beams.count));
-    for (int b = 0; b < plan->beams.count; b++)
-        PNBCI_TRY(pnbci_uncollided_transpose_create(problem, plan->beams.beam[b], &terms->pool,
-                                                    &terms->transpose[b]));
+    PNBCI_TRY(PNBCI_POOL_NEW(&terms->pool, terms->transpose, terms->beams));
+    for (int b = 0; b < terms->beams; b++)
+        PNBCI_TRY(pnbci_uncollided_transpose_create(problem, coefficients->beam[b]->beam,
+                                                    &terms->pool, &terms->transpose[b]));
     return PNBC_OK;
 }
 
@@ -43,8 +43,10 @@ static bool takes(const product *p, int family) {
            (int)p->degrees >> pnbci_degree_parity(family) & 1;
 }
 
-static void seed_row(const product *p, int f, int64_t row, double *weights) {
+static void seed_row(void *context, int f, int64_t row, int thread) {
+    const product *p = context;
     const pnbci_problem *problem = p->terms->plan->problem;
+    double *weights = p->terms->rows + thread * row_scratch(problem);
     const pnbci_family *family = &problem->layout.family[f];
     const int64_t count = family->count[0];
     const double *norm = problem->layout.dim[0].norm[pnbci_parity(f, 0)];
@@ -66,26 +68,6 @@ static void seed_row(const product *p, int f, int64_t row, double *weights) {
             p->by_density[c].family[f][row * count + i] += local[c * count + i];
 }
 
-static bool has_beams(const pnbci_plan *plan, int family) {
-    for (int b = 0; b < plan->beams.count; b++)
-        if (pnbci_beam_has_family(plan->problem, plan->beams.beam[b], family))
-            return true;
-    return false;
-}
-
-static void seed_collisions(pnbci_thread thread, void *context) {
-    const product *p = context;
-    const pnbci_plan *plan = p->terms->plan;
-    double *scratch = p->terms->rows + thread.index * row_scratch(plan->problem);
-    for (int f = 0; f < PNBCI_FAMILIES; f++) {
-        const int64_t rows = pnbci_row_count(&plan->problem->layout.family[f]);
-        const int64_t end =
-            takes(p, f) && has_beams(plan, f) ? pnbci_partition(thread, rows, 1) : 0;
-        for (int64_t row = pnbci_partition(thread, rows, 0); row < end; row++)
-            seed_row(p, f, row, scratch);
-    }
-}
-
 /* Adds the derivative of one family's term by the g at a node of a face. */
 static void add_by_g(const product *p, int f, int face, int64_t index, double *by_g) {
     const pnbci_problem *problem = p->terms->plan->problem;
@@ -104,11 +86,6 @@ static void add_by_g(const product *p, int f, int face, int64_t index, double *b
                        p->v[at.offset + r * at.pitch];
 }
 
-static bool returns_beams(const pnbci_plan *plan, int face) {
-    return plan->problem->layout.dim[face / 2].face[face % 2] &&
-           pnbci_beams_diffusing_faces(&plan->beams) >> face & 1;
-}
-
 static void seed_wall(const product *p, int face) {
     const int odd = 1 << face / 2;
     const pnbci_family *family = &p->terms->plan->problem->layout.family[odd];
@@ -119,7 +96,7 @@ static void seed_wall(const product *p, int face) {
             if (takes(p, f))
                 add_by_g(p, f, face, n, by_g);
     }
-    for (int b = 0; b < p->terms->plan->beams.count; b++)
+    for (int b = 0; b < p->terms->beams; b++)
         pnbci_uncollided_seed_inflow(p->terms->plan->problem, p->terms->transpose[b], face / 2,
                                      face % 2, p->terms->g);
 }
@@ -129,16 +106,19 @@ void pnbci_beam_terms_add_state(pnbci_beam_terms *terms, const pnbci_coefficient
                                 const pnbci_nodal *by_density) {
     product p = {terms, coefficients, degrees, factor, v, by_density};
     terms->seeded = coefficients;
-    pnbci_parallel_run(terms->plan->threads, seed_collisions, &p);
+    const pnbci_problem *problem = terms->plan->problem;
+    int families = 0, faces = 0;
+    for (int b = 0; b < terms->beams; b++) {
+        const pnbci_beam *beam = coefficients->beam[b]->beam;
+        faces |= pnbci_beam_diffusing_faces(beam);
+        for (int f = 0; f < PNBCI_FAMILIES; f++)
+            families |= pnbci_beam_has_family(problem, beam, f) << f;
+    }
+    pnbci_visit_rows(&problem->layout, terms->plan->threads,
+                     families & pnbci_families_of((int)degrees), seed_row, &p);
     for (int face = 0; face < PNBCI_FACES; face++)
-        if (returns_beams(terms->plan, face))
+        if (faces >> face & 1 && problem->layout.dim[face / 2].face[face % 2])
             seed_wall(&p, face);
-}
-
-void pnbci_beam_terms_add_detector(pnbci_beam_terms *terms, const pnbci_coefficients *coefficients,
-                                   const pnbci_sampled_detector *detector, double factor) {
-    terms->seeded = coefficients;
-    pnbci_detector_seed_beams(detector, coefficients, factor, terms->transpose);
 }
 
 pnbc_status pnbci_beam_terms_reverse(pnbci_beam_terms *terms) {

@@ -10,26 +10,25 @@
 
 typedef struct {
     const pnbci_plan *plan;
-    pnbci_uncollided_transpose **transpose; /* for each of the plan's beams */
+    int beams;
+    pnbci_uncollided_transpose **transpose; /* by beam */
     double *rows;                           /* scratch, by thread */
     double *g;                              /* scratch, for a face */
     const pnbci_coefficients *seeded;       /* with which seeds are waiting; or NULL */
     pnbci_pool pool;
 } pnbci_beam_terms;
 
-/* Starts anew with the plan's beams. The terms are zeroed, or have served before. */
-pnbc_status pnbci_beam_terms_start(pnbci_beam_terms *terms, const pnbci_plan *plan);
+/* For the beams of these coefficients. Release the zeroed terms even if this fails. */
+pnbc_status pnbci_beam_terms_init(pnbci_beam_terms *terms, const pnbci_plan *plan,
+                                  const pnbci_coefficients *coefficients);
 void pnbci_beam_terms_release(pnbci_beam_terms *terms);
 
 /* Seeds factor <v, sources> over some degrees. The first collisions also depend on the densities at
- * their own nodes, which goes to `by_density` unless that is NULL. */
+ * their own nodes, which goes to `by_density` unless that is NULL. What detectors
+ * count is seeded after this, by pnbci_detector_seed_beams. */
 void pnbci_beam_terms_add_state(pnbci_beam_terms *terms, const pnbci_coefficients *coefficients,
                                 pnbci_degrees degrees, double factor, const double *v,
                                 const pnbci_nodal *by_density);
-
-/* Seeds `factor` times what a detector counts. */
-void pnbci_beam_terms_add_detector(pnbci_beam_terms *terms, const pnbci_coefficients *coefficients,
-                                   const pnbci_sampled_detector *detector, double factor);
 
 /* Adds up what has been seeded, before the coefficients change. It may call the amplitudes. */
 pnbc_status pnbci_beam_terms_reverse(pnbci_beam_terms *terms);

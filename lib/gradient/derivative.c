@@ -51,22 +51,6 @@ void pnbci_derivative_release(pnbci_derivative *derivative) {
     pnbci_pool_free(&derivative->pool);
 }
 
-void pnbci_derivative_add_detector(pnbci_derivative *derivative, int64_t detector,
-                                   const pnbci_coefficients *coefficients, int parts,
-                                   const double *u, double scale) {
-    const pnbci_detector_derivatives sums = {derivative->on_family_0,
-                                             .depth = derivative->by_depth[detector]};
-    pnbci_detector_add_derivatives(&derivative->detector[detector], coefficients, parts, u, scale,
-                                   &sums);
-}
-
-void pnbci_derivative_add_lag(pnbci_derivative *derivative, int64_t detector, pnbci_lag lag,
-                              const double *u, double scale) {
-    const pnbci_detector_derivatives sums = {derivative->on_family_0,
-                                             .depth = derivative->by_depth[detector]};
-    pnbci_lag_add_derivatives(&derivative->detector[detector], lag, u, scale, &sums);
-}
-
 static void add_to_nodes(void *context, int constituent, int family, int64_t row, int64_t first,
                          int64_t count, double factor, const double *values) {
     const pnbci_derivative *derivative = context;
@@ -112,10 +96,13 @@ static void spread_line(void *context, int constituent, const pnbci_cell *cell, 
                                 axis, bounds, count, by_sample, values_of(derivative, constituent));
 }
 
-void pnbci_derivative_add_beams(pnbci_derivative *derivative, const pnbci_beam_terms *terms) {
-    for (int b = 0; b < derivative->plan->beams.count; b++)
-        pnbci_uncollided_hand_on(derivative->plan->problem, terms->transpose[b],
+pnbc_status pnbci_derivative_add_beams(pnbci_derivative *derivative, pnbci_beam_terms *terms) {
+    const pnbci_problem *problem = derivative->plan->problem;
+    PNBCI_TRY(pnbci_agree(problem, pnbci_beam_terms_reverse(terms)));
+    for (int b = 0; b < terms->beams; b++)
+        pnbci_uncollided_hand_on(problem, terms->transpose[b],
                                  &(pnbci_density_sink){spread_line, derivative});
+    return PNBC_OK;
 }
 
 static pnbc_status spread_way_out(pnbci_derivative *derivative, int64_t d) {

@@ -33,23 +33,14 @@ pnbc_status pnbci_derivative_init(pnbci_derivative *derivative, pnbci_plan *plan
                                   const pnbci_sampled_detector *detector, int64_t detectors);
 void pnbci_derivative_release(pnbci_derivative *derivative);
 
-/* Adds that of `scale` times some parts of a detector's reading, at a fixed state. */
-void pnbci_derivative_add_detector(pnbci_derivative *derivative, int64_t detector,
-                                   const pnbci_coefficients *coefficients, int parts,
-                                   const double *u, double scale);
-
-/* Likewise for the reading of measure/lag.h. */
-void pnbci_derivative_add_lag(pnbci_derivative *derivative, int64_t detector, pnbci_lag lag,
-                              const double *u, double scale);
-
 /* Adds that of -<v, (shift m - L) u>, where L is the operator of a linear solve, with its damping
  * of voids and without the change of m. Collective. */
 pnbc_status pnbci_derivative_add_solve(pnbci_derivative *derivative,
                                        const pnbci_coefficients *coefficients, double shift,
                                        const double *v, const double *u);
 
-/* Adds what the transposes of the plan's beams have summed. */
-void pnbci_derivative_add_beams(pnbci_derivative *derivative, const pnbci_beam_terms *terms);
+/* Adds what the beams' transposes have been seeded with in a run. Collective. */
+pnbc_status pnbci_derivative_add_beams(pnbci_derivative *derivative, pnbci_beam_terms *terms);
 
 /* Completes `derivative->gradient`, for the whole box. Collective. */
 pnbc_status pnbci_derivative_finish(pnbci_derivative *derivative);

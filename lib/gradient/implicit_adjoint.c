@@ -6,7 +6,7 @@
  *     (a m1 - L1*) v1 = a B m1 v2 + d1.
  *
  * A state is u2 or v2 alone. A first stage is solved again where it is no longer at hand. */
-#include "gradient/experiment.h"
+#include "gradient/context.h"
 
 /* The work states: the first stage of each way, and one more. */
 enum { FORWARD = PNBCI_FORWARD_RUN, BACKWARD = PNBCI_BACKWARD_RUN, OLD, WORK_STATES };
@@ -26,108 +26,129 @@ static pnbci_source_term sources_of(const pnbci_loaded_step *step, int stage) {
     return (pnbci_source_term){sample_of(step, stage), PNBCI_ALL_DEGREES, 1};
 }
 
-static pnbci_local local_at(const pnbci_experiment *e, const pnbci_loaded_step *step, int node) {
-    return (pnbci_local){&e->plan, &step->at[node]->rates, 0, PNBCI_ALL_DEGREES};
+static pnbci_local local_at(const pnbci_context *run, const pnbci_loaded_step *step, int node) {
+    return (pnbci_local){run->plan, &step->at[node]->rates, 0, PNBCI_ALL_DEGREES};
 }
 
-static void copy(const pnbci_experiment *e, const double *from, double *to) {
-    pnbci_vector_combine(&e->plan, PNBCI_ALL_DEGREES, 0, to, 1, from);
+static void copy(const pnbci_context *run, const double *from, double *to) {
+    pnbci_vector_combine(run->plan, PNBCI_ALL_DEGREES, 0, to, 1, from);
 }
 
-/* The solver lasts from plan to plan, and so does its set-up. */
-static pnbc_status prepare(pnbci_experiment *e) {
-    if (e->implicit.solver)
+static void release(void *state) {
+    pnbci_implicit_release(state);
+    pnbci_free(state);
+}
+
+static pnbci_implicit *stages(const pnbci_context *run) {
+    return run->experiment->state;
+}
+
+/* The solver lasts from run to run, and so does its set-up. */
+static pnbc_status prepare(pnbci_context *run) {
+    pnbci_implicit *made = NULL;
+    if (run->experiment->state)
         return PNBC_OK;
-    return pnbci_implicit_init(&e->implicit, &e->plan);
+    PNBCI_TRY(PNBCI_NEW(made, 1));
+    const pnbc_status status = pnbci_implicit_init(made, run->plan);
+    made->tolerance = run->experiment->steps.tolerance;
+    if (status == PNBC_OK)
+        run->experiment->state = made;
+    else
+        release(made);
+    return status;
 }
 
-static pnbc_status forward(pnbci_experiment *e, int64_t n, double *u) {
+static pnbc_status forward(pnbci_context *run, int64_t n, int64_t count, double *u) {
     const pnbci_loaded_step *step = NULL;
-    double *u0 = e->work[OLD], *u1 = e->work[FORWARD];
-    PNBCI_TRY(pnbci_experiment_load_forward(e, n, &step));
-    copy(e, u, u0);
-    copy(e, u, u1);
-    e->in_work[FORWARD] = n;
-    PNBCI_TRY(pnbci_implicit_step(&e->implicit, step->at, step->step->length, u0, u1, u));
-    pnbci_experiment_read(e, sample_of(step, 1), u1);
-    pnbci_experiment_read(e, sample_of(step, 2), u);
+    (void)count;
+    double *u0 = run->experiment->work[OLD], *u1 = run->experiment->work[FORWARD];
+    PNBCI_TRY(pnbci_context_load_forward(run, n, &step));
+    copy(run, u, u0);
+    copy(run, u, u1);
+    run->in_work[FORWARD] = n;
+    PNBCI_TRY(pnbci_implicit_step(stages(run), step->at, step->step->length, u0, u1, u));
+    pnbci_context_read(run, sample_of(step, 1), u1);
+    pnbci_context_read(run, sample_of(step, 2), u);
     return PNBC_OK;
 }
 
 /* Leaves v1 of step n in its work state. */
-static pnbc_status find_v1(pnbci_experiment *e, int64_t n, const double *v2) {
+static pnbc_status find_v1(pnbci_context *run, int64_t n, const double *v2) {
     const pnbci_loaded_step *step = NULL;
-    if (e->in_work[BACKWARD] == n)
+    if (run->in_work[BACKWARD] == n)
         return PNBC_OK;
-    PNBCI_TRY(pnbci_experiment_load_backward(e, n, &step));
-    const pnbci_local local = local_at(e, step, 1);
-    pnbci_local_apply(&local, (pnbci_local_term){v2, shift_of(step) * big_b, 0}, e->implicit.b);
-    pnbci_experiment_add_form(e, sample_of(step, 1), 1, e->implicit.b);
-    pnbci_vector_combine(&e->plan, PNBCI_ALL_DEGREES, 0, e->work[BACKWARD], big_b, v2);
-    e->in_work[BACKWARD] = n;
-    return pnbci_implicit_solve(&e->implicit, step->at[1], shift_of(step), true, e->work[BACKWARD]);
+    PNBCI_TRY(pnbci_context_load_backward(run, n, &step));
+    const pnbci_local local = local_at(run, step, 1);
+    pnbci_local_apply(&local, (pnbci_local_term){v2, shift_of(step) * big_b, 0}, stages(run)->b);
+    pnbci_context_add_form(run, sample_of(step, 1), 1, stages(run)->b);
+    pnbci_vector_combine(run->plan, PNBCI_ALL_DEGREES, 0, run->experiment->work[BACKWARD], big_b,
+                         v2);
+    run->in_work[BACKWARD] = n;
+    return pnbci_implicit_solve(stages(run), step->at[1], shift_of(step), true,
+                                run->experiment->work[BACKWARD]);
 }
 
 /* Sets x = v1 + (1 - B) v2 of step n, the multiplier of its a m0 u0. x may be v2. */
-static pnbc_status join_stages(pnbci_experiment *e, int64_t n, const double *v2, double *x) {
-    PNBCI_TRY(find_v1(e, n, v2));
-    pnbci_vector_combine(&e->plan, PNBCI_ALL_DEGREES, 0, x, 1 - big_b, v2);
-    pnbci_vector_combine(&e->plan, PNBCI_ALL_DEGREES, 1, x, 1, e->work[BACKWARD]);
+static pnbc_status join_stages(pnbci_context *run, int64_t n, const double *v2, double *x) {
+    PNBCI_TRY(find_v1(run, n, v2));
+    pnbci_vector_combine(run->plan, PNBCI_ALL_DEGREES, 0, x, 1 - big_b, v2);
+    pnbci_vector_combine(run->plan, PNBCI_ALL_DEGREES, 1, x, 1, run->experiment->work[BACKWARD]);
     return PNBC_OK;
 }
 
-static pnbc_status backward(pnbci_experiment *e, int64_t n, double *v) {
+static pnbc_status backward(pnbci_context *run, int64_t n, double *v) {
     const pnbci_loaded_step *step = NULL, *later = NULL;
-    if (n + 1 < e->steps.count) {
-        PNBCI_TRY(join_stages(e, n + 1, v, v));
-        PNBCI_TRY(pnbci_experiment_load_backward(e, n + 1, &later));
+    if (n + 1 < run->experiment->steps.count) {
+        PNBCI_TRY(join_stages(run, n + 1, v, v));
+        PNBCI_TRY(pnbci_context_load_backward(run, n + 1, &later));
     }
-    PNBCI_TRY(pnbci_experiment_load_backward(e, n, &step));
+    PNBCI_TRY(pnbci_context_load_backward(run, n, &step));
     /* The first guess is the answer where m is all that counts. */
     const double a = shift_of(step);
-    pnbci_vector_combine(&e->plan, PNBCI_ALL_DEGREES, 0, v, later ? shift_of(later) / a : 0, v);
-    const pnbci_local local = local_at(e, step, 2);
-    pnbci_local_apply(&local, (pnbci_local_term){v, a, 0}, e->implicit.b);
-    pnbci_experiment_add_form(e, sample_of(step, 2), 1, e->implicit.b);
-    PNBCI_TRY(pnbci_implicit_solve(&e->implicit, step->at[2], a, true, v));
-    PNBCI_TRY(find_v1(e, n, v));
-    PNBCI_TRY(pnbci_experiment_scan(e, sources_of(step, 2), v));
-    return pnbci_experiment_scan(e, sources_of(step, 1), e->work[BACKWARD]);
+    pnbci_vector_combine(run->plan, PNBCI_ALL_DEGREES, 0, v, later ? shift_of(later) / a : 0, v);
+    const pnbci_local local = local_at(run, step, 2);
+    pnbci_local_apply(&local, (pnbci_local_term){v, a, 0}, stages(run)->b);
+    pnbci_context_add_form(run, sample_of(step, 2), 1, stages(run)->b);
+    PNBCI_TRY(pnbci_implicit_solve(stages(run), step->at[2], a, true, v));
+    PNBCI_TRY(find_v1(run, n, v));
+    PNBCI_TRY(pnbci_context_scan(run, sources_of(step, 2), v));
+    return pnbci_context_scan(run, sources_of(step, 1), run->experiment->work[BACKWARD]);
 }
 
-static pnbc_status differentiate_stage(pnbci_experiment *e, const pnbci_loaded_step *step,
-                                       int stage, const double *u, const double *v) {
-    pnbci_experiment_differentiate(e, sample_of(step, stage), u);
-    PNBCI_TRY(pnbci_experiment_differentiate_sources(e, sources_of(step, stage), v));
-    return pnbci_derivative_add_solve(e->derivative, step->at[stage], shift_of(step), v, u);
+static pnbc_status differentiate_stage(pnbci_context *run, const pnbci_loaded_step *step, int stage,
+                                       const double *u, const double *v) {
+    pnbci_context_differentiate(run, sample_of(step, stage), u);
+    PNBCI_TRY(pnbci_context_differentiate_sources(run, sources_of(step, stage), v));
+    return pnbci_derivative_add_solve(run->purpose.derivative, step->at[stage], shift_of(step), v,
+                                      u);
 }
 
 /* Adds the derivative of <v, factor m u>, with the m of one node of the step. */
-static void differentiate_mass(const pnbci_experiment *e, const pnbci_loaded_step *step, int node,
+static void differentiate_mass(const pnbci_context *run, const pnbci_loaded_step *step, int node,
                                const double *v, double factor, const double *u) {
-    const pnbci_local local = local_at(e, step, node);
-    if (e->lit.slowing)
+    const pnbci_local local = local_at(run, step, node);
+    if (run->plan->problem->slowing)
         pnbci_local_differentiate(&local, v, (pnbci_local_term){u, factor, 0},
-                                  (pnbci_local_term){u, 0, 0}, e->derivative->by_density);
+                                  (pnbci_local_term){u, 0, 0}, run->purpose.derivative->by_density);
 }
 
-static pnbc_status differentiate(pnbci_experiment *e, int64_t n, const double *u0, const double *u2,
+static pnbc_status differentiate(pnbci_context *run, int64_t n, const double *u0, const double *u2,
                                  const double *v2) {
     const pnbci_loaded_step *step = NULL;
-    double *u1 = e->work[FORWARD], *joined = e->work[OLD];
-    PNBCI_TRY(pnbci_experiment_load_forward(e, n, &step));
-    if (e->in_work[FORWARD] != n) {
+    double *u1 = run->experiment->work[FORWARD], *joined = run->experiment->work[OLD];
+    PNBCI_TRY(pnbci_context_load_forward(run, n, &step));
+    if (run->in_work[FORWARD] != n) {
         /* The first guess is on the line between the two ends. */
-        pnbci_vector_combine(&e->plan, PNBCI_ALL_DEGREES, 0, u1, 1 - PNBCI_IMPLICIT_G, u0);
-        pnbci_vector_combine(&e->plan, PNBCI_ALL_DEGREES, 1, u1, PNBCI_IMPLICIT_G, u2);
-        e->in_work[FORWARD] = n;
-        PNBCI_TRY(pnbci_implicit_first_stage(&e->implicit, step->at, step->step->length, u0, u1));
+        pnbci_vector_combine(run->plan, PNBCI_ALL_DEGREES, 0, u1, 1 - PNBCI_IMPLICIT_G, u0);
+        pnbci_vector_combine(run->plan, PNBCI_ALL_DEGREES, 1, u1, PNBCI_IMPLICIT_G, u2);
+        run->in_work[FORWARD] = n;
+        PNBCI_TRY(pnbci_implicit_first_stage(stages(run), step->at, step->step->length, u0, u1));
     }
-    PNBCI_TRY(join_stages(e, n, v2, joined));
-    differentiate_mass(e, step, 0, joined, shift_of(step), u0);
-    differentiate_mass(e, step, 1, v2, shift_of(step) * big_b, u1);
-    PNBCI_TRY(differentiate_stage(e, step, 1, u1, e->work[BACKWARD]));
-    return differentiate_stage(e, step, 2, u2, v2);
+    PNBCI_TRY(join_stages(run, n, v2, joined));
+    differentiate_mass(run, step, 0, joined, shift_of(step), u0);
+    differentiate_mass(run, step, 1, v2, shift_of(step) * big_b, u1);
+    PNBCI_TRY(differentiate_stage(run, step, 1, u1, run->experiment->work[BACKWARD]));
+    return differentiate_stage(run, step, 2, u2, v2);
 }
 
 const pnbci_adjoint_method pnbci_implicit_adjoint = {
@@ -135,6 +156,7 @@ const pnbci_adjoint_method pnbci_implicit_adjoint = {
     .nodes = 3,
     .work_states = WORK_STATES,
     .prepare = prepare,
+    .release = release,
     .forward = forward,
     .backward = backward,
     .differentiate = differentiate,

@@ -12,9 +12,8 @@ struct pnbc_response {
     pnbc_source **copy; /* what those requests point to */
     int64_t detectors, sources;
     int64_t most_states;
-    pnbc_response_progress_fn progress;
-    void *user;
-    bool busy; /* a call is running callbacks */
+    pnbci_progress progress; /* with nothing done */
+    bool busy;               /* a call is running callbacks */
 
     pnbci_linear_solver *solver;
     pnbci_store store;
@@ -113,17 +112,8 @@ pnbc_status pnbc_response_set_states(pnbc_response *response, int64_t states) {
 pnbc_status pnbc_response_set_progress(pnbc_response *response, pnbc_response_progress_fn progress,
                                        void *user) {
     PNBCI_TRY(check_idle(response));
-    response->progress = progress;
-    response->user = user;
+    response->progress = (pnbci_progress){progress, .user = user};
     return PNBC_OK;
-}
-
-static void bind_call(const pnbc_response *response, const pnbc_rhs *rhs,
-                      pnbci_experiment *experiment) {
-    experiment->original = &rhs->problem;
-    experiment->solver = response->solver;
-    experiment->progress = response->progress;
-    experiment->user = response->user;
 }
 
 static pnbc_status check_results(const char *what, const double *values, int64_t count) {
@@ -155,40 +145,36 @@ static pnbc_status check_readings(const pnbc_response *response, const request *
     return pnbci_check_length("readings", call->readings, call->length, reading_count(response));
 }
 
-static pnbc_status create_runs(const pnbc_response *response, const pnbc_rhs *rhs,
-                               const request *call, pnbci_runs **runs) {
+static pnbc_status create_runs(const pnbc_response *response, pnbc_rhs *rhs, const request *call,
+                               pnbci_runs **runs) {
     PNBCI_TRY(PNBCI_NEW(*runs, 1));
     pnbci_experiment *e = &(*runs)->experiment;
-    e->method = call->method;
+    *e = (pnbci_experiment){call->method, .solver = response->solver,
+                            .progress = response->progress};
     PNBCI_EXPECT(&rhs->problem, "the number of states", response->most_states);
-    bind_call(response, rhs, e);
-    PNBCI_TRY(pnbci_experiment_init(e, &rhs->plan, response->source, response->sources,
-                                    response->detector, response->detectors));
+    PNBCI_TRY(pnbci_experiment_init(e, rhs, response->source, response->sources, response->detector,
+                                    response->detectors));
     if (call->u) {
         PNBCI_TRY(PNBCI_POOL_NEW(&e->pool, e->start, rhs->problem.layout.size));
         pnbci_vector_combine(&rhs->plan, PNBCI_ALL_DEGREES, 0, e->start, 1, call->u);
     }
-    return PNBC_OK;
-}
-
-static pnbc_status list_one_step(pnbci_experiment *e, const request *call) {
     const pnbci_listed_step only = {call->start, call->start, .t = {call->start}};
-    PNBCI_TRY(pnbci_steady_goal(call->steady, &e->lit, &e->goal));
-    return pnbci_agree(&e->lit, pnbci_step_list_add(&e->steps, &only));
+    return call->steady ? pnbci_step_list_add(&e->steps, &only) : PNBC_OK;
 }
 
 static pnbc_status take_readings(pnbc_response *response, pnbci_runs *runs, const request *call) {
     pnbci_experiment *e = &runs->experiment;
-    const pnbci_step_search search = {call->stepper, call->start, .end = call->end};
+    const pnbci_problem *problem = e->plan->problem;
     const int64_t count = reading_count(response);
     double *readings = NULL;
     if (call->steady)
-        PNBCI_TRY(list_one_step(e, call));
-    PNBCI_TRY(pnbci_agree(&e->lit, PNBCI_POOL_NEW(&e->pool, readings, count)));
+        PNBCI_TRY(pnbci_steady_goal(call->steady, problem, &e->goal));
+    PNBCI_TRY(pnbci_agree(problem, PNBCI_POOL_NEW(&e->pool, readings, count)));
     /* If this fails, the earlier readings can still be differentiated, from no checkpoints. */
     if (response->runs)
         response->runs->holds_store = false;
-    PNBCI_TRY(pnbci_runs_read(runs, &response->store, response->most_states, &search, readings));
+    PNBCI_TRY(pnbci_runs_read(runs, &response->store, response->most_states,
+                              (pnbci_interval){call->stepper, call->start, call->end}, readings));
     PNBCI_TRY(check_results("a reading", readings, count));
     memcpy(call->readings, readings, (size_t)count * sizeof *readings);
     return PNBC_OK;
@@ -291,11 +277,11 @@ static pnbc_status check_weights(const pnbc_response *response, const pnbci_prob
                           "the response has no readings yet; call "
                           "pnbc_response_solve or pnbc_response_advance first");
     const pnbci_experiment *e = &response->runs->experiment;
-    if (problem->medium != e->dark.medium || problem->version != e->dark.version)
+    if (problem->medium != e->medium || problem->version != e->version)
         return PNBCI_FAIL(PNBC_ERROR_ARGUMENT,
                           "rhs is not the evaluator of the latest readings, or has changed since; "
                           "take the readings again");
-    const int64_t count = pnbci_runs_sources(response->runs) * e->detectors;
+    const int64_t count = e->sources * e->detectors;
     PNBCI_TRY(pnbci_check_length("weights", weights, length, count));
     PNBCI_TRY(pnbci_check_values("weights", weights, count));
     expect_voxels(problem);
@@ -306,10 +292,10 @@ static pnbc_status check_weights(const pnbc_response *response, const pnbci_prob
 static pnbc_status differentiate(pnbc_response *response, const double *weights,
                                  pnbci_derivative *derivative) {
     pnbci_experiment *e = &response->runs->experiment;
-    PNBCI_TRY(pnbci_agree(&e->lit,
-                          pnbci_derivative_init(derivative, &e->plan, e->detector, e->detectors)));
-    e->derivative = derivative;
-    PNBCI_TRY(pnbci_runs_differentiate(response->runs, &response->store, weights));
+    PNBCI_TRY(pnbci_agree(e->plan->problem,
+                          pnbci_derivative_init(derivative, e->plan, e->detector, e->detectors)));
+    e->progress = response->progress;
+    PNBCI_TRY(pnbci_runs_differentiate(response->runs, &response->store, weights, derivative));
     PNBCI_TRY(pnbci_derivative_finish(derivative));
     const pnbci_gradient found = derivative->gradient;
     PNBCI_TRY(check_results("the gradient", found.values, found.first[found.constituents]));
@@ -323,7 +309,6 @@ pnbc_status pnbc_response_differentiate(pnbc_response *response, pnbc_rhs *rhs,
     PNBCI_REQUIRE(rhs);
     PNBCI_TRY(pnbci_agree(&rhs->problem, check_weights(response, &rhs->problem, weights, length)));
     pnbci_derivative derivative = {0};
-    bind_call(response, rhs, &response->runs->experiment);
     response->busy = true;
     const pnbc_status status = differentiate(response, weights, &derivative);
     response->busy = false;

@@ -1,5 +1,7 @@
 #include "gradient/runs.h"
 
+#include <math.h>
+
 enum { OWN_STATES = 3 };
 
 /* Room for states is made before the steps are found only up to this many, as the run may be far
@@ -13,11 +15,9 @@ static int64_t fewer(int64_t a, int64_t b) {
 /* For runs of at most `steps` steps. */
 static pnbc_status plan(pnbci_runs *runs, int64_t most_states, int64_t steps) {
     pnbci_experiment *e = &runs->experiment;
-    const int64_t sources = pnbci_runs_sources(runs);
-    runs->adjoint_first = e->scan.has_adjoint && e->detectors < sources;
-    runs->count = runs->adjoint_first ? e->detectors : sources;
+    runs->adjoint_first = e->scan.has_adjoint && e->detectors < e->sources;
+    runs->count = runs->adjoint_first ? e->detectors : e->sources;
     runs->places = fewer(most_states, pnbci_product(runs->count, steps));
-    PNBCI_TRY(PNBCI_POOL_NEW(&e->pool, runs->source_weight, sources));
     PNBCI_TRY(PNBCI_POOL_NEW(&e->pool, runs->checkpoints, runs->count));
     for (int64_t k = 0; k < runs->count; k++)
         PNBCI_TRY(PNBCI_POOL_NEW(&e->pool, runs->checkpoints[k].stack, fewer(runs->places, steps)));
@@ -26,8 +26,9 @@ static pnbc_status plan(pnbci_runs *runs, int64_t most_states, int64_t steps) {
 
 static pnbc_status take_store(pnbci_runs *runs, pnbci_store *store) {
     pnbci_experiment *e = &runs->experiment;
+    const pnbci_problem *problem = e->plan->problem;
     const int64_t states = runs->places + OWN_STATES + e->method->work_states;
-    PNBCI_TRY(pnbci_agree(&e->lit, pnbci_store_reserve(store, e->lit.layout.size, states)));
+    PNBCI_TRY(pnbci_agree(problem, pnbci_store_reserve(store, problem->layout.size, states)));
     for (int n = 0; n < OWN_STATES; n++)
         runs->state[n] = pnbci_store_take(store);
     for (int n = 0; n < e->method->work_states; n++)
@@ -55,14 +56,17 @@ static int64_t runs_that_store(const pnbci_runs *runs) {
     return best;
 }
 
+/* ---- A run as a recurrence, whose context is a pnbci_context ---- */
+
+/* A NULL `from` is zeros. */
 static void copy_state(void *context, const double *from, double *to) {
-    const pnbci_experiment *e = context;
-    pnbci_vector_combine(&e->plan, PNBCI_ALL_DEGREES, 0, to, from ? 1 : 0, from ? from : to);
+    const pnbci_context *run = context;
+    pnbci_vector_combine(run->plan, PNBCI_ALL_DEGREES, 0, to, from ? 1 : 0, from ? from : to);
 }
 
 static void start_forward(void *context, double *u) {
-    const pnbci_experiment *e = context;
-    copy_state(context, e->start, u);
+    const pnbci_context *run = context;
+    copy_state(context, run->experiment->start, u);
 }
 
 static void start_backward(void *context, double *v) {
@@ -70,40 +74,38 @@ static void start_backward(void *context, double *v) {
 }
 
 static pnbc_status run_forward(void *context, int64_t from, int64_t to, double *u) {
-    pnbci_experiment *e = context;
+    pnbci_context *run = context;
     while (from < to) {
-        const int64_t count = fewer(to - from, e->at_once);
-        PNBCI_TRY(e->method->forward_together ? e->method->forward_together(e, from, count, u)
-                                              : e->method->forward(e, from, u));
+        const int64_t count = fewer(to - from, run->at_once);
+        PNBCI_TRY(run->experiment->method->forward(run, from, count, u));
         for (const int64_t end = from + count; from < end; from++)
-            PNBCI_TRY(pnbci_experiment_end_step(e, e->readings));
+            PNBCI_TRY(pnbci_experiment_end_step(run->experiment, pnbci_context_reads(run)));
     }
     return PNBC_OK;
 }
 
 /* The recurrence counts from the last step. */
 static pnbc_status run_backward(void *context, int64_t from, int64_t to, double *v) {
-    pnbci_experiment *e = context;
+    pnbci_context *run = context;
+    pnbci_experiment *e = run->experiment;
     for (; from < to; from++) {
-        PNBCI_TRY(e->method->backward(e, e->steps.count - 1 - from, v));
-        PNBCI_TRY(pnbci_experiment_end_step(e, e->scans));
+        PNBCI_TRY(e->method->backward(run, e->steps.count - 1 - from, v));
+        PNBCI_TRY(pnbci_experiment_end_step(e, pnbci_context_reads(run)));
     }
     return PNBC_OK;
 }
 
-static pnbci_recurrence first_run(pnbci_runs *runs) {
-    return runs->adjoint_first
-               ? (pnbci_recurrence){start_backward, run_backward, copy_state, &runs->experiment}
-               : (pnbci_recurrence){start_forward, run_forward, copy_state, &runs->experiment};
+static pnbci_recurrence recurrence(pnbci_context *run, bool adjoint) {
+    return adjoint ? (pnbci_recurrence){start_backward, run_backward, copy_state, run}
+                   : (pnbci_recurrence){start_forward, run_forward, copy_state, run};
 }
 
 /* Run k has one source or one detector. The weights of the other kind are those of its readings, or
  * 1 if `weights` is NULL. Returns whether any is not 0. */
 static bool choose_weights(pnbci_runs *runs, int64_t k, const double *weights) {
-    pnbci_experiment *e = &runs->experiment;
-    const int64_t sources = pnbci_runs_sources(runs), detectors = e->detectors;
-    double *single = runs->adjoint_first ? e->detector_weight : runs->source_weight;
-    double *many = runs->adjoint_first ? runs->source_weight : e->detector_weight;
+    const int64_t sources = runs->experiment.sources, detectors = runs->experiment.detectors;
+    double *single = runs->adjoint_first ? runs->detector_weight : runs->source_weight;
+    double *many = runs->adjoint_first ? runs->source_weight : runs->detector_weight;
     bool any = false;
     for (int64_t n = 0; n < runs->count; n++)
         single[n] = n == k;
@@ -115,122 +117,183 @@ static bool choose_weights(pnbci_runs *runs, int64_t k, const double *weights) {
     return any;
 }
 
-static pnbc_status read_run(pnbci_runs *runs, int64_t k, int64_t places, double *readings) {
+/* ---- Readings ---- */
+
+typedef struct {
+    pnbci_runs *runs;
+    double start;
+    bool stores; /* the run's states become the checkpoints of run 0 */
+} search;
+
+static int after_step(double t, const double *u, void *user) {
+    const search *s = user;
+    pnbci_experiment *e = &s->runs->experiment;
+    if (s->stores) {
+        const pnbci_recurrence copier = {.copy = copy_state,
+                                         .context = &(pnbci_context){e, .plan = e->plan}};
+        pnbci_checkpoints_offer(s->runs->checkpoints, &copier, e->steps.count, u);
+        e->progress.done = fabs(t - s->start);
+    }
+    return pnbci_progress_report(&e->progress);
+}
+
+/* Lists the steps that the caller's stepper takes. If they depend on the state, that takes a real
+ * run with all sources on together, which leaves its readings in the experiment's integrals. */
+static pnbc_status find_steps(pnbci_runs *runs, pnbci_interval interval, bool stores) {
     pnbci_experiment *e = &runs->experiment;
-    const pnbci_recurrence run = first_run(runs);
+    const pnbci_problem *problem = e->plan->problem;
+    for (int64_t s = 0; s < e->sources; s++)
+        runs->source_weight[s] = 1;
+    pnbci_run run = pnbci_stepper_run(interval.stepper, e->plan,
+                                      pnbci_experiment_sources(e, runs->source_weight),
+                                      interval.start, interval.end);
+    search watching = {runs, interval.start, stores};
+    run.list = &e->steps;
+    e->progress.in_all = fabs(interval.end - interval.start);
+    if (!run.scheme->controller->needs_state)
+        return pnbci_run_advance(&run);
+    run.integrals = e->integrals; /* they limit the steps too */
+    run.detectors = (int)e->detectors;
+    run.interval = 1;
+    run.progress = after_step;
+    run.user = &watching;
+    pnbc_status status = pnbci_agree(problem, PNBCI_NEW(run.u, problem->layout.size));
+    if (status == PNBC_OK && e->start)
+        pnbci_vector_combine(e->plan, PNBCI_ALL_DEGREES, 0, run.u, 1, e->start);
+    if (status == PNBC_OK)
+        status = pnbci_run_advance(&run);
+    pnbci_free(run.u);
+    return status;
+}
+
+static pnbc_status read_run(pnbci_runs *runs, pnbci_context *run, int64_t k, int64_t places,
+                            double *readings) {
+    pnbci_experiment *e = &runs->experiment;
+    const pnbci_recurrence first = recurrence(run, runs->adjoint_first);
     const int64_t steps = e->steps.count;
     choose_weights(runs, k, NULL);
-    PNBCI_TRY(pnbci_experiment_begin(e, runs->source_weight));
+    PNBCI_TRY(pnbci_context_init(
+        run, e, (pnbci_purpose){PNBCI_READING, .readings = readings + k * e->detectors},
+        runs->source_weight, runs->detector_weight));
     if (runs->adjoint_first)
         pnbci_scan_clear(&e->scan);
-    e->scans = runs->adjoint_first;
-    e->readings = runs->adjoint_first ? NULL : readings + k * e->detectors;
-    const pnbc_status status =
-        pnbci_checkpoints_record(&runs->checkpoints[k], &run, steps, places, runs->state[0]);
-    e->scans = false;
-    e->readings = NULL;
-    PNBCI_TRY(status);
+    PNBCI_TRY(
+        pnbci_checkpoints_record(&runs->checkpoints[k], &first, steps, places, runs->state[0]));
     /* Lasting checkpoints must not take places that another run would miss. */
     runs->checkpoints[k].lasts = places > 0 && (steps == 1 || runs->places / runs->count == steps);
     if (!runs->adjoint_first)
         return PNBC_OK;
-    PNBCI_TRY(pnbci_experiment_reverse_beams(e));
-    pnbci_scan_add_beams(&e->scan, e->beam_terms.transpose);
-    for (int64_t s = 0; s < e->scan.members; s++)
+    PNBCI_TRY(pnbci_context_reverse_beams(run));
+    pnbci_scan_add_beams(&e->scan, run->beam_terms.transpose);
+    for (int64_t s = 0; s < e->sources; s++)
         readings[s * e->detectors + k] = pnbci_scan_reading(&e->scan, s);
     return PNBC_OK;
 }
 
-/* With one source, the run that finds the implicit method's steps is the one that is needed. */
-static pnbc_status read_while_searching(pnbci_runs *runs, pnbci_store *store, int64_t most_states,
-                                        pnbci_step_search search, double *readings) {
-    pnbci_experiment *e = &runs->experiment;
-    PNBCI_TRY(pnbci_agree(&e->lit, plan(runs, most_states, most_states)));
-    PNBCI_TRY(take_store(runs, store));
-    const pnbci_recurrence run = first_run(runs);
-    search.readings = readings;
-    search.checkpoints = runs->checkpoints;
-    search.recurrence = &run;
-    PNBCI_TRY(pnbci_find_steps(e, &search));
-    runs->checkpoints->lasts = runs->checkpoints->count == e->steps.count;
-    return PNBC_OK;
-}
-
 pnbc_status pnbci_runs_read(pnbci_runs *runs, pnbci_store *store, int64_t most_states,
-                            const pnbci_step_search *search, double *readings) {
+                            pnbci_interval interval, double *readings) {
     pnbci_experiment *e = &runs->experiment;
-    if (e->method->scheme && e->method->scheme->controller->needs_state &&
-        pnbci_runs_sources(runs) == 1 && most_states <= MOST_STATES_IN_SEARCH)
-        return read_while_searching(runs, store, most_states, *search, readings);
-    if (e->method->scheme)
-        PNBCI_TRY(pnbci_find_steps(e, search));
-    PNBCI_TRY(pnbci_agree(&e->lit, plan(runs, most_states, e->steps.count)));
+    const pnbci_problem *problem = e->plan->problem;
+    const pnbci_scheme *scheme = e->method->scheme;
+    PNBCI_TRY(pnbci_agree(
+        problem, PNBCI_POOL_NEW(&e->pool, runs->source_weight, e->sources + e->detectors)));
+    runs->detector_weight = runs->source_weight + e->sources;
+
+    /* With one source, a real run that finds the steps is the one that is needed. */
+    if (scheme && scheme->controller->needs_state && e->sources == 1 &&
+        most_states <= MOST_STATES_IN_SEARCH) {
+        PNBCI_TRY(pnbci_agree(problem, plan(runs, most_states, most_states)));
+        PNBCI_TRY(take_store(runs, store));
+        PNBCI_TRY(find_steps(runs, interval, true));
+        runs->checkpoints->lasts = runs->checkpoints->count == e->steps.count;
+        for (int64_t d = 0; d < e->detectors; d++)
+            readings[d] = e->integrals[d].reading;
+        return PNBC_OK;
+    }
+
+    if (scheme)
+        PNBCI_TRY(find_steps(runs, interval, false));
+    PNBCI_TRY(pnbci_agree(problem, plan(runs, most_states, e->steps.count)));
     const int64_t sharing = runs_that_store(runs);
     PNBCI_TRY(take_store(runs, store));
-    e->done = 0;
-    e->in_all = (double)runs->count * (double)e->steps.count;
-    for (int64_t k = 0; k < runs->count; k++)
-        PNBCI_TRY(read_run(runs, k, k < sharing ? runs->places / sharing : 0, readings));
-    if (e->method->forward_together && !runs->adjoint_first)
+    e->progress.in_all = (double)runs->count * (double)e->steps.count;
+    for (int64_t k = 0; k < runs->count; k++) {
+        pnbci_context run;
+        const pnbc_status status =
+            read_run(runs, &run, k, k < sharing ? runs->places / sharing : 0, readings);
+        pnbci_context_release(&run);
+        PNBCI_TRY(status);
+    }
+    if (e->method->reads_whole_box && !runs->adjoint_first)
         return PNBC_OK;
-    return pnbci_reduce(&e->lit, PNBCI_SUM, readings, pnbci_runs_sources(runs) * e->detectors);
+    return pnbci_reduce(problem, PNBCI_SUM, readings, e->sources * e->detectors);
 }
 
+/* ---- Gradients ---- */
+
 /* An adjoint run, against the stored forward one. */
-static pnbc_status pair_backward(pnbci_runs *runs, pnbci_checkpoints *checkpoints) {
-    pnbci_experiment *e = &runs->experiment;
-    const pnbci_recurrence run = first_run(runs);
-    const int64_t steps = e->steps.count;
+static pnbc_status pair_backward(pnbci_runs *runs, pnbci_context *run,
+                                 pnbci_checkpoints *checkpoints) {
+    const pnbci_adjoint_method *method = runs->experiment.method;
+    const pnbci_recurrence first = recurrence(run, false);
+    const int64_t steps = runs->experiment.steps.count;
     const double *before = NULL, *after = NULL;
     double *v = runs->state[2];
-    start_backward(e, v);
-    PNBCI_TRY(pnbci_checkpoints_fetch(checkpoints, &run, steps, &runs->state[steps % 2], &after));
+    start_backward(run, v);
+    PNBCI_TRY(pnbci_checkpoints_fetch(checkpoints, &first, steps, &runs->state[steps % 2], &after));
     for (int64_t n = steps - 1; n >= 0; n--, after = before) {
-        PNBCI_TRY(pnbci_checkpoints_fetch(checkpoints, &run, n, &runs->state[n % 2], &before));
-        e->before = before;
-        e->after = after;
-        PNBCI_TRY(e->method->backward(e, n, v));
-        PNBCI_TRY(e->method->differentiate(e, n, before, after, v));
-        PNBCI_TRY(pnbci_experiment_end_step(e, true));
+        PNBCI_TRY(pnbci_checkpoints_fetch(checkpoints, &first, n, &runs->state[n % 2], &before));
+        if (method->differentiate_backward) {
+            PNBCI_TRY(method->differentiate_backward(run, n, before, after, v));
+        } else {
+            PNBCI_TRY(method->backward(run, n, v));
+            PNBCI_TRY(method->differentiate(run, n, before, after, v));
+        }
+        PNBCI_TRY(pnbci_experiment_end_step(run->experiment, true));
     }
     return PNBC_OK;
 }
 
 /* A forward run, against the stored adjoint one. */
-static pnbc_status pair_forward(pnbci_runs *runs, pnbci_checkpoints *checkpoints) {
-    pnbci_experiment *e = &runs->experiment;
-    const pnbci_recurrence run = first_run(runs);
-    const int64_t steps = e->steps.count;
+static pnbc_status pair_forward(pnbci_runs *runs, pnbci_context *run,
+                                pnbci_checkpoints *checkpoints) {
+    const pnbci_adjoint_method *method = runs->experiment.method;
+    const pnbci_recurrence first = recurrence(run, true);
+    const int64_t steps = runs->experiment.steps.count;
     double *before = runs->state[1], *u = runs->state[2];
-    start_forward(e, u);
+    start_forward(run, u);
     for (int64_t n = 0; n < steps; n++) {
         const double *v = NULL;
-        PNBCI_TRY(pnbci_checkpoints_fetch(checkpoints, &run, steps - n, &runs->state[0], &v));
-        copy_state(e, u, before);
-        PNBCI_TRY(e->method->forward(e, n, u));
-        PNBCI_TRY(e->method->differentiate(e, n, before, u, v));
-        PNBCI_TRY(pnbci_experiment_end_step(e, true));
+        PNBCI_TRY(pnbci_checkpoints_fetch(checkpoints, &first, steps - n, &runs->state[0], &v));
+        copy_state(run, u, before);
+        PNBCI_TRY(method->forward(run, n, 1, u));
+        PNBCI_TRY(method->differentiate(run, n, before, u, v));
+        PNBCI_TRY(pnbci_experiment_end_step(run->experiment, true));
     }
     return PNBC_OK;
 }
 
-static pnbc_status pair_run(pnbci_runs *runs, int64_t k) {
-    PNBCI_TRY(pnbci_experiment_begin(&runs->experiment, runs->source_weight));
-    PNBCI_TRY(runs->adjoint_first ? pair_forward(runs, &runs->checkpoints[k])
-                                  : pair_backward(runs, &runs->checkpoints[k]));
-    PNBCI_TRY(pnbci_experiment_reverse_beams(&runs->experiment));
-    pnbci_derivative_add_beams(runs->experiment.derivative, &runs->experiment.beam_terms);
-    return PNBC_OK;
-}
-
-pnbc_status pnbci_runs_differentiate(pnbci_runs *runs, pnbci_store *store, const double *weights) {
+pnbc_status pnbci_runs_differentiate(pnbci_runs *runs, pnbci_store *store, const double *weights,
+                                     pnbci_derivative *derivative) {
     pnbci_experiment *e = &runs->experiment;
+    const pnbci_purpose purpose = {PNBCI_DIFFERENTIATING, .derivative = derivative};
     if (!runs->holds_store)
         PNBCI_TRY(take_store(runs, store));
-    e->in_all = (double)runs->count * (double)e->steps.count;
+    e->progress.in_all = (double)runs->count * (double)e->steps.count;
     for (int64_t k = 0; k < runs->count; k++) {
-        e->done = (double)k * (double)e->steps.count;
-        const pnbc_status status = choose_weights(runs, k, weights) ? pair_run(runs, k) : PNBC_OK;
+        pnbc_status status = PNBC_OK;
+        e->progress.done = (double)k * (double)e->steps.count;
+        if (choose_weights(runs, k, weights)) {
+            pnbci_context run;
+            status =
+                pnbci_context_init(&run, e, purpose, runs->source_weight, runs->detector_weight);
+            if (status == PNBC_OK)
+                status = (runs->adjoint_first ? pair_forward
+                                              : pair_backward)(runs, &run, &runs->checkpoints[k]);
+            if (status == PNBC_OK)
+                status = pnbci_derivative_add_beams(derivative, &run.beam_terms);
+            pnbci_context_release(&run);
+        }
         pnbci_checkpoints_drop(&runs->checkpoints[k]);
         PNBCI_TRY(status);
     }

@@ -4,7 +4,8 @@
 #ifndef PNBCI_GRADIENT_RUNS_H
 #define PNBCI_GRADIENT_RUNS_H
 
-#include "gradient/step_search.h"
+#include "gradient/checkpoints.h"
+#include "gradient/context.h"
 
 typedef struct {
     pnbci_experiment experiment;
@@ -13,21 +14,23 @@ typedef struct {
     int64_t places;                 /* for checkpoints, of all runs together */
     pnbci_checkpoints *checkpoints; /* by run */
     bool holds_store;               /* the store is set up for these runs */
-    double *source_weight;
+    double *source_weight, *detector_weight;
     double *state[3]; /* beside the method's own */
 } pnbci_runs;
 
-static inline int64_t pnbci_runs_sources(const pnbci_runs *runs) {
-    return runs->experiment.scan.members > 0 ? runs->experiment.scan.members : 1;
-}
+/* The time or energy of the readings. A steady state has no stepper, and is at `start`. */
+typedef struct {
+    const pnbc_stepper *stepper;
+    double start, end;
+} pnbci_interval;
 
-/* Writes all readings, as [source][detector], and leaves checkpoints in the store. A steady
- * experiment has its one step already, and any other finds its steps by `search`. The runs are
- * released with the experiment. Collective. */
+/* Finds the steps, writes all readings as [source][detector], and leaves checkpoints in the store.
+ * The runs are released with the experiment. Collective. */
 pnbc_status pnbci_runs_read(pnbci_runs *runs, pnbci_store *store, int64_t most_states,
-                            const pnbci_step_search *search, double *readings);
+                            pnbci_interval interval, double *readings);
 
-/* Sums the experiment's derivative, for weights laid out like the readings. Collective. */
-pnbc_status pnbci_runs_differentiate(pnbci_runs *runs, pnbci_store *store, const double *weights);
+/* Adds to a derivative, for weights laid out like the readings. Collective. */
+pnbc_status pnbci_runs_differentiate(pnbci_runs *runs, pnbci_store *store, const double *weights,
+                                     pnbci_derivative *derivative);
 
 #endif

@@ -48,7 +48,7 @@ struct pnbci_tally {
     pnbci_integral *integrals;
     account *accounts;
     int count;
-    bool varies, calls_back;
+    bool calls_back;
     bool mixed; /* some density varies in space */
     sample ring[RING];
     int next;
@@ -235,7 +235,7 @@ void pnbci_tally_add_sources(pnbci_tally *tally, int index, double sign,
         return;
     add_weights(&tally->sources, index, sign, PNBCI_READ_EVEN, &coefficients->rates);
     tally->sources.coefficients = coefficients;
-    if (tally->varies)
+    if (pnbci_varies(tally->plan->problem, coefficients->sources))
         read_sources(tally);
 }
 
@@ -390,7 +390,7 @@ pnbc_status pnbci_tally_create(const pnbci_plan *plan, pnbci_integral *integrals
         return PNBC_OK;
     PNBCI_TRY(PNBCI_NEW(*tally, 1));
     pnbci_tally *made = *tally;
-    *made = (pnbci_tally){plan, integrals, .varies = pnbci_problem_varies(plan->problem)};
+    *made = (pnbci_tally){plan, .integrals = integrals};
     PNBCI_TRY(PNBCI_POOL_NEW(&made->pool, made->accounts, count));
     made->count = count;
     for (int c = 0; c < plan->problem->constituents; c++)

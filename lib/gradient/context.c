@@ -1,0 +1,190 @@
+#include "gradient/context.h"
+
+/* Where nothing varies, the first coefficients serve for every node of every step. */
+static pnbc_status allocate_step(pnbci_context *run, const pnbci_sources *sources,
+                                 const pnbci_loaded_step *first, pnbci_loaded_step *step) {
+    const pnbci_problem *problem = run->plan->problem;
+    for (int n = 0; n < run->experiment->method->nodes; n++)
+        if (run->varies || !first->at[0])
+            PNBCI_TRY(pnbci_coefficients_create(problem, sources, &step->at[n]));
+        else
+            step->at[n] = first->at[0];
+    return PNBCI_POOL_NEW(&run->pool, step->weight, run->experiment->detectors);
+}
+
+static pnbc_status allocate(pnbci_context *run, const pnbci_sources *sources) {
+    static const pnbci_sources no_sources;
+    const pnbci_adjoint_method *method = run->experiment->method;
+    run->varies = pnbci_varies(run->plan->problem, sources);
+    PNBCI_TRY(allocate_step(run, sources, run->forward_step, run->forward_step));
+    PNBCI_TRY(pnbci_plan_reserve(run->plan, run->forward_step->at[0]));
+    if (method->prepare)
+        PNBCI_TRY(method->prepare(run));
+    for (int64_t n = 1; n < run->at_once; n++)
+        PNBCI_TRY(allocate_step(run, sources, run->forward_step, &run->forward_step[n]));
+    for (int n = 0; n < 2; n++)
+        PNBCI_TRY(allocate_step(run, &no_sources, run->backward_step, &run->backward_step[n]));
+    return pnbci_beam_terms_init(&run->beam_terms, run->plan, run->forward_step->at[0]);
+}
+
+pnbc_status pnbci_context_init(pnbci_context *run, pnbci_experiment *experiment,
+                               pnbci_purpose purpose, const double *source_weight,
+                               const double *detector_weight) {
+    *run = (pnbci_context){experiment,      experiment->plan, purpose,
+                           detector_weight, .at_once = 1,     .in_work = {-1, -1}};
+    return pnbci_agree(run->plan->problem,
+                       allocate(run, pnbci_experiment_sources(experiment, source_weight)));
+}
+
+static void release_steps(pnbci_loaded_step *steps, int count) {
+    for (int n = count * PNBCI_LISTED_NODES - 1; n >= 0; n--) {
+        pnbci_coefficients *own = steps[n / PNBCI_LISTED_NODES].at[n % PNBCI_LISTED_NODES];
+        if (n == 0 || own != steps->at[0])
+            pnbci_coefficients_destroy(own);
+    }
+}
+
+void pnbci_context_release(pnbci_context *run) {
+    pnbci_tally_destroy(run->tally);
+    pnbci_beam_terms_release(&run->beam_terms);
+    release_steps(run->forward_step, PNBCI_MOST_DEPTH);
+    release_steps(run->backward_step, 2);
+    pnbci_pool_free(&run->pool);
+}
+
+static pnbc_status fill(const pnbci_context *run, const pnbci_listed_step *step,
+                        pnbci_loaded_step *loaded) {
+    const pnbci_experiment *e = run->experiment;
+    const pnbci_scheme *scheme = e->method->scheme;
+    for (int n = 0; n < e->method->nodes; n++) {
+        loaded->at[n]->flash = step->flash[n];
+        PNBCI_TRY(pnbci_coefficients_fill_here(run->plan->problem, loaded->at[n], step->t[n]));
+    }
+    memset(loaded->weight, 0, (size_t)e->detectors * sizeof *loaded->weight);
+    for (int64_t d = 0; d < e->detectors; d++) {
+        const pnbc_detector *detector = e->detector[d].detector;
+        double *weight = loaded->weight[d];
+        if (run->detector_weight[d] == 0)
+            continue;
+        PNBCI_TRY(
+            scheme ? pnbci_step_rule_weights(scheme->rule, detector, step->from, step->to, weight)
+                   : pnbci_detector_amplitude(detector, step->from, weight));
+        for (int s = 0; s < PNBCI_MOST_SAMPLES; s++)
+            weight[s] *= run->detector_weight[d];
+    }
+    return PNBC_OK;
+}
+
+static pnbc_status load(const pnbci_context *run, int64_t n, pnbci_loaded_step *place,
+                        const pnbci_loaded_step **loaded) {
+    const pnbci_listed_step *step = &run->experiment->steps.step[n];
+    *loaded = place;
+    if (place->step == step)
+        return PNBC_OK;
+    place->step = NULL;
+    PNBCI_TRY(pnbci_agree(run->plan->problem, fill(run, step, place)));
+    place->step = step;
+    return PNBC_OK;
+}
+
+pnbc_status pnbci_context_load_forward(pnbci_context *run, int64_t n,
+                                       const pnbci_loaded_step **loaded) {
+    return load(run, n, &run->forward_step[n % run->at_once], loaded);
+}
+
+pnbc_status pnbci_context_load_backward(pnbci_context *run, int64_t n,
+                                        const pnbci_loaded_step **loaded) {
+    return load(run, n, &run->backward_step[n % 2], loaded);
+}
+
+/* That of the term of measure/lag.h. Only Strang has samples of the even degrees alone. */
+static double lag_weight(pnbci_sample sample, int64_t d) {
+    const double before = sample.step->weight[d][PNBCI_EVEN_BEFORE];
+    return sample.parts != PNBCI_READ_EVEN    ? 0
+           : sample.index == PNBCI_EVEN_AFTER ? before
+                                              : -before;
+}
+
+static pnbci_lag lag_in(pnbci_sample sample) {
+    return (pnbci_lag){&sample.step->at[sample.node]->rates, sample.step->step->length};
+}
+
+void pnbci_context_read(const pnbci_context *run, pnbci_sample sample, const double *u) {
+    for (int64_t d = 0; pnbci_context_reads(run) && d < run->experiment->detectors; d++) {
+        const double weight = sample.step->weight[d][sample.index];
+        if (weight != 0)
+            run->purpose.readings[d] +=
+                weight * pnbci_detector_read_here(&run->experiment->detector[d],
+                                                  sample.step->at[sample.node], sample.parts, u);
+    }
+}
+
+void pnbci_context_add_form(const pnbci_context *run, pnbci_sample sample, double scale,
+                            double *d) {
+    for (int64_t k = 0; k < run->experiment->detectors; k++) {
+        const pnbci_sampled_detector *detector = &run->experiment->detector[k];
+        const double weight = sample.step->weight[k][sample.index];
+        if (weight != 0)
+            pnbci_detector_add_form(detector, sample.step->at[sample.node], sample.parts,
+                                    scale * weight, NULL, d);
+        if (lag_weight(sample, k) != 0)
+            pnbci_lag_add_form(detector, lag_in(sample), scale * lag_weight(sample, k), d);
+    }
+}
+
+void pnbci_context_differentiate(const pnbci_context *run, pnbci_sample sample, const double *u) {
+    const pnbci_derivative *derivative = run->purpose.derivative;
+    for (int64_t d = 0; d < run->experiment->detectors; d++) {
+        const pnbci_sampled_detector *detector = &run->experiment->detector[d];
+        const pnbci_detector_derivatives sums = {derivative->on_family_0, derivative->by_depth[d]};
+        const double weight = sample.step->weight[d][sample.index];
+        if (weight != 0)
+            pnbci_detector_add_derivatives(detector, sample.step->at[sample.node], sample.parts, u,
+                                           weight, &sums);
+        if (lag_weight(sample, d) != 0)
+            pnbci_lag_add_derivatives(detector, lag_in(sample), u, lag_weight(sample, d), &sums);
+    }
+}
+
+pnbc_status pnbci_context_reverse_beams(pnbci_context *run) {
+    return pnbci_agree(run->plan->problem, pnbci_beam_terms_reverse(&run->beam_terms));
+}
+
+/* An adjoint run has loaded the term's step without its beams. */
+static pnbc_status add_beam_terms(pnbci_context *run, pnbci_source_term term, const double *v,
+                                  const pnbci_nodal *by_density) {
+    const pnbci_experiment *e = run->experiment;
+    const pnbci_sample sample = term.sample;
+    const pnbci_loaded_step *step = NULL;
+    if (run->beam_terms.beams == 0)
+        return PNBC_OK;
+    PNBCI_TRY(pnbci_context_load_forward(run, sample.step->step - e->steps.step, &step));
+    const pnbci_coefficients *coefficients = step->at[sample.node];
+    pnbci_beam_terms_add_state(&run->beam_terms, coefficients, term.degrees, term.length, v,
+                               by_density);
+    for (int64_t d = 0; sample.parts & PNBCI_READ_SOURCES && d < e->detectors; d++)
+        if (step->weight[d][sample.index] != 0)
+            pnbci_detector_seed_beams(&e->detector[d], coefficients, step->weight[d][sample.index],
+                                      run->beam_terms.transpose);
+    /* Beams that do not vary can take the seeds of all steps at once. */
+    return run->varies ? pnbci_context_reverse_beams(run) : PNBC_OK;
+}
+
+pnbc_status pnbci_context_differentiate_sources(pnbci_context *run, pnbci_source_term term,
+                                                const double *v) {
+    return add_beam_terms(run, term, v, run->purpose.derivative->by_density);
+}
+
+pnbc_status pnbci_context_scan(pnbci_context *run, pnbci_source_term term, const double *v) {
+    pnbci_experiment *e = run->experiment;
+    const pnbci_sample sample = term.sample;
+    if (!pnbci_context_reads(run))
+        return PNBC_OK;
+    PNBCI_TRY(pnbci_agree(run->plan->problem,
+                          pnbci_scan_set_time(&e->scan, sample.step->at[sample.node])));
+    pnbci_scan_add_state(&e->scan, run->plan, term.degrees, term.length, v);
+    for (int64_t d = 0; sample.parts & PNBCI_READ_SOURCES && d < e->detectors; d++)
+        if (sample.step->weight[d][sample.index] != 0)
+            pnbci_scan_add_direct(&e->scan, &e->detector[d], sample.step->weight[d][sample.index]);
+    return add_beam_terms(run, term, v, NULL);
+}

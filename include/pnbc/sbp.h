@@ -71,6 +71,15 @@ void pnbc_sbp_destroy(pnbc_sbp *sbp);
  * not suit a mirror (see pnbc_sbp_set_map()). */
 pnbc_status pnbc_sbp_set_mirror(pnbc_sbp *sbp, pnbc_end end);
 
+/** Makes the axis the distance r from the z axis, for problems that look the same from every
+ * azimuth. It can then be the x axis of an evaluator, alone or with z. Fields and points get the
+ * radius as x, directions and moments are in the frame (r, azimuth, z) of each point, and every
+ * integral is that of the whole revolution. If `low` is 0, that end is the z axis itself and no
+ * face. Otherwise it is an inner wall.
+ * @return ::PNBC_ERROR_UNSUPPORTED unless the axis has order 2 and is not periodic;
+ * ::PNBC_ERROR_ARGUMENT if `low` is negative. */
+pnbc_status pnbc_sbp_set_radial(pnbc_sbp *sbp);
+
 /** Stretches the grid: what equal cells put at `low + (high - low) xi` moves to
  * `low + (high - low) x(xi)`. It replaces any earlier stretching or grading. The map is called
  * only during this call, and only within [0, 1].
@@ -98,7 +107,7 @@ pnbc_status pnbc_sbp_size(const pnbc_sbp *sbp, pnbc_parity parity, int64_t *size
 pnbc_status pnbc_sbp_nodes(const pnbc_sbp *sbp, pnbc_parity parity, double *nodes, int64_t length);
 
 /** Writes the pnbc_sbp_size() diagonal entries of the norm P of a parity. They are lengths: the
- * weights of a quadrature on its nodes. */
+ * weights of a quadrature on its nodes. On a radius they are times 2 pi r, and so areas. */
 pnbc_status pnbc_sbp_norm(const pnbc_sbp *sbp, pnbc_parity parity, double *norm, int64_t length);
 
 /** Differentiates `values`, given on the nodes of the other parity, onto the nodes of `parity`.

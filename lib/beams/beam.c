@@ -35,6 +35,9 @@ static pnbc_status enter(const pnbci_problem *problem, pnbci_beam *beam) {
                           PNBCI_DIGITS(given[0]), PNBCI_DIGITS(given[1]), PNBCI_DIGITS(given[2]));
     double outside[3];
     pnbci_ray_direction(&problem->layout, given, outside);
+    if (outside[problem->layout.dim_of[PNBC_AXIS_X]] != 0 ||
+        outside[problem->layout.dim_of[PNBC_AXIS_Y]] != 0)
+        PNBCI_TRY(pnbci_require_cartesian(problem, "a beam that does not run along z"));
     const pnbci_boundary *wall = problem->face[beam->dim][beam->side]->boundary;
     const double index = wall->wall == PNBC_WALL_FRESNEL ? wall->parameter : 1;
     const double refracted = pnbci_fresnel_refract(index, mu);

@@ -3,6 +3,8 @@
 #include "coefficients/coefficients.h"
 #include "core/dense.h"
 #include "core/rounding.h"
+#include "grid/rows.h"
+#include "problem/checks.h"
 
 static pnbc_status reserve_face(const pnbci_problem *problem, const pnbci_sampled_source *source,
                                 pnbci_coefficients *coefficients, void **room) {
@@ -38,9 +40,10 @@ static pnbc_status prepare_product(const pnbci_problem *problem, const pnbci_sam
         return PNBC_ERROR_MEMORY;
     *prepared = made;
     made->face = face;
-    return pnbci_boundary_source(
+    PNBCI_TRY(pnbci_boundary_source(
         face->boundary, problem->system, source->side, source->source->distribution,
-        problem->moments == PNBC_MOMENTS_AVERAGED, made->g, &made->entering);
+        problem->moments == PNBC_MOMENTS_AVERAGED, made->g, &made->entering));
+    return source->dim > 0 ? pnbci_keep_axial_symmetry(problem, made->g) : PNBC_OK;
 }
 
 static pnbc_status sample_profile(const pnbci_problem *problem, const pnbci_sampled_source *source,
@@ -99,8 +102,7 @@ static void transpose_product(const pnbci_problem *problem, const pnbci_sampled_
         for (int64_t n = begin; gain != 0 && n < end; n++) {
             int64_t node[3];
             pnbci_node_on_face(family, dim, source->side, n, node);
-            const double depth = layout->dim[dim].norm[pnbci_parity(f, dim)][node[dim]];
-            by_profile[odd][n] += factor * depth * pnbci_face_norm(layout, f, dim, node) * gain *
+            by_profile[odd][n] += factor * pnbci_node_volume(layout, f, node) * gain *
                                   v[pnbci_position(family, m, node)];
         }
     }

@@ -3,6 +3,7 @@
 #include "basis/distribution.h"
 #include "coefficients/coefficients.h"
 #include "core/dense.h"
+#include "problem/checks.h"
 
 #include <string.h>
 
@@ -25,6 +26,7 @@ static pnbc_status sample_product(const pnbci_problem *problem, pnbci_sampled_so
     source->prepared = moments;
     PNBCI_TRY(pnbci_distribution_project(source->source->distribution, problem->system,
                                          problem->moments == PNBC_MOMENTS_AVERAGED, stored));
+    PNBCI_TRY(pnbci_keep_axial_symmetry(problem, stored));
     for (int64_t slot = 0; slot < problem->system->size; slot++)
         moments[slot] = stored[layout->stored[slot]];
     for (int f = 0; f < PNBCI_FAMILIES; f++) {

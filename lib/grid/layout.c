@@ -37,7 +37,7 @@ static void place_present(pnbci_dim *dim, int64_t begin, int64_t end) {
         const int64_t first = dim->first[p] = first_node(sbp, p, begin);
         dim->count[p] = first_node(sbp, p, end) - first;
         dim->node[p] = sbp->node[p] + first;
-        dim->norm[p] = sbp->norm[p] + first;
+        dim->norm[p] = sbp->volume[p] + first;
         dim->bound[p] = sbp->bound[p] + first;
     }
 }
@@ -87,7 +87,7 @@ static int64_t list_in_turn(const pnbci_layout *layout, const pnbc_system *syste
 static pnbc_status assign_slots(pnbci_layout *layout, const pnbc_system *system) {
     PNBCI_TRY(PNBCI_POOL_NEW(&layout->pool, layout->slot_of, system->size));
     PNBCI_TRY(PNBCI_POOL_NEW(&layout->pool, layout->stored, system->size));
-    const bool by_order = system->l && layout->dims > 1;
+    const bool by_order = system->l && (layout->dims > 1 || pnbci_is_radial(layout));
     int64_t slot = 0;
     for (int f = 0; f < PNBCI_FAMILIES; f++) {
         pnbci_family *family = &layout->family[f];
@@ -192,12 +192,18 @@ void pnbci_node_on_face(const pnbci_family *family, int dim, int side, int64_t i
     node[dim == 2 ? 1 : 2] = index / family->count[fast];
 }
 
-double pnbci_face_norm(const pnbci_layout *layout, int family, int dim, const int64_t node[3]) {
-    double norm = 1;
+double pnbci_plane_norm(const pnbci_layout *layout, int family, int dim, double position,
+                        const int64_t node[3]) {
+    double norm = pnbci_sbp_area(layout->dim[dim].sbp, position);
     for (int d = 0; d < 3; d++)
         if (d != dim)
             norm *= layout->dim[d].norm[pnbci_parity(family, d)][node[d]];
     return norm;
+}
+
+double pnbci_face_norm(const pnbci_layout *layout, int family, int dim, const int64_t node[3]) {
+    return pnbci_plane_norm(layout, family, dim,
+                            layout->dim[dim].node[pnbci_parity(family, dim)][node[dim]], node);
 }
 
 int64_t pnbci_part_min_cells(const pnbc_sbp *sbp, bool low_end, bool high_end) {

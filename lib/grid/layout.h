@@ -30,7 +30,7 @@ typedef struct {
     int axis;
     pnbc_sbp *sbp;                              /* the whole axis; NULL if it is absent */
     int64_t first[2], count[2];                 /* the nodes held here, by parity */
-    const double *node[2], *norm[2], *bound[2]; /* from `first` on */
+    const double *node[2], *norm[2], *bound[2]; /* from `first` on; the norm is sbp->volume */
     bool face[2];                               /* by side: a face of the box is held here */
     bool cut[2];                                /* by side: another part continues the axis */
     int ghosts[2][2];                           /* by side and parity: layers read across a cut */
@@ -72,6 +72,11 @@ void pnbci_layout_point(const pnbci_layout *layout, int family, const int64_t no
 
 static inline int64_t pnbci_clamp(int64_t value, int64_t low, int64_t high) {
     return value < low ? low : value > high ? high : value;
+}
+
+/* Only x can be a radius. */
+static inline bool pnbci_is_radial(const pnbci_layout *layout) {
+    return layout->dim[0].sbp->radial;
 }
 
 static inline int pnbci_parity(int family, int dim) {
@@ -154,7 +159,11 @@ static inline int64_t pnbci_face_index(const pnbci_family *family, int dim, cons
 void pnbci_node_on_face(const pnbci_family *family, int dim, int side, int64_t index,
                         int64_t node[3]);
 
-/* The product of the norms along a face, at one of its nodes. */
+/* The area that the nodes in line with `node` along `dim` have on the plane at a position. */
+double pnbci_plane_norm(const pnbci_layout *layout, int family, int dim, double position,
+                        const int64_t node[3]);
+
+/* The area of a node on a face. */
 double pnbci_face_norm(const pnbci_layout *layout, int family, int dim, const int64_t node[3]);
 
 /* The first moment at a node. */

@@ -17,7 +17,7 @@ typedef struct {
 } sampler;
 
 pnbci_cell pnbci_cell_in(const pnbci_layout *layout) {
-    pnbci_cell cell = {0};
+    pnbci_cell cell = {.radial = pnbci_is_radial(layout)};
     for (int d = 0; d < layout->dims; d++) {
         cell.faces[layout->dim[d].axis][0] = layout->dim[d].sbp->low;
         cell.faces[layout->dim[d].axis][1] = layout->dim[d].sbp->high;
@@ -208,6 +208,8 @@ pnbc_status pnbci_sampled_field_init_even(pnbci_sampled_field *sampled, const pn
                                           const pnbc_field *field) {
     *sampled = (pnbci_sampled_field){.value = 1, .least = INFINITY, .largest = -INFINITY};
     sampled->constant = !field || pnbci_field_is_constant(field, &sampled->value);
+    const pnbci_cell cell = pnbci_cell_in(layout);
+    PNBCI_TRY(pnbci_field_check_radial(field, &cell));
     return layout->family[0].moments > 0 ? fill_family(sampled, layout, field, 0) : PNBC_OK;
 }
 
@@ -279,6 +281,7 @@ pnbc_status pnbci_sample_plane(const pnbci_layout *layout, const pnbc_field *fie
     sampler s = {layout, field, family, .along = dim == 0 ? 1 : 0};
     pnbci_cell cell = pnbci_cell_in(layout);
     cell.low[axis] = cell.high[axis] = cell.at[axis] = position;
+    PNBCI_TRY(pnbci_field_check_radial(field, &cell));
     pnbc_status status = PNBCI_NEW(s.spare, count[s.along]);
     for (int64_t n = 0; n < count[slow] && status == PNBC_OK; n++) {
         place_cell(&s, slow, n, &cell);

@@ -48,7 +48,7 @@ INLINE vector vector_from(window in, span at, int64_t node) {
 
 typedef struct {
     int taps;
-    bool rising;
+    bool rising, radial;
 } stencil;
 
 /* Not yet scaled. `inner` has the weights from the second up to the middle. It rounds as the sum

@@ -114,7 +114,7 @@ INLINE void add_along_line(vector sum[], span at, stencil shape, double weight, 
  * inlined. */
 INLINE void close_sum(vector sum[], span at, variant kind, int takes, const pnbci_moment *moment,
                       inputs *in, target to) {
-    const bool along = takes & PNBCI_ALONG, across = takes & PNBCI_ACROSS,
+    const bool along = takes & PNBCI_ALONG, across = takes & PNBCI_ACROSS && !kind.shape.radial,
                chained = takes & PNBCI_CHAINED;
     /* A longer stencil would leave the sums no registers, so its line along goes first. */
     const bool stored = along && chained && kind.shape.taps > 2, added = stored && !across;
@@ -132,7 +132,10 @@ INLINE void close_sum(vector sum[], span at, variant kind, int takes, const pnbc
     EACH_VECTOR (v, at.vectors) {
         double *const place = line + v * LANES;
         vector a = splat(0), c = splat(0);
-        if (along && !added) {
+        if (along && kind.shape.radial) {
+            a = walk_pair(&in->along, at, kind.shape, &fixed, v, place);
+            sum[v] = add_to(sum[v], of_along.closing, a);
+        } else if (along && !added) {
             a = stored ? load(place) : walk_slope(&in->along, at, kind.shape, &fixed, v);
             if (across)
                 a = store_pair(a, centred_rise(in->across, at, v), load(in->across_scale), place);
@@ -163,9 +166,9 @@ INLINE void close_any_sum(vector sum[], span at, variant kind, const pnbci_momen
     const int takes = moment->takes;
     if (takes == (PNBCI_PAIR | PNBCI_CHAINED))
         close_sum(sum, at, kind, PNBCI_PAIR | PNBCI_CHAINED, moment, in, to);
-    else if (takes == (PNBCI_ALONG | PNBCI_CHAINED))
+    else if (!kind.shape.radial && takes == (PNBCI_ALONG | PNBCI_CHAINED))
         close_sum(sum, at, kind, PNBCI_ALONG | PNBCI_CHAINED, moment, in, to);
-    else if (takes == PNBCI_ALONG)
+    else if (!kind.shape.radial && takes == PNBCI_ALONG)
         close_sum(sum, at, kind, PNBCI_ALONG, moment, in, to);
     else if (takes == PNBCI_PAIR)
         close_sum(sum, at, kind, PNBCI_PAIR, moment, in, to);

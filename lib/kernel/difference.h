@@ -6,14 +6,18 @@
 #define PNBCI_KERNEL_DIFFERENCE_H
 
 #include "kernel/across.h"
-#include "kernel/along.h"
+#include "kernel/radial.h"
 
 __attribute__((noinline)) static void difference_edges(const pnbci_row *row,
                                                        const pnbci_tile *tile) {
     for (const pnbci_edge *edge = tile->edge; edge < tile->edge + tile->edges; edge++) {
         const int64_t within = (int64_t)edge->vector * LANES;
-        along_edge(&(edge_rows){&row->along, edge, .rows = 1},
-                   load(row->along.scale + tile->first + within), row->slopes[0] + within);
+        const edge_rows rows = {&row->along, edge, .rows = 1};
+        if (row->along.order)
+            radial_edge(&rows, row->slopes[0] + within);
+        else
+            along_edge(&rows, load(row->along.scale + tile->first + within),
+                       row->slopes[0] + within);
     }
 }
 
@@ -24,19 +28,26 @@ typedef struct {
     unsigned edged;
     const int64_t *mask;
     const double *slopes; /* of its edges or, without taps, of all its nodes */
+    const int32_t *order; /* along a radius, where `weight` is the tile's */
 } walk;
 
 INLINE walk open_walk(const pnbci_row *row, const pnbci_tile *tile, span at, stencil shape) {
     if (shape.taps == 0)
         return (walk){.slopes = row->slopes[0] + at.within};
-    return (walk){
-        open_window(&row->along, tile, at), row->along.weight,      row->along.scale + at.first,
-        tile->edged >> at.within / LANES,   tile->mask + at.within, row->slopes[0] + at.within};
+    return (walk){open_window(&row->along, tile, at),
+                  shape.radial ? tile->radial + at.within : row->along.weight,
+                  row->along.scale + at.first,
+                  tile->edged >> at.within / LANES,
+                  tile->mask + at.within,
+                  row->slopes[0] + at.within,
+                  row->along.order};
 }
 
 /* A stencil of two taps reads only one neighbour. */
 INLINE void walk_on(walk *w, span at, stencil shape) {
-    w->slopes += PNBCI_ALONG_PITCH;
+    w->slopes += (shape.radial ? 2 : 1) * PNBCI_ALONG_PITCH;
+    if (shape.radial && shape.taps > 0)
+        w->order++;
     if (shape.taps > 0)
         w->in.own = beyond(w->in.own, at.pitch);
     if (shape.taps > 2 || (shape.taps == 2 && !shape.rising))
@@ -51,11 +62,16 @@ INLINE void walk_on(walk *w, span at, stencil shape) {
 typedef struct {
     vector inner[MOST_TAPS / 2 - 1], zero;
     unsigned edged;
+    const double *radial;
 } constants;
 
 INLINE constants constants_of(const walk *w, stencil shape) {
     constants c = {.zero = held(0), .edged = w->edged};
     PIN(c.edged);
+    if (shape.radial && shape.taps > 0) {
+        c.radial = w->weight + (int64_t)*w->order * 4 * PNBCI_TILE;
+        PIN(c.radial);
+    }
     EACH_VECTOR (t, shape.taps / 2 - 1)
         c.inner[t] = held(w->weight[t + 1]);
     return c;
@@ -76,6 +92,23 @@ INLINE vector walk_slope(const walk *w, span at, stencil shape, const constants 
     return inside;
 }
 
+/* Along a radius: stores the second line of the pair, and returns the first. */
+INLINE vector walk_pair(const walk *w, span at, stencil shape, const constants *c, int64_t v,
+                        double *second) {
+    const double *slopes = w->slopes + v * LANES;
+    if (shape.taps == 0) {
+        store(second, load(slopes + PNBCI_ALONG_PITCH));
+        return load(slopes);
+    }
+    line_pair pair = radial_stencil(w->in, at, v, shape.rising, c->radial, c->zero);
+    if (may_be_edge(at, shape, v) && __builtin_expect(c->edged >> v & 1, 0))
+        pair = (line_pair){
+            choose(load_mask(w->mask + v * LANES), load(slopes), pair.first),
+            choose(load_mask(w->mask + v * LANES), load(slopes + PNBCI_ALONG_PITCH), pair.second)};
+    store(second, pair.second);
+    return pair.first;
+}
+
 /* Stores the next line. */
 INLINE void along_line(walk *w, span at, stencil shape, double *out) {
     const constants c = constants_of(w, shape);
@@ -86,13 +119,13 @@ INLINE void along_line(walk *w, span at, stencil shape, double *out) {
 
 /* Only order 6 has a stencil that the moments cannot take. */
 INLINE void along_ahead(const pnbci_row *row, const pnbci_tile *tile, span at) {
-    walk w = open_walk(row, tile, at, (stencil){MOST_TAPS, false});
+    walk w = open_walk(row, tile, at, (stencil){.taps = MOST_TAPS});
     double *out = row->slopes[0] + at.within;
     const double *const end = out + row->along.moments * PNBCI_ALONG_PITCH;
     EACH_VECTOR (rising, 2)
         for (; row->along.taps == MOST_TAPS && row->along.rising == rising && out < end;
              out += PNBCI_ALONG_PITCH)
-            along_line(&w, at, (stencil){MOST_TAPS, rising}, out);
+            along_line(&w, at, (stencil){MOST_TAPS, .rising = rising}, out);
 }
 
 /* For unit spacing. */
@@ -187,6 +220,18 @@ INLINE void across_line(centred_rows *rows, span at, double scale, double *out) 
 INLINE void take_turn(const pnbci_row *row, inputs *in, span at, stencil shape, pnbci_turn turn) {
     double *line = row->buffer + turn.place;
     PIN(line);
+    if (shape.radial && turn.takes == PNBCI_PAIR) {
+        const constants c = constants_of(&in->along, shape);
+        double *first = row->buffer + turn.sum;
+        EACH_VECTOR (v, at.vectors)
+            store(first + v * LANES, walk_pair(&in->along, at, shape, &c, v, line + v * LANES));
+        walk_on(&in->along, at, shape);
+        return;
+    }
+    if (shape.radial) {
+        across_line(&in->chained, at, row->across->scale, line);
+        return;
+    }
     if (turn.takes & PNBCI_ALONG)
         along_line(&in->along, at, shape, line);
     if (turn.takes == PNBCI_ACROSS) {

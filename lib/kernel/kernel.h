@@ -74,6 +74,7 @@ typedef struct {
     const pnbci_coupling_entry *entry; /* likewise */
     const int32_t *rate_of;            /* by moment: its entry in `rate_index` */
     const int32_t *rate_index;
+    const int32_t *order; /* as in pnbci_along */
 } pnbci_couplings;
 
 /* Neighbouring nodes of the lines that are differenced. The first has moment m of M at
@@ -91,7 +92,9 @@ enum { PNBCI_SHORT_EDGE = 3, PNBCI_LONG_EDGE = 6 };
 typedef struct {
     int vector, runs;
     const pnbci_columns *run;
-    const double *weight; /* [column][lane] */
+    const double
+        *weight; /* [column][lane]; along a radius [order][column][line of the pair][lane] */
+    int64_t order_stride;
 } pnbci_edge;
 
 typedef struct {
@@ -104,7 +107,8 @@ typedef struct {
     int edges;            /* in a tail, they cover every node */
     unsigned edged;       /* a bit for each vector that has one */
     const pnbci_edge *edge;
-    const int64_t *mask; /* by node: -1 if an edge covers it, and otherwise 0 */
+    const int64_t *mask;  /* by node: -1 if an edge covers it, and otherwise 0 */
+    const double *radial; /* the stencil along a radius, by order: see radial_stencil */
 } pnbci_tile;
 
 /* The same tiles in one row or more. Several rows must have the same derivatives, no ghosts and no
@@ -124,6 +128,10 @@ typedef struct {
     int taps;                     /* 2, 4 or 6, or 0 if the edges cover every node */
     bool rising;
     const double *weight, *scale;
+    /* NULL unless the lines run along a radius; then half the azimuthal order of each, rounded
+     * down. Each line is then a PAIR. Its step down in that order stands for the sum, and its step
+     * up for the difference; order 0 has its step up for both. */
+    const int32_t *order;
 } pnbci_along;
 
 /* A derivative across the lines: `scale` times a weighted sum of rows. */

@@ -3,7 +3,7 @@
 #define PNBCI_KERNEL_TAILS_H
 
 #include "kernel/across.h"
-#include "kernel/along.h"
+#include "kernel/radial.h"
 
 /* The last vector overlaps the one before it. */
 INLINE void move_nodes(const double *from, int64_t width, double *to) {
@@ -60,9 +60,14 @@ static void scatter(const pnbci_stack *stack, const double *tile, double *to) {
 INLINE void along_tails(const pnbci_row *row, const pnbci_tile *tail, int64_t rows, double *out) {
     for (int64_t e = tail->edges - 1; e >= 0; e--) {
         const int64_t within = e * LANES, left = tail->width - within;
-        along_edge(&(edge_rows){&row->along, &tail->edge[e], rows, tail->width},
-                   load_first(row->along.scale + tail->first + within, left < LANES ? left : LANES),
-                   out + within);
+        const edge_rows edge = {&row->along, &tail->edge[e], rows, tail->width};
+        if (row->along.order)
+            radial_edge(&edge, out + within);
+        else
+            along_edge(
+                &edge,
+                load_first(row->along.scale + tail->first + within, left < LANES ? left : LANES),
+                out + within);
     }
 }
 

@@ -16,22 +16,27 @@ INLINE span span_of(const pnbci_tile *tile, int64_t within, int64_t width) {
 typedef void moment_loop(const row_setup *setup, const pnbci_tile *tile, int64_t within,
                          double *out);
 
-#define MOMENT_LOOP(name, width, mixed, streamed, taps, rising)                      \
+#define MOMENT_LOOP(name, width, mixed, streamed, taps, rising, radial)              \
     static void name(const row_setup *setup, const pnbci_tile *tile, int64_t within, \
                      double *out) {                                                  \
         combine(setup, tile, span_of(tile, within, width),                           \
-                (variant){mixed, streamed, {taps, rising}}, out);                    \
+                (variant){mixed, streamed, {taps, rising, radial}}, out);            \
     }
 
-/* An array of them, by stencil_index. */
+/* Arrays of them, by stencil_index. */
 #define MOMENT_LOOPS(name, width, mixed, streamed)                                     \
-    MOMENT_LOOP(name##_0, width, mixed, streamed, 0, false)                            \
-    MOMENT_LOOP(name##_2, width, mixed, streamed, 2, false)                            \
-    MOMENT_LOOP(name##_2_rising, width, mixed, streamed, 2, true)                      \
-    MOMENT_LOOP(name##_4, width, mixed, streamed, 4, false)                            \
-    MOMENT_LOOP(name##_4_rising, width, mixed, streamed, 4, true)                      \
+    MOMENT_LOOP(name##_0, width, mixed, streamed, 0, false, false)                     \
+    MOMENT_LOOP(name##_2, width, mixed, streamed, 2, false, false)                     \
+    MOMENT_LOOP(name##_2_rising, width, mixed, streamed, 2, true, false)               \
+    MOMENT_LOOP(name##_4, width, mixed, streamed, 4, false, false)                     \
+    MOMENT_LOOP(name##_4_rising, width, mixed, streamed, 4, true, false)               \
     static moment_loop *const name[] = {name##_0, name##_2, name##_2_rising, name##_4, \
                                         name##_4_rising};
+#define RADIAL_LOOPS(name, width, mixed)                              \
+    MOMENT_LOOP(name##_0, width, mixed, CACHED, 0, false, true)       \
+    MOMENT_LOOP(name##_2, width, mixed, CACHED, 2, false, true)       \
+    MOMENT_LOOP(name##_2_rising, width, mixed, CACHED, 2, true, true) \
+    static moment_loop *const name[] = {name##_0, name##_2, name##_2_rising};
 
 INLINE int stencil_index(const row_setup *setup) {
     return setup->way.taps ? setup->way.taps - 1 + setup->row->along.rising : 0;
@@ -40,19 +45,23 @@ INLINE int stencil_index(const row_setup *setup) {
 /* What is compiled for a span of some width. */
 typedef struct {
     void (*prepare)(const row_setup *setup, const pnbci_tile *tile, int64_t within);
-    moment_loop *const *loops[2]; /* without and with varying constituents */
+    moment_loop *const *loops[2][2]; /* by whether lines are radial, and constituents vary */
 } span_code;
 
 #define SPAN_CODE(width)                                                                          \
     MOMENT_LOOPS(uniform_##width, width, false, CACHED)                                           \
     MOMENT_LOOPS(mixed_##width, width, true, CACHED)                                              \
+    RADIAL_LOOPS(radial_uniform_##width, width, false)                                            \
+    RADIAL_LOOPS(radial_mixed_##width, width, true)                                               \
     static void prepare_##width(const row_setup *setup, const pnbci_tile *tile, int64_t within) { \
         if (setup->way.ahead)                                                                     \
             difference_ahead(setup->row, tile, span_of(tile, within, width), setup->way.taps);    \
         if (setup->row->varying_count)                                                            \
             mixed_factors(setup->row, span_of(tile, within, width));                              \
     }                                                                                             \
-    static const span_code span_##width = {prepare_##width, {uniform_##width, mixed_##width}};
+    static const span_code span_##width = {                                                       \
+        prepare_##width,                                                                          \
+        {{uniform_##width, mixed_##width}, {radial_uniform_##width, radial_mixed_##width}}};
 SPAN_CODE(8)
 SPAN_CODE(16)
 #if PNBCI_LANES > 2
@@ -63,7 +72,8 @@ static const span_code *const by_lines[] = {&span_8, &span_16, &span_24, &span_3
 static const span_code *const by_lines[] = {&span_8, &span_16};
 #endif
 
-/* Only the widest spans are compiled to stream, to keep the code small. */
+/* Only the widest spans are compiled to stream, and only on straight axes, to keep the code small.
+ */
 MOMENT_LOOPS(streamed_uniform, WIDEST, false, STREAMED)
 MOMENT_LOOPS(streamed_mixed, WIDEST, true, STREAMED)
 static moment_loop *const *const streamed_loops[] = {streamed_uniform, streamed_mixed};
@@ -78,7 +88,7 @@ static moment_loop *const *const aligned_loops[] = {streamed_uniform, streamed_m
 /* With varying constituents, the old y is added in a pass of its own. */
 typedef struct {
     row_setup setup;
-    bool mixed;
+    bool mixed, radial;
     moment_loop *const *const *streamed; /* NULL, or the loops in place of a span's own */
     int stencil;
     double *values; /* NULL, or where the values go first */
@@ -93,7 +103,7 @@ INLINE void run_tile(const row_task *task, const pnbci_tile *tile, double *out) 
         const span_code *code = by_lines[span_lines(tile->width - within) - 1];
         if (setup->way.ahead || task->mixed)
             code->prepare(setup, tile, within);
-        (task->streamed ? task->streamed : code->loops)[task->mixed][task->stencil](
+        (task->streamed ? task->streamed : code->loops[task->radial])[task->mixed][task->stencil](
             setup, tile, within, task->values ? task->values : out);
     }
     if (task->values)
@@ -133,6 +143,7 @@ static void run_tiles(pnbci_row *row, const pnbci_tile_range *range, double *out
     row_task task;
     set_up_row(row, range->begin, &task.setup);
     task.mixed = row->varying_count;
+    task.radial = row->along.order;
     task.streamed = NULL;
     if (range->streamed)
         task.streamed = (uintptr_t)out % sizeof(vector) == 0 ? aligned_loops : streamed_loops;

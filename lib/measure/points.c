@@ -46,6 +46,13 @@ pnbc_status pnbci_check_points(const pnbci_problem *problem, const double *point
     PNBCI_REQUIRE(points);
     PNBCI_TRY(pnbci_check_integer("count", count, 0, INT64_C(1) << 40));
     PNBCI_TRY(pnbci_check_length("values", values, length, count));
+    for (int64_t n = 0; n < count && pnbci_is_radial(&problem->layout); n++)
+        if (pnbci_size_bits(points[3 * n + PNBC_AXIS_Y]))
+            return PNBCI_FAIL(PNBC_ERROR_ARGUMENT,
+                              "y of point %" PRId64
+                              " in points is %s; with a radial axis it must be "
+                              "0, and x the radius",
+                              n, PNBCI_DIGITS(points[3 * n + PNBC_AXIS_Y]));
     for (int64_t n = 0; n < count; n++)
         for (int d = 0; d < problem->layout.dims; d++) {
             const pnbci_dim *dim = &problem->layout.dim[d];

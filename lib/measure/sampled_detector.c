@@ -65,7 +65,7 @@ pnbc_status pnbci_detector_cover_plane(pnbci_sampled_detector *sampled, int dim,
     for (int64_t n = 0; n < sampled->patches; n++) {
         int64_t node[3];
         pnbci_node_on_face(&layout->family[0], dim, 0, n, node);
-        sampled->area[n] = pnbci_face_norm(layout, 0, dim, node);
+        sampled->area[n] = pnbci_plane_norm(layout, 0, dim, position, node);
         for (int d = 0; d < 3; d++)
             node[d] += layout->dim[d].first[PNBC_EVEN];
         sampled->place[n] = pnbci_face_index(&whole, dim, node);

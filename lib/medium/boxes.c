@@ -60,6 +60,8 @@ static bool slice_off(const pnbc_field *field, piece *rest, piece *slice) {
         else
             slice->cell.low[d] = rest->cell.high[d] = cut;
         slice->share *= (slice->cell.high[d] - slice->cell.low[d]) / (high - low);
+        if (rest->cell.radial && d == 0)
+            slice->share *= (slice->cell.low[d] + slice->cell.high[d]) / (low + high);
         rest->share -= slice->share;
         return true;
     }

@@ -148,6 +148,20 @@ pnbc_status pnbc_field_set_box(pnbc_field *field, const double low[3], const dou
     return PNBC_OK;
 }
 
+pnbc_status pnbci_field_check_radial(const pnbc_field *field, const pnbci_cell *cell) {
+    if (!field || !cell->radial)
+        return PNBC_OK;
+    const double radius = cell->faces[0][1];
+    bool varies = field->voxels.values && field->voxels.count[1] > 1;
+    for (int64_t b = 0; b < field->box_count; b++)
+        varies = varies || field->boxes[b].low[1] > -radius || field->boxes[b].high[1] < radius;
+    if (!varies)
+        return PNBC_OK;
+    return PNBCI_FAIL(PNBC_ERROR_ARGUMENT,
+                      "the field has boxes or voxels that end along y, so it has no symmetry about "
+                      "z; with a radial axis, give the radius as x and leave y unbounded");
+}
+
 bool pnbci_field_is_smooth(const pnbc_field *field) {
     return field->box_count == 0 && !field->voxels.values &&
            field->sampling == PNBC_SAMPLING_SMOOTH;

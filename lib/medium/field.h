@@ -26,6 +26,9 @@ bool pnbci_field_is_constant(const pnbc_field *field, double *value);
 /* Every node takes the value at its own point: a constant or a smooth function, without boxes. */
 bool pnbci_field_is_smooth(const pnbc_field *field);
 
+/* Where x is a radius, a field is taken at y = 0. This refuses one that plainly varies along y. */
+pnbc_status pnbci_field_check_radial(const pnbc_field *field, const pnbci_cell *cell);
+
 pnbc_status pnbci_field_copy(const pnbc_field *field, pnbc_field **copy);
 
 /* For a density: values that are negative by a rounding become 0. The scale is the largest value

@@ -9,6 +9,8 @@
 typedef struct {
     int64_t first, last;
     double first_width, width, last_width; /* of the parts inside the cell */
+    double low;                            /* of the cell */
+    bool radial;                           /* several parts lie along a radius */
 } span;
 
 static int64_t voxel_at(const pnbci_voxels *voxels, int d, double width, double x) {
@@ -65,11 +67,19 @@ static span span_of(const pnbci_voxels *voxels, int d, const pnbci_cell *cell) {
     s.last_width = high - lower_edge(voxels, d, s.width, s.last);
     s.first_width = s.first_width > sliver ? s.first_width : sliver;
     s.last_width = s.last_width > sliver ? s.last_width : sliver;
+    s.low = low;
+    s.radial = cell->radial && d == 0;
     return s;
 }
 
+/* The weight of a part: its width, times its radius if it has one. */
 static double width_of(const span *s, int64_t i) {
-    return i == s->first ? s->first_width : i == s->last ? s->last_width : s->width;
+    const double width = i == s->first ? s->first_width : i == s->last ? s->last_width : s->width;
+    if (!s->radial)
+        return width;
+    const double before =
+        i == s->first ? 0 : s->first_width + (double)(i - s->first - 1) * s->width;
+    return width * (s->low + before + width / 2);
 }
 
 /* The mean along the axes up to d, in the layer `offset` of the axes above it. */

@@ -26,7 +26,7 @@ static void expect_axis(pnbci_peers *peers, const char *name, const pnbc_sbp *sb
     pnbci_peers_expect(peers, name, NULL, 0);
     if (!sbp)
         return;
-    const int64_t shape[] = {sbp->order, sbp->cells, sbp->end[0], sbp->end[1]};
+    const int64_t shape[] = {sbp->order, sbp->cells, sbp->end[0], sbp->end[1], sbp->radial};
     pnbci_peers_expect(peers, name, shape, sizeof shape);
     pnbci_peers_expect(peers, name, sbp->node[0], (size_t)sbp->count[0] * sizeof(double));
 }

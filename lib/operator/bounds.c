@@ -1,6 +1,7 @@
 #include "operator/bounds.h"
 
 #include "core/dense.h"
+#include "core/quadrature.h"
 
 #include <math.h>
 #include <string.h>
@@ -15,19 +16,29 @@ typedef struct {
     double (*size)[PNBCI_MAX_TAPS];
 } band;
 
-static void fill_band(const pnbci_problem *problem, int dim, double speed, double unit, band *b) {
+/* Adds to a row the taps of one node. Along a radius they
+ * take one azimuthal order to another, with the weight that cos(azimuth) has between the two. */
+static void add_taps(const pnbci_problem *problem, int dim, int64_t node, int order, int from_order,
+                     double unit, int64_t row, band *b) {
     const pnbc_sbp *sbp = problem->layout.dim[dim].sbp;
-    for (int64_t i = 0; i < b->rows; i++) {
-        double *size = b->size[i];
-        b->count[i] = pnbci_folded_row(problem, dim, PNBC_ODD, i, b->index[i], size);
-        for (int t = 0; t < b->count[i]; t++)
-            size[t] = fabs(size[t]) * speed * (sbp->scale[1][i] / unit) *
-                      sqrt(sbp->norm[1][i] / sbp->norm[0][b->index[i][t]]);
+    const double speed = problem->system->speed[problem->layout.dim[dim].axis];
+    const double weight = !sbp->radial ? speed : from_order == 0 ? sqrt(0.5) : 0.5;
+    int64_t *index = b->index[row] + b->count[row];
+    double *size = b->size[row] + b->count[row];
+    const int taps = pnbci_folded_row(problem, dim, PNBC_ODD, node, index, size);
+    for (int t = 0; t < taps; t++) {
+        size[t] = fabs(size[t]) * weight * (sbp->scale[1][node] / unit) *
+                  sqrt(sbp->volume[1][node] / sbp->volume[0][index[t]]);
+        if (sbp->radial)
+            size[t] *= fabs(pnbci_radial_factor(sbp, problem->system->degree, PNBC_ODD, node, order,
+                                                index[t], from_order));
+        index[t] += from_order / 2 * sbp->count[PNBC_EVEN];
     }
-    if (problem->face[dim][0])
-        b->size[0][0] += problem->face[dim][0]->cross_norm / unit;
-    if (problem->face[dim][1])
-        b->size[b->rows - 1][b->count[b->rows - 1] - 1] += problem->face[dim][1]->cross_norm / unit;
+    for (int side = 0; side < 2; side++)
+        if (problem->face[dim][side] && node == side * (sbp->count[PNBC_ODD] - 1))
+            size[side * (taps - 1)] += problem->face[dim][side]->cross_norm / unit *
+                                       (sbp->radial ? weight / (speed * speed) : 1);
+    b->count[row] += taps;
 }
 
 /* For any positive x, no eigenvalue of B^T B exceeds the largest ratio of B^T B x to x (Collatz and
@@ -49,18 +60,26 @@ static double improve_bound(const band *b, double *x, double *y) {
     return ratio;
 }
 
+/* Along a radius, the rows are the edges of each odd order, and the columns the centres of each
+ * even one. */
 static pnbc_status axis_norm(const pnbci_problem *problem, int dim, pnbci_pool *pool,
                              double *norm) {
     const pnbc_sbp *sbp = problem->layout.dim[dim].sbp;
-    band b = {.rows = sbp->count[1], .columns = sbp->count[0]};
+    const int highest = sbp->radial ? problem->system->degree : 1;
+    band b = {.rows = (highest + 1) / 2 * sbp->count[1],
+              .columns = (sbp->radial ? highest / 2 + 1 : 1) * sbp->count[0]};
     double *x = NULL, *y = NULL, least = INFINITY;
     PNBCI_TRY(PNBCI_POOL_NEW(pool, b.count, b.rows));
     PNBCI_TRY(PNBCI_POOL_NEW(pool, b.index, b.rows));
     PNBCI_TRY(PNBCI_POOL_NEW(pool, b.size, b.rows));
     PNBCI_TRY(PNBCI_POOL_NEW(pool, x, b.columns));
     PNBCI_TRY(PNBCI_POOL_NEW(pool, y, b.columns));
-    const double unit = pnbci_dense_largest(sbp->scale[1], b.rows);
-    fill_band(problem, dim, problem->system->speed[problem->layout.dim[dim].axis], unit, &b);
+    const double unit = pnbci_dense_largest(sbp->scale[1], sbp->count[1]);
+    for (int64_t row = 0; row < b.rows; row++) {
+        const int order = 1 + 2 * (int)(row / sbp->count[1]);
+        for (int from = order - 1; from <= order + 1 && from <= highest; from += 2)
+            add_taps(problem, dim, row % sbp->count[1], order, from, unit, row, &b);
+    }
     for (int64_t j = 0; j < b.columns; j++)
         x[j] = 1;
     for (int iteration = 0; iteration < ITERATIONS; iteration++)
@@ -69,19 +88,40 @@ static pnbc_status axis_norm(const pnbci_problem *problem, int dim, pnbci_pool *
     return PNBC_OK;
 }
 
+/* Streaming is sin(theta) times the operator along the radius, plus cos(theta) times that along z,
+ * and Gauss's rule integrates it exactly. At degree 1 the two meet only in the scalar flux. */
+static pnbc_status add_like_cylinder(const pnbc_system *system, const double along[3],
+                                     double *norm) {
+    const int points = system->degree + 1;
+    double *cosine = NULL;
+    PNBCI_TRY(PNBCI_NEW(cosine, 2 * (int64_t)points));
+    pnbci_gauss(points, -1, 1, cosine, cosine + points);
+    for (int n = 0; n < points; n++) {
+        const double radial = along[0] * sqrt(1 - cosine[n] * cosine[n]);
+        const double axial =
+            along[1] > 0 ? along[1] * fabs(cosine[n]) / system->speed[PNBC_AXIS_Z] : 0;
+        *norm = fmax(*norm, system->degree == 1 ? hypot(radial, axial) : radial + axial);
+    }
+    pnbci_free(cosine);
+    return PNBC_OK;
+}
+
 /* Of the part that couples the two degree parities, from above. The same on every part of the box.
  */
 static pnbc_status skew_norm(const pnbci_problem *problem, double *norm) {
+    double along[3] = {0, 0, 0};
     *norm = 0;
     for (int d = 0; d < problem->layout.dims; d++) {
         pnbci_pool pool = {0};
-        double along = 0;
-        const pnbc_status status = axis_norm(problem, d, &pool, &along);
+        const pnbc_status status = axis_norm(problem, d, &pool, &along[d]);
         pnbci_pool_free(&pool);
         PNBCI_TRY(status);
-        /* The harmonics have one speed in every direction, so their axes add like a vector. */
-        *norm = problem->system->l ? hypot(*norm, along) : *norm + along;
     }
+    if (pnbci_is_radial(&problem->layout))
+        return add_like_cylinder(problem->system, along, norm);
+    /* The harmonics have one speed in every direction, so their axes add like a vector. */
+    for (int d = 0; d < problem->layout.dims; d++)
+        *norm = problem->system->l ? hypot(*norm, along[d]) : *norm + along[d];
     return PNBC_OK;
 }
 

@@ -92,7 +92,8 @@ static void add_transport(const pnbci_problem *problem, const pnbci_unknown *unk
         for (int t = 0; t < taps.count; t++) {
             node[dim] = taps.index[t];
             add(entries, pnbci_position(partner, moment, node),
-                -a->value[e] * taps.weight[t] * taps.scale);
+                -a->value[e] * taps.weight[t] * taps.scale *
+                    pnbci_tap_factor(problem, dim, &taps, t, i, a->column[e]));
         }
     }
 }

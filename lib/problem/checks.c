@@ -4,6 +4,8 @@
 #include "core/dense.h"
 #include "core/rounding.h"
 
+#include <math.h>
+
 pnbc_status pnbci_require_harmonics(const pnbci_problem *problem, const char *what) {
     if (problem->system->l)
         return PNBC_OK;
@@ -19,6 +21,31 @@ pnbc_status pnbci_require_onsager_faces(const pnbci_problem *problem, const char
             return PNBCI_FAIL(PNBC_ERROR_UNSUPPORTED,
                               "%s needs a symmetric operator, which a Marshak face does not give",
                               what);
+    }
+    return PNBC_OK;
+}
+
+pnbc_status pnbci_require_cartesian(const pnbci_problem *problem, const char *what) {
+    if (!pnbci_is_radial(&problem->layout))
+        return PNBC_OK;
+    return PNBCI_FAIL(PNBC_ERROR_UNSUPPORTED,
+                      "%s has no symmetry about z, which a radial axis needs; use x, y and z",
+                      what);
+}
+
+pnbc_status pnbci_keep_axial_symmetry(const pnbci_problem *problem, double *stored) {
+    const pnbc_system *system = problem->system;
+    /* The projection of a sharp cone leaves more than rounding. */
+    const double negligible = 1e-4 * pnbci_dense_largest(stored, system->size);
+    for (int64_t s = 0; pnbci_is_radial(&problem->layout) && s < system->size; s++) {
+        if (pnbci_harmonic_order(system->index[s]) == 0)
+            continue;
+        if (fabs(stored[s]) > negligible && problem->moments != PNBC_MOMENTS_AVERAGED)
+            return PNBCI_FAIL(
+                PNBC_ERROR_ARGUMENT,
+                "the distribution has no symmetry about z, which a radial axis needs; "
+                "use x, y and z, or PNBC_MOMENTS_AVERAGED to average it over the azimuth");
+        stored[s] = 0;
     }
     return PNBC_OK;
 }
@@ -40,9 +67,10 @@ pnbc_status pnbci_find_face(const pnbci_problem *problem, pnbc_face face, int *d
     const pnbc_sbp *sbp = problem->layout.dim[*dim].sbp;
     return PNBCI_FAIL(PNBC_ERROR_ARGUMENT, "the box has no %s %c face: that axis is %s",
                       *side ? "high" : "low", "xyz"[face / 2],
-                      !sbp                                  ? "absent"
-                      : sbp->end[*side] == PNBCI_END_MIRROR ? "a mirror there"
-                                                            : "periodic");
+                      !sbp                                     ? "absent"
+                      : sbp->radial && !*side && sbp->low == 0 ? "a radius from 0"
+                      : sbp->end[*side] == PNBCI_END_MIRROR    ? "a mirror there"
+                                                               : "periodic");
 }
 
 pnbc_status pnbci_check_apart(const pnbci_problem *problem, const char *first_name,

@@ -7,6 +7,7 @@
 /* `what` names the feature in the message. */
 pnbc_status pnbci_require_harmonics(const pnbci_problem *problem, const char *what);
 pnbc_status pnbci_require_onsager_faces(const pnbci_problem *problem, const char *what);
+pnbc_status pnbci_require_cartesian(const pnbci_problem *problem, const char *what);
 /* For all that divides by m. */
 pnbc_status pnbci_require_positive_m(const pnbci_problem *problem);
 pnbc_status pnbci_find_face(const pnbci_problem *problem, pnbc_face face, int *dim, int *side);
@@ -30,6 +31,10 @@ pnbc_status pnbci_find_moment_lines(const pnbci_problem *problem, int64_t moment
 pnbc_status pnbci_check_moment_values(const pnbci_problem *problem, int64_t moment,
                                       const double *values, int64_t length, const double *u,
                                       pnbci_moment_lines *lines);
+
+/* On a radial grid, the stored moments of a distribution must look the same from every azimuth, or
+ * be averaged. This clears those that do not. */
+pnbc_status pnbci_keep_axial_symmetry(const pnbci_problem *problem, double *stored);
 
 /* Neither state is NULL, and they do not overlap. */
 pnbc_status pnbci_check_apart(const pnbci_problem *problem, const char *first_name,

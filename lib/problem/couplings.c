@@ -88,10 +88,43 @@ static pnbci_coupling_entry *list_entries(const pnbci_problem *problem, int f, i
     return entry;
 }
 
+/* Along a radius every line is a pair, as in pnbci_along. */
+static pnbci_coupling_entry *list_radial_entries(const pnbci_problem *problem, int f, int64_t m,
+                                                 const pnbci_lines *lines,
+                                                 pnbci_coupling_entry *entry) {
+    const int64_t stored = row_of(&problem->layout, f, m);
+    for (int d = 0; d < problem->layout.dims; d++) {
+        const pnbci_sparse *a = matrix_of(problem, d);
+        for (int64_t e = a->start[stored]; e < a->start[stored + 1]; e++) {
+            const int from = pnbci_order_of(problem, a->column[e]);
+            const bool second = from > 0 && from < pnbci_order_of(problem, stored);
+            const int64_t first_input = (d > 0 ? 2 : second) * lines->pairs;
+            const int64_t line = pnbci_within(&problem->layout, f ^ 1 << d, a->column[e]);
+            *entry++ = (pnbci_coupling_entry){-a->value[e], (uint32_t)(first_input + line), NULL};
+        }
+    }
+    return entry;
+}
+
+static pnbc_status list_orders(pnbci_problem *problem, int f) {
+    int32_t *order = NULL;
+    const int64_t lines = problem->layout.family[f ^ 1].moments;
+    PNBCI_TRY(PNBCI_POOL_NEW(&problem->pool, order, lines));
+    for (int64_t line = 0; line < lines; line++)
+        order[line] = pnbci_order_of(problem, row_of(&problem->layout, f ^ 1, line)) / 2;
+    problem->couplings[f].order = order;
+    return PNBC_OK;
+}
+
 /* The last dimension is chained, unless it is the first or has pairs with it. */
 static pnbci_lines count_lines(const pnbci_problem *problem, int f, int *chained) {
     const pnbci_family *family = problem->layout.family;
     const int last = problem->layout.dims - 1;
+    if (pnbci_is_radial(&problem->layout)) {
+        const int64_t along = family[f ^ 1].moments;
+        *chained = last;
+        return (pnbci_lines){along, along, along, last ? family[f ^ 2].moments : 0};
+    }
     const int64_t pairs = count_pairs(problem, f);
     *chained = last == 1 && pairs > 0 ? 0 : last;
     return (pnbci_lines){family[f ^ 1].moments,
@@ -115,7 +148,10 @@ static pnbc_status fill_couplings(pnbci_problem *problem, int f) {
     pnbci_moment *moment = NULL;
     pnbci_coupling_entry *entry = NULL;
     couplings->moments = problem->layout.family[f].moments;
-    couplings->sign = find_sign(problem, f, &lines);
+    const bool radial = pnbci_is_radial(&problem->layout);
+    couplings->sign = radial ? 1 : find_sign(problem, f, &lines);
+    if (radial)
+        PNBCI_TRY(list_orders(problem, f));
     PNBCI_TRY(pnbci_check_integer("the number of unknowns that a family is coupled to",
                                   lines.along + lines.across + lines.chained, 0,
                                   INT32_MAX / PNBCI_TILE));
@@ -123,7 +159,8 @@ static pnbc_status fill_couplings(pnbci_problem *problem, int f) {
     PNBCI_TRY(PNBCI_POOL_NEW(&problem->pool, entry, most_entries(problem, f)));
     pnbci_coupling_entry *end = entry;
     for (int64_t m = 0; m < couplings->moments; m++)
-        moment[m].end = end = list_entries(problem, f, m, &lines, end);
+        moment[m].end = end =
+            (radial ? list_radial_entries : list_entries)(problem, f, m, &lines, end);
     return pnbci_schedule_lines(lines, moment, entry, &problem->pool, couplings);
 }
 

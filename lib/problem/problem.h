@@ -2,6 +2,7 @@
 #ifndef PNBCI_PROBLEM_PROBLEM_H
 #define PNBCI_PROBLEM_PROBLEM_H
 
+#include "basis/harmonics.h"
 #include "grid/comm.h"
 #include "grid/sampled_field.h"
 #include "medium/material.h"
@@ -52,6 +53,11 @@ uint64_t pnbci_new_medium(void);
 static inline int64_t pnbci_rate_index(const pnbci_problem *problem, int64_t slot) {
     const int64_t stored = problem->layout.stored[slot];
     return problem->system->l ? problem->system->l[stored] : stored;
+}
+
+/* The azimuthal order k of a stored harmonic. */
+static inline int pnbci_order_of(const pnbci_problem *problem, int64_t stored) {
+    return pnbci_harmonic_order(problem->system->index[stored]);
 }
 
 /* A copy that shares all that it points to, and has none of the sources that were added. */

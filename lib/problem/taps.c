@@ -56,8 +56,21 @@ void pnbci_taps_at(const pnbci_problem *problem, int dim, int parity, int64_t no
     taps->centred = are_antisymmetric(taps);
     if (taps->centred)
         move_into_scale(taps, taps->weight[dim > 0 ? taps->count / 2 : taps->count - 1]);
-    for (int t = 0; t < taps->count; t++)
+    taps->node = global;
+    for (int t = 0; t < taps->count; t++) {
+        taps->from[t] = taps->index[t];
         taps->place[t] = resolve(along, !parity, &taps->index[t]);
+    }
+}
+
+double pnbci_tap_factor(const pnbci_problem *problem, int dim, const pnbci_taps *taps, int t,
+                        int64_t stored, int64_t from_stored) {
+    const pnbc_sbp *sbp = problem->layout.dim[dim].sbp;
+    if (!sbp->radial)
+        return 1;
+    const int order = pnbci_order_of(problem, stored);
+    return pnbci_radial_factor(sbp, problem->system->degree, order % 2, taps->node, order,
+                               taps->from[t], pnbci_order_of(problem, from_stored));
 }
 
 static bool repeats(const pnbci_taps *taps, const pnbci_taps *before) {

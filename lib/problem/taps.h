@@ -10,7 +10,8 @@ enum { PNBCI_OWN = PNBCI_BODY };
 typedef struct {
     int count;
     int place[PNBCI_MAX_TAPS];
-    int64_t index[PNBCI_MAX_TAPS]; /* a node of the other parity, counted within its place */
+    int64_t index[PNBCI_MAX_TAPS];      /* a node of the other parity, counted within its place */
+    int64_t node, from[PNBCI_MAX_TAPS]; /* its own node and those, in the whole axis */
     double weight[PNBCI_MAX_TAPS];
     double scale;
     bool centred;     /* antisymmetric, and scaled as in pnbci_along or pnbci_across */
@@ -24,6 +25,10 @@ int pnbci_folded_row(const pnbci_problem *problem, int dim, int parity, int64_t 
 /* The derivative onto a node held here. */
 void pnbci_taps_at(const pnbci_problem *problem, int dim, int parity, int64_t node,
                    pnbci_taps *taps);
+
+/* The factor on tap t where it takes one stored unknown to another. Only a radius has one. */
+double pnbci_tap_factor(const pnbci_problem *problem, int dim, const pnbci_taps *taps, int t,
+                        int64_t stored, int64_t from_stored);
 
 /* The lowest and the highest node that the derivatives at a node read, at either parity. By the
  * symmetry of the operator, no other node reads it. Round a periodic axis, the reach is beyond the

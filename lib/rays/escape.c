@@ -12,6 +12,7 @@
 #include "rays/escape.h"
 
 #include "rays/ray.h"
+#include "rays/rings.h"
 
 /* The rays along one dimension. The leading one has a single entry. */
 typedef struct {
@@ -265,6 +266,8 @@ static pnbc_status find_shares(lattice *l, const double direction[3], const doub
 
 pnbc_status pnbci_escape_share(const pnbci_problem *problem, const double direction[3],
                                const double *per_density, double *share) {
+    if (pnbci_is_radial(&problem->layout))
+        return pnbci_escape_through_rings(problem, direction, per_density, share, NULL, NULL);
     lattice l = {.problem = problem};
     const pnbc_status status = find_shares(&l, direction, per_density, share);
     release(&l);
@@ -289,6 +292,8 @@ static pnbc_status differentiate(lattice *l, const double direction[3], const do
 pnbc_status pnbci_escape_share_transpose(const pnbci_problem *problem, const double direction[3],
                                          const double *per_density, const double *weighted,
                                          const pnbci_density_sink *sink) {
+    if (pnbci_is_radial(&problem->layout))
+        return pnbci_escape_through_rings(problem, direction, per_density, NULL, weighted, sink);
     lattice l = {.problem = problem};
     const pnbc_status status = differentiate(&l, direction, per_density, weighted, sink);
     release(&l);

@@ -5,6 +5,24 @@
 #include "rhs/private.h"
 #include "rhs/walls.h"
 
+static pnbc_status check_radius(const pnbci_problem *problem, const pnbc_basis *basis,
+                                const pnbc_sbp *const axes[3]) {
+    for (int axis = PNBC_AXIS_Y; axis < 3; axis++)
+        if (axes[axis] && axes[axis]->radial)
+            return PNBCI_FAIL(PNBC_ERROR_ARGUMENT, "%c is a radius; only x can be one",
+                              "xyz"[axis]);
+    if (!axes[0] || !axes[0]->radial)
+        return PNBC_OK;
+    const char *other = axes[PNBC_AXIS_Y]                      ? "a y axis"
+                        : !basis                               ? "a caller's own system"
+                        : problem->moments == PNBC_MOMENTS_ALL ? "PNBC_MOMENTS_ALL"
+                                                               : NULL;
+    return other ? PNBCI_FAIL(PNBC_ERROR_UNSUPPORTED,
+                              "x is a radius, so all must have symmetry about z; that rules out %s",
+                              other)
+                 : PNBC_OK;
+}
+
 static pnbc_status take_system(pnbci_problem *problem, const pnbc_basis *basis,
                                const pnbc_system *system, const pnbc_sbp *const axes[3]) {
     const int present = (axes[0] ? 1 : 0) | (axes[1] ? 2 : 0) | (axes[2] ? 4 : 0);
@@ -14,6 +32,7 @@ static pnbc_status take_system(pnbci_problem *problem, const pnbc_basis *basis,
         return PNBCI_FAIL(PNBC_ERROR_ARGUMENT, "x, y and z are all NULL; an axis is needed");
     PNBCI_TRY(
         pnbci_check_integer("moments", problem->moments, PNBC_MOMENTS_SYMMETRIC, PNBC_MOMENTS_ALL));
+    PNBCI_TRY(check_radius(problem, basis, axes));
     if (!basis)
         return pnbci_system_copy(system, &problem->system);
     return pnbci_system_from_basis(basis, present, problem->moments == PNBC_MOMENTS_ALL,

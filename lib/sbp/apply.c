@@ -31,7 +31,7 @@ pnbc_status pnbc_sbp_nodes(const pnbc_sbp *sbp, pnbc_parity parity, double *node
 
 pnbc_status pnbc_sbp_norm(const pnbc_sbp *sbp, pnbc_parity parity, double *norm, int64_t length) {
     PNBCI_TRY(check_parity(sbp, parity));
-    return copy_out("norm", sbp->norm[parity], sbp->count[parity], norm, length);
+    return copy_out("norm", sbp->volume[parity], sbp->count[parity], norm, length);
 }
 
 static double sum_taps(int taps, const int64_t *index, const double *weight, const double *values) {

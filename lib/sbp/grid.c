@@ -1,6 +1,7 @@
 #include "sbp/grid.h"
 
 #include "core/memory.h"
+#include "core/quadrature.h"
 #include "sbp/closure.h"
 
 #include <float.h>
@@ -8,7 +9,7 @@
 #include <string.h>
 
 static int64_t storage_size(const pnbc_sbp *sbp) {
-    return 12 * (sbp->cells + 3);
+    return 14 * (sbp->cells + 3);
 }
 
 /* Gives new, zeroed arrays to a set whose cells are known. */
@@ -22,6 +23,7 @@ static pnbc_status allocate(pnbc_sbp *sbp) {
         sbp->norm[parity] = sbp->storage + (6 + parity) * room;
         sbp->scale[parity] = sbp->storage + (8 + parity) * room;
         sbp->bound[parity] = sbp->storage + (10 + parity) * room;
+        sbp->volume[parity] = sbp->storage + (12 + parity) * room;
     }
     return PNBC_OK;
 }
@@ -102,6 +104,10 @@ static void lay_out_closure(pnbc_sbp *sbp, int parity, int end) {
     }
 }
 
+double pnbci_sbp_area(const pnbc_sbp *sbp, double x) {
+    return sbp->radial ? 2 * PNBCI_PI * x : 1;
+}
+
 void pnbci_grid_lay_out(pnbc_sbp *sbp) {
     const int closed = (sbp->end[0] == PNBCI_END_CLOSURE) + (sbp->end[1] == PNBCI_END_CLOSURE);
     sbp->count[PNBC_EVEN] = sbp->cells + closed;
@@ -111,7 +117,13 @@ void pnbci_grid_lay_out(pnbc_sbp *sbp) {
         for (int end = 0; end < 2; end++)
             if (sbp->end[end] == PNBCI_END_CLOSURE)
                 lay_out_closure(sbp, parity, end);
+        for (int64_t i = 0; i < sbp->count[parity]; i++)
+            sbp->volume[parity][i] =
+                sbp->norm[parity][i] * pnbci_sbp_area(sbp, sbp->node[parity][i]);
     }
+    sbp->finest = sbp->metric.width[0];
+    for (int64_t point = 1; point <= 2 * sbp->cells; point++)
+        sbp->finest = fmin(sbp->finest, sbp->metric.width[point]);
 }
 
 pnbc_status pnbci_grid_map(pnbc_map_fn map, void *user, double xi, double *x, double *slope) {

@@ -23,13 +23,15 @@ struct pnbc_sbp {
     int64_t cells;
     double low, high;
     int end[2];
-    bool stretched;
+    bool stretched, radial;
+    double finest; /* the least h dx/dxi */
     /* The rest is by parity. Even: the centres, and each end that has a closure. Odd: the edges,
      * but for one on a mirror and the last of a periodic axis. */
     int64_t count[2];
     double *node[2];
-    double *norm[2];  /* P, with h dx/dxi in it */
-    double *scale[2]; /* 1 / (h dx/dxi); the same bits at every node unless stretched */
+    double *norm[2];   /* P, with h dx/dxi in it */
+    double *volume[2]; /* the weights of integrals: P, times 2 pi r on a radius */
+    double *scale[2];  /* 1 / (h dx/dxi); the same bits at every node unless stretched */
     /* count + 1 limits of the nodes' own volumes: running sums of the unit norm, mapped. That of
      * the first periodic edge starts below `low`; odd ones start half a cell from a mirror. */
     double *bound[2];
@@ -44,6 +46,18 @@ struct pnbc_sbp {
  * with the sign in its weight; a mirror's zero edge is left out, and repeats are not merged.
  * Returns the number of taps. */
 int pnbci_sbp_row(const pnbc_sbp *sbp, int parity, int64_t i, int64_t index[], double weight[]);
+
+/* On a radius, the factor on the entry of the derivative that takes an azimuthal order at a node of
+ * the other parity to the order above or below it, at a node of `parity`. No order exceeds
+ * `degree`. */
+double pnbci_radial_factor(const pnbc_sbp *sbp, int degree, int parity, int64_t node, int order,
+                           int64_t from_node, int from_order);
+
+/* The part of that factor, at most 1, that one of its ends gives near the axis. */
+double pnbci_radial_slowing(const pnbc_sbp *sbp, int degree, double order, double r);
+
+/* The area of a plane across the axis at x, per unit of the other axes. */
+double pnbci_sbp_area(const pnbc_sbp *sbp, double x);
 
 /* Lagrange weights at x, which must be inside, on nodes of `parity` in the same layer; otherwise
  * as above. */

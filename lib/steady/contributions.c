@@ -71,7 +71,7 @@ static bool read_row(const pnbci_problem *problem, int dim, row *r) {
     if (node != unwrapped && !periodic)
         return false;
     r->low_half = 2 * node < sbp->count[other];
-    r->norm = sbp->norm[other][node] * sbp->scale[other][node] * sbp->scale[other][node];
+    r->norm = sbp->volume[other][node] * sbp->scale[other][node] * sbp->scale[other][node];
     r->taps = pnbci_folded_row(problem, dim, other, node, r->index, r->weight);
     for (int t = 0; t < r->taps; t++)
         r->index[t] = (periodic ? unwrapped - r->taps / 2 + r->parity + t : r->index[t]) -

@@ -77,7 +77,8 @@ typedef struct {
     const pnbci_layout *layout;
     const pnbci_level *level;
     int family;
-    double side; /* the longest of the box */
+    double side;  /* the longest of the box */
+    double order; /* along a radius: the root mean square of the azimuthal orders of v */
     double
         *weights;  /* [kind][moment]: the squares of A_d v in each spectrum, or by distinct rate */
     double *rates; /* [distinct rate][node] of a row */
@@ -261,6 +262,36 @@ static void add_relaxation(assembly *a, const double *v) {
         }
 }
 
+/* What is left of the square of the derivative along the lines, at a node. */
+static double slowing_at(const assembly *a, int parity, int64_t node) {
+    const pnbci_dim *dim = &a->layout->dim[0];
+    if (a->order == 0)
+        return 1;
+    const double s = pnbci_radial_slowing(dim->sbp, a->diffusion->problem->system->degree, a->order,
+                                          dim->node[parity][node]);
+    return s * s * s * s;
+}
+
+/* The term k/r acts as a derivative around the axis. Its square is a relaxation. */
+static void add_turning(assembly *a, const double *v) {
+    const int partner = a->family ^ 1, parity = pnbci_parity(a->family, 0);
+    const int64_t last = a->layout->family[partner].count[0] - 1;
+    const double *radius = a->layout->dim[0].node[parity];
+    double *turned = weights_of(a, PNBCI_NODE_KINDS);
+    pnbci_turn_moments(a->diffusion->problem, a->family, v, turned);
+    weigh_by_rate(a, partner, turned);
+    weigh_by_spectra(a, partner, turned);
+    a->row = -1;
+    for (int64_t j = 0; j < a->level->count[1]; j++) {
+        float *row_sum = a->level->matrix.row_sum + pnbci_level_offset(a->level, j, 0);
+        const double height = a->diffusion->unit * norm_at(a, 1, j);
+        find_line(a, partner, j, 0, find_conductivity);
+        for (int64_t i = 0; i < a->level->count[0]; i++)
+            row_sum[i] += (float)(height * norm_at(a, 0, i) * a->line[pnbci_clamp(i, 0, last)] *
+                                  slowing_at(a, parity, i) / radius[i] / radius[i]);
+    }
+}
+
 /* `to` has the couplings, and then what goes to the diagonal alone. */
 static void add_along(assembly *a, float *const to[2]) {
     const pnbci_contributions *list = &a->diffusion->contributions[0][pnbci_parity(a->family, 0)];
@@ -270,7 +301,9 @@ static void add_along(assembly *a, float *const to[2]) {
             const double area = a->diffusion->unit * norm_at(a, 1, j) * norm_at(a, 2, k);
             find_line(a, a->family ^ 1, j, k, find_conductivity);
             for (const pnbci_contribution *c = list->item; c < list->item + list->count; c++)
-                to[c->diagonal][first + c->node] += (float)(area * c->weight * a->line[c->partner]);
+                to[c->diagonal][first + c->node] +=
+                    (float)(area * c->weight * a->line[c->partner] *
+                            slowing_at(a, !pnbci_parity(a->family, 0), c->partner));
         }
 }
 
@@ -324,6 +357,12 @@ void pnbci_diffusion_fill(const pnbci_diffusion *diffusion, int family, const do
     a.sum = a.line + pnbci_most_nodes(layout, 0);
     a.rates = a.sum + pnbci_most_nodes(layout, 0);
     add_relaxation(&a, v);
+    for (int64_t m = 0; pnbci_is_radial(layout) && m < layout->family[family].moments; m++)
+        a.order = hypot(
+            a.order, v[m] * pnbci_order_of(diffusion->problem,
+                                           layout->stored[layout->family[family].first_slot + m]));
+    if (a.order > 0)
+        add_turning(&a, v);
     pnbci_end_modes_change(&diffusion->modes[family], level, PNBCI_ALL_DIMS, PNBCI_MODE_LUMP,
                            level->matrix.row_sum);
     for (int d = 0; d < layout->dims; d++)

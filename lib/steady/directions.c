@@ -11,17 +11,30 @@
 enum { MOST_SWEEPS = 12 };
 static const double least_angle = 1e-2;
 
-void pnbci_stream_moments(const pnbci_problem *problem, int family, int d, const double *moments,
-                          double *partner) {
+static void apply(const pnbci_problem *problem, int family, int d, bool turns,
+                  const double *moments, double *partner) {
     const pnbci_layout *layout = &problem->layout;
     const pnbci_sparse *a = &problem->system->a[layout->dim[d].axis];
     const int other = family ^ 1 << d;
     memset(partner, 0, (size_t)layout->family[other].moments * sizeof *partner);
     for (int64_t m = 0; m < layout->family[family].moments; m++) {
         const int64_t i = layout->stored[layout->family[family].first_slot + m];
+        const int k = turns ? pnbci_order_of(problem, i) : 0;
         for (int64_t e = a->start[i]; e < a->start[i + 1]; e++)
-            partner[pnbci_within(layout, other, a->column[e])] += a->value[e] * moments[m];
+            partner[pnbci_within(layout, other, a->column[e])] +=
+                a->value[e] * moments[m] *
+                (turns ? k * (k - pnbci_order_of(problem, a->column[e])) : 1);
     }
+}
+
+void pnbci_stream_moments(const pnbci_problem *problem, int family, int d, const double *moments,
+                          double *partner) {
+    apply(problem, family, d, false, moments, partner);
+}
+
+void pnbci_turn_moments(const pnbci_problem *problem, int family, const double *moments,
+                        double *partner) {
+    apply(problem, family, 0, true, moments, partner);
 }
 
 static double best_angle(const double *matrices, int count, int64_t n, int64_t p, int64_t q) {

@@ -15,4 +15,8 @@ pnbc_status pnbci_find_directions(const pnbci_problem *problem, int family, doub
 void pnbci_stream_moments(const pnbci_problem *problem, int family, int d, const double *moments,
                           double *partner);
 
+/* Along a radius: the same for the matrix of the term in 1/r, whose entries have a factor k. */
+void pnbci_turn_moments(const pnbci_problem *problem, int family, const double *moments,
+                        double *partner);
+
 #endif

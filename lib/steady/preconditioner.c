@@ -86,7 +86,7 @@ static pnbc_status survey(builder *b) {
     for (int d = 0; d < problem->layout.dims; d++) {
         const pnbc_sbp *sbp = problem->layout.dim[d].sbp;
         cell = fmin(cell, (sbp->high - sbp->low) / (double)sbp->cells);
-        volume *= sbp->high - sbp->low;
+        volume *= (sbp->high - sbp->low) * pnbci_sbp_area(sbp, sbp->high / 2 + sbp->low / 2);
     }
     PNBCI_TRY(pnbci_operator_rate_range(op, &b->range));
     b->thickness = (b->range.thinnest + b->diffusion.extra) * cell / thin_cell;

@@ -288,7 +288,8 @@ static void add_streaming(const assembly *a, const node *odd, int d, double *k) 
             const int64_t i = layout->stored[layout->family[f].first_slot + m];
             for (int64_t e = matrix->start[i]; e < matrix->start[i + 1]; e++)
                 k[(place + m) * pitch + pnbci_within(layout, odd->family, matrix->column[e])] +=
-                    matrix->value[e] * taps.weight[t] * taps.scale;
+                    matrix->value[e] * taps.weight[t] * taps.scale *
+                    pnbci_tap_factor(problem, d, &taps, t, matrix->column[e], i);
         }
     }
 }

@@ -21,6 +21,7 @@ static void bind_derivatives(pnbci_cursor *cursor) {
     along->rising = cursor->tiles->rising;
     along->weight = cursor->tiles->stencil.weight;
     along->scale = cursor->tiles->scale;
+    along->order = cursor->row.couplings->order;
     cursor->own = rows_of(cursor->shape, cursor->sweep->u);
     for (int d = 0; d < layout->dims; d++)
         cursor->partner[d] = rows_of(&layout->family[cursor->family ^ 1 << d], cursor->sweep->u);

@@ -32,7 +32,7 @@ static void plan_traffic(const pnbci_layout *layout, pnbci_plan *plan) {
     const int64_t nodes = pnbci_most_nodes(layout, 0), tile = 1 + row / nodes * PNBCI_TILE;
     const int64_t order = layout->dim[layout->dims - 1].sbp->order;
     plan->prefetches = layout->dims > 1 && state > caches.shared / 4;
-    plan->streams = layout->dims > 1 && state > caches.shared / 2;
+    plan->streams = layout->dims > 1 && !pnbci_is_radial(layout) && state > caches.shared / 2;
     plan->strip = pnbci_clamp(caches.own / (2 * tile * PNBCI_PATCH_ROWS), 4, INT32_MAX);
     plan->block_rows = rows_of_block(caches.shared / 32 / row);
     /* A step adds about `order` slices to those that a pass works on at one time. */

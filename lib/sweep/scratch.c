@@ -81,7 +81,8 @@ pnbc_status pnbci_scratch_init(const pnbci_problem *problem, pnbci_room room, pn
     const pnbci_layout *layout = &problem->layout;
     const int64_t moments = pnbci_padded(layout->most_moments);
     PNBCI_TRY(PNBCI_POOL_NEW(pool, scratch->buffer, most_places(problem) * PNBCI_TILE));
-    PNBCI_TRY(PNBCI_POOL_NEW(pool, scratch->zeros, moments * (3 * PNBCI_TILE + PNBCI_ALONG_PITCH)));
+    const int64_t along = (pnbci_is_radial(layout) ? 2 : 1) * PNBCI_ALONG_PITCH;
+    PNBCI_TRY(PNBCI_POOL_NEW(pool, scratch->zeros, moments * (3 * PNBCI_TILE + along)));
     for (int d = 0; d < 3; d++)
         scratch->slopes[d] = scratch->zeros + (3 - d) * moments * PNBCI_TILE;
     PNBCI_TRY(PNBCI_POOL_NEW(pool, scratch->factors, 3 * moments * PNBCI_TILE));

@@ -100,7 +100,8 @@ static double *gather(const pnbci_cursor *cursor, const group *g, const double *
 static void difference(pnbci_cursor *cursor, const group *g) {
     const pnbci_row *row = &cursor->row;
     const int64_t end = g->begin + g->shape.rows;
-    clear_spare_lanes(g, row->along.moments, PNBCI_ALONG_PITCH, row->slopes[0]);
+    clear_spare_lanes(g, (row->along.order ? 2 : 1) * row->along.moments, PNBCI_ALONG_PITCH,
+                      row->slopes[0]);
     for (int d = 0; d < 2; d++)
         clear_spare_lanes(g, row->across[d].moments, g->shape.tile_pitch, row->slopes[d + 1]);
     for (int64_t next; cursor->j < end; cursor->j = next) {

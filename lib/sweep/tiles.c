@@ -61,6 +61,7 @@ typedef struct {
     int count;
     pnbci_columns column[MAX_COLUMNS];
     double weight[MAX_COLUMNS * PNBCI_MAX_LANES];
+    int column_of[PNBCI_MAX_LANES][PNBCI_MAX_TAPS]; /* by lane and tap */
 } columns;
 
 /* Shares columns between lanes but keeps the order of each lane's taps, and so its rounding. */
@@ -74,6 +75,7 @@ static void add_lane(const cutter *c, int64_t node, int lane, columns *all) {
         if (at == all->count)
             all->column[all->count++] = column;
         all->weight[at * c->lanes + lane] = taps.weight[t];
+        all->column_of[lane][t] = at;
     }
 }
 
@@ -91,6 +93,52 @@ static int join_columns(columns *all) {
     return runs;
 }
 
+/* The azimuthal orders that the lines along a radius have. */
+static int radial_orders(const cutter *c) {
+    return (c->problem->system->degree + c->parity + 1) / 2;
+}
+
+/* The weight of a tap in one line of the pair of the n-th order, as pnbci_along defines it. */
+static double radial_weight(const cutter *c, const pnbci_taps *taps, int t, int n, int line) {
+    const int from = 2 * n + !c->parity, order = from + (line == 0 && from > 0 ? -1 : 1);
+    return taps->weight[t] * taps->scale *
+           pnbci_radial_factor(c->problem->layout.dim[0].sbp, c->problem->system->degree, c->parity,
+                               taps->node, order, taps->from[t], from);
+}
+
+static pnbc_status weigh_radial_edge(const cutter *c, const columns *all, int64_t first,
+                                     int64_t lanes, pnbci_edge *edge) {
+    double *weight = NULL;
+    edge->order_stride = 2 * (int64_t)all->count * c->lanes;
+    PNBCI_TRY(PNBCI_POOL_NEW(c->pool, weight, radial_orders(c) * edge->order_stride));
+    edge->weight = weight;
+    for (int lane = 0; lane < lanes; lane++) {
+        pnbci_taps taps;
+        pnbci_taps_at(c->problem, 0, c->parity, first + lane, &taps);
+        for (int t = 0; t < taps.count && !has_stencil(c, first + lane); t++)
+            for (int n = 0; n < radial_orders(c); n++)
+                for (int line = 0; line < 2; line++)
+                    weight[n * edge->order_stride +
+                           (2 * all->column_of[lane][t] + line) * c->lanes + lane] =
+                        radial_weight(c, &taps, t, n, line);
+    }
+    return PNBC_OK;
+}
+
+static pnbc_status weigh_radial_stencil(const cutter *c, pnbci_tile *tile) {
+    double *weight = NULL;
+    PNBCI_TRY(PNBCI_POOL_NEW(c->pool, weight, (int64_t)radial_orders(c) * 4 * PNBCI_TILE));
+    tile->radial = weight;
+    for (int64_t i = 0; i < tile->width; i++) {
+        pnbci_taps taps;
+        pnbci_taps_at(c->problem, 0, c->parity, tile->first + i, &taps);
+        for (int n = 0; !tile->mask[i] && n < radial_orders(c); n++)
+            for (int w = 0; w < 4; w++)
+                weight[(4 * n + w) * PNBCI_TILE + i] = radial_weight(c, &taps, w % 2, n, w / 2);
+    }
+    return PNBC_OK;
+}
+
 static pnbc_status make_edge(const cutter *c, const pnbci_tile *tile, int vector, int64_t *mask,
                              pnbci_edge *edge) {
     const int within = vector * c->lanes;
@@ -102,14 +150,15 @@ static pnbc_status make_edge(const cutter *c, const pnbci_tile *tile, int vector
         }
     const int runs = join_columns(&all);
     pnbci_columns *run = NULL;
-    double *weight = NULL;
     PNBCI_TRY(PNBCI_POOL_NEW(c->pool, run, runs));
-    PNBCI_TRY(PNBCI_POOL_NEW(c->pool, weight, (int64_t)all.count * c->lanes));
     memcpy(run, all.column, (size_t)runs * sizeof *run);
+    *edge = (pnbci_edge){vector, runs, .run = run};
+    if (pnbci_is_radial(&c->problem->layout))
+        return weigh_radial_edge(c, &all, tile->first + within,
+                                 pnbci_clamp(tile->width - within, 0, c->lanes), edge);
+    double *weight = NULL;
+    PNBCI_TRY(PNBCI_POOL_NEW(c->pool, weight, (int64_t)all.count * c->lanes));
     memcpy(weight, all.weight, (size_t)all.count * (size_t)c->lanes * sizeof *weight);
-    edge->vector = vector;
-    edge->runs = runs;
-    edge->run = run;
     edge->weight = weight;
     return PNBC_OK;
 }
@@ -131,7 +180,7 @@ static pnbc_status make_edges(const cutter *c, pnbci_tile *tile) {
     }
     tile->mask = mask ? mask : none;
     tile->edge = edge;
-    return PNBC_OK;
+    return pnbci_is_radial(&c->problem->layout) ? weigh_radial_stencil(c, tile) : PNBC_OK;
 }
 
 static bool reads_ghosts(const pnbci_tile *tile) {

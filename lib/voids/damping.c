@@ -25,8 +25,9 @@ static double weight_slope(double tau) {
 }
 
 static bool applies(const pnbci_problem *problem, pnbci_shift shift) {
-    return problem->layout.dims > 1 && problem->system->l && problem->system->degree > 0 &&
-           problem->void_damping > 0 && (problem->slowing || !shift.omits_m_change);
+    return (problem->layout.dims > 1 || pnbci_is_radial(&problem->layout)) && problem->system->l &&
+           problem->system->degree > 0 && problem->void_damping > 0 &&
+           (problem->slowing || !shift.omits_m_change);
 }
 
 /* The least and the largest value of a sum on the nodes of the whole box. Collective. */

@@ -94,13 +94,14 @@ static pnbc_status find_lattice_extent(const pnbci_problem *problem,
     double area[3] = {0}, volume = 1;
     for (int d = 0; d < layout->dims; d++) {
         area[d] = area_across(layout, &nodes, d);
-        volume *= layout->dim[d].sbp->high - layout->dim[d].sbp->low;
+        const pnbc_sbp *sbp = layout->dim[d].sbp;
+        volume *= (sbp->high - sbp->low) * pnbci_sbp_area(sbp, sbp->high / 2 + sbp->low / 2);
     }
     PNBCI_TRY(pnbci_reduce(problem, PNBCI_SUM, area, 3));
     const double total = area[0] + area[1] + area[2];
     *extent = (pnbci_extent){total > 0 ? 4 * volume / total : 0, -1};
     for (int d = 0; d < layout->dims; d++)
-        if (area[d] > 0 && area[d] == total)
+        if (area[d] > 0 && area[d] == total && !layout->dim[d].sbp->radial)
             extent->slab_dim = d;
     return PNBC_OK;
 }
@@ -114,8 +115,10 @@ pnbc_status pnbci_find_extent(const pnbci_problem *problem, const pnbci_density_
         const int mirrors = is_mirror(problem, d, 0) + is_mirror(problem, d, 1);
         if (mirrors == 2 || sbp->end[0] == PNBCI_END_PERIODIC)
             continue;
-        extent->length = fmax(extent->length, (1 + mirrors) * (sbp->high - sbp->low));
-        extent->slab_dim = bounded++ == 0 ? d : -1;
+        extent->length = fmax(extent->length,
+                              sbp->radial ? 2 * sbp->high : (1 + mirrors) * (sbp->high - sbp->low));
+        bounded += 1 + sbp->radial;
+        extent->slab_dim = bounded == 1 ? d : -1;
     }
     if (bounded == 1)
         extent->length *= 2;

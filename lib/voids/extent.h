@@ -6,7 +6,8 @@
  * that reflects everything specularly counts as a mirror.
  *
  * - D is the longest side along a bounded axis, doubled if one of its ends is a mirror. If
- *   only one axis is bounded, D is twice that: the mean chord of the slab.
+ *   only one axis is bounded, D is twice that: the mean chord of the slab. A radius counts as two
+ *   axes, whose side is the diameter.
  * - Without a bounded axis the medium is an infinite lattice, and D is its mean chord 4 V / S. V is
  *   the volume of the box, and S the area between its clear and its dense nodes. A node is clear if
  *   it has less than 1/32 of the largest transport cross section. So D has no derivative with

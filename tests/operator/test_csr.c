@@ -3,39 +3,13 @@
 #include "support/random_problem.h"
 #include "support/states.h"
 
-static void assert_matches_evaluator(uint64_t *seed, pnbc_rhs *rhs, double t) {
-    int64_t n, entries;
-    assert_ok(pnbc_rhs_size(rhs, &n));
-    assert_ok(pnbc_rhs_csr_size(rhs, &entries));
-    int64_t *starts = malloc((size_t)(n + 1) * sizeof *starts);
-    int64_t *columns = malloc((size_t)entries * sizeof *columns);
-    double *values = malloc((size_t)entries * sizeof *values);
-    assert_ok(pnbc_rhs_csr(rhs, t, starts, n + 1, columns, values, entries));
-    assert_int_equal(starts[0], 0);
-    assert_int_equal(starts[n], entries);
-    double *u = random_doubles(seed, n), *product = new_doubles(n);
-    double *expected = new_terms(rhs, PNBC_TERMS_OPERATOR, t, u);
-    for (int64_t i = 0; i < n; i++)
-        for (int64_t e = starts[i]; e < starts[i + 1]; e++) {
-            assert_true(columns[e] > (e > starts[i] ? columns[e - 1] : -1) && columns[e] < n);
-            product[i] += values[e] * u[columns[e]];
-        }
-    assert_at_most(largest_difference(n, product, expected), 1e-14 * largest_size(n, expected));
-    free(expected);
-    free(product);
-    free(u);
-    free(values);
-    free(columns);
-    free(starts);
-}
-
 static void random_problems_match(void **state) {
     (void)state;
     uint64_t seed = 21;
     for (int trial = 0; trial < 90; trial++) {
         const problem p = random_problem(&seed, 1 + trial % 3, 4000, WITH_EVERYTHING);
         model *m = model_create(&p);
-        assert_matches_evaluator(&seed, m->rhs, 0.7);
+        assert_csr_matches(&seed, m->rhs, 0.7);
         model_destroy(m);
     }
 }
@@ -54,7 +28,7 @@ static void a_coupled_relaxation_matches(void **state) {
                                          (double[]){-3, 1, 1, -2}, 4));
     assert_ok(pnbc_sbp_create(4, 11, 0, 1, &x));
     assert_ok(pnbc_rhs_create_general(system, x, NULL, NULL, &rhs));
-    assert_matches_evaluator(&seed, rhs, 0);
+    assert_csr_matches(&seed, rhs, 0);
     pnbc_rhs_destroy(rhs);
     pnbc_sbp_destroy(x);
     pnbc_system_destroy(system);
@@ -140,7 +114,7 @@ static void irregular_systems_match(void **state) {
         pnbc_rhs *rhs = NULL;
         assert_ok(pnbc_rhs_create_general(system, axis[0], axis[1], axis[2], &rhs));
         assert_ok(pnbc_rhs_set_kernel(rhs, trial % 2 ? PNBC_KERNEL_AUTO : PNBC_KERNEL_BASELINE));
-        assert_matches_evaluator(&seed, rhs, 0);
+        assert_csr_matches(&seed, rhs, 0);
         pnbc_rhs_destroy(rhs);
         for (int d = 0; d < dims; d++)
             pnbc_sbp_destroy(axis[d]);

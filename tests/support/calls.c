@@ -63,6 +63,7 @@ static void call_onsager(const driver *d, world *w) {
 }
 
 static void call_sbp(const driver *d, world *w) {
+    CALL(pnbc_sbp_set_radial(HAVE(sbp)));
     CALL(pnbc_sbp_create_periodic(small(2), bounded(WORLD_CELLS), real(0), real(1), MAKE(sbp)));
     CALL(pnbc_sbp_create(small(2), bounded(WORLD_CELLS), real(0), real(1), MAKE(sbp)));
     CALL(pnbc_sbp_create_graded(small(2), REALS(PAIR), given(PAIR), bounded(2), share(0.3), 1,

@@ -136,3 +136,29 @@ void assert_relaxation_solve(uint64_t *seed, pnbc_rhs *rhs, double t, double gam
     free(x);
     free(b);
 }
+
+void assert_csr_matches(uint64_t *seed, pnbc_rhs *rhs, double t) {
+    int64_t n, entries;
+    assert_ok(pnbc_rhs_size(rhs, &n));
+    assert_ok(pnbc_rhs_csr_size(rhs, &entries));
+    int64_t *starts = malloc((size_t)(n + 1) * sizeof *starts);
+    int64_t *columns = malloc((size_t)entries * sizeof *columns);
+    double *values = malloc((size_t)entries * sizeof *values);
+    assert_ok(pnbc_rhs_csr(rhs, t, starts, n + 1, columns, values, entries));
+    assert_int_equal(starts[0], 0);
+    assert_int_equal(starts[n], entries);
+    double *u = random_doubles(seed, n), *product = new_doubles(n);
+    double *expected = new_terms(rhs, PNBC_TERMS_OPERATOR, t, u);
+    for (int64_t i = 0; i < n; i++)
+        for (int64_t e = starts[i]; e < starts[i + 1]; e++) {
+            assert_true(columns[e] > (e > starts[i] ? columns[e - 1] : -1) && columns[e] < n);
+            product[i] += values[e] * u[columns[e]];
+        }
+    assert_at_most(largest_difference(n, product, expected), 1e-14 * largest_size(n, expected));
+    free(expected);
+    free(product);
+    free(u);
+    free(values);
+    free(columns);
+    free(starts);
+}

@@ -46,4 +46,7 @@ void rk4_advance(pnbc_rhs *rhs, double t, double end, double share, double *u);
 void assert_adjoint(uint64_t *seed, pnbc_rhs *rhs, double t);
 void assert_relaxation_solve(uint64_t *seed, pnbc_rhs *rhs, double t, double gamma);
 
+/* The exported matrix does to a random state what the evaluator does. */
+void assert_csr_matches(uint64_t *seed, pnbc_rhs *rhs, double t);
+
 #endif

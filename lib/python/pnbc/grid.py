@@ -27,16 +27,25 @@ def _stretch(function: Stretching, xi: float, x: Pointer, slope: Pointer) -> Non
     x[0], slope[0] = (real("the result of stretching", part) for part in function(xi))
 
 
+def _order(order: Optional[int], radial: bool) -> int:
+    return (2 if radial else 4) if order is None else order
+
+
 class Axis(Handle):
     """The cells along one axis of a box, from `low` to `high`. It cannot be changed.
 
     Args:
-        order: Of the differences: 2, 4 or 6. These need at least 4, 8 or 10 cells.
+        order: Of the differences: 2, 4 or 6. These need at least 4, 8 or 10 cells. The default is
+            4, and 2 for a radius, which can have no other.
         periodic: Joins the ends.
         mirror: "low", "high" or "both" makes ends planes of symmetry, which are no faces.
         refinement: How many times finer than the coarsest cell those at each end are.
         stretching: A smooth, rising map of [0, 1] onto itself, which returns x and its slope.
+        radial: Makes it the distance from the z axis, to be given as `x`, alone or with `z`. From
+            `low` = 0 it has no low face. Readings are then those of the whole revolution.
     """
+
+    _radial = False
 
     def __init__(
         self,
@@ -44,17 +53,18 @@ class Axis(Handle):
         high: float,
         cells: int,
         *,
-        order: int = 4,
+        order: Optional[int] = None,
         periodic: bool = False,
         mirror: Optional[str] = None,
         refinement: Optional[tuple[float, float]] = None,
         stretching: Optional[Stretching] = None,
+        radial: bool = False,
     ) -> None:
         if refinement is not None and stretching is not None:
             raise ArgumentError("give refinement or stretching, not both")
         create = capi.pnbc_sbp_create_periodic if periodic else capi.pnbc_sbp_create
-        super().__init__(create, order, cells, low, high)
-        self._finish(low, high, mirror)
+        super().__init__(create, _order(order, radial), cells, low, high)
+        self._finish(low, high, mirror, radial)
         if refinement is not None:
             self._set(capi.pnbc_sbp_set_refinement, *reals("refinement", refinement, (2,)))
         if stretching is not None:
@@ -67,10 +77,11 @@ class Axis(Handle):
         positions: ArrayLike,
         sizes: ArrayLike,
         *,
-        order: int = 4,
+        order: Optional[int] = None,
         growth: float = 0.3,
         largest: float = math.inf,
         mirror: Optional[str] = None,
+        radial: bool = False,
     ) -> Axis:
         """An axis for layers, whose cells grow smoothly away from the interfaces.
 
@@ -83,16 +94,25 @@ class Axis(Handle):
         """
         at = kept("positions", positions, (None,))
         widths = kept("sizes", sizes if np.ndim(sizes) else np.full(at.shape, sizes), at.shape)
+        order = _order(order, radial)
         axis = cls._create(capi.pnbc_sbp_create_graded, order, at, widths, at.size, growth, largest)
-        axis._finish(at[0], at[-1], mirror)
+        axis._finish(at[0], at[-1], mirror, radial)
         return axis
 
-    def _finish(self, low: float, high: float, mirror: Optional[str]) -> None:
+    def _finish(self, low: float, high: float, mirror: Optional[str], radial: bool) -> None:
         if mirror not in _MIRRORS:
             raise ArgumentError(f"mirror is {mirror!r}; it must be 'low', 'high', 'both' or None")
         self._ends = float(real("low", low)), float(real("high", high))
         for end in _MIRRORS[mirror]:
             self._set(capi.pnbc_sbp_set_mirror, end, key=("mirror", end))
+        if radial:
+            self._set(capi.pnbc_sbp_set_radial)
+            self._radial = True
+
+    @property
+    def radial(self) -> bool:
+        """Whether it is a radius."""
+        return self._radial
 
     @property
     def ends(self) -> tuple[float, float]:
@@ -104,7 +124,10 @@ class Axis(Handle):
         return filled(capi.pnbc_sbp_nodes, self, int(odd), shape=self._shape(odd))
 
     def weights(self, odd: bool = False) -> Array:
-        """The weights of the quadrature on those nodes. They add up to the length of the axis."""
+        """The weights of the quadrature on those nodes. They add up to the length of the axis.
+
+        On a radius they add up to the area of the disc or ring.
+        """
         return filled(capi.pnbc_sbp_norm, self, int(odd), shape=self._shape(odd))
 
     def _shape(self, odd: bool) -> tuple[int]:

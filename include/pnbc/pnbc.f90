@@ -262,6 +262,7 @@ module pnbc
     public :: pnbc_sbp_create_graded
     public :: pnbc_sbp_destroy
     public :: pnbc_sbp_set_mirror
+    public :: pnbc_sbp_set_radial
     public :: pnbc_sbp_set_map
     public :: pnbc_sbp_set_refinement
     public :: pnbc_sbp_size
@@ -2665,6 +2666,17 @@ contains
             end function
         end interface
         pnbc_sbp_set_mirror = c_pnbc_sbp_set_mirror(sbp%ptr, end)
+    end function
+
+    recursive integer(c_int) function pnbc_sbp_set_radial(sbp)
+        type(pnbc_sbp), intent(in) :: sbp
+        interface
+            integer(c_int) function c_pnbc_sbp_set_radial(sbp) bind(c, name="pnbc_sbp_set_radial")
+                import
+                type(c_ptr), value :: sbp
+            end function
+        end interface
+        pnbc_sbp_set_radial = c_pnbc_sbp_set_radial(sbp%ptr)
     end function
 
     recursive integer(c_int) function pnbc_sbp_set_map(sbp, map, user)

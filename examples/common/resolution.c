@@ -2,21 +2,32 @@
 
 #include <stdio.h>
 
+#include <pnbc/warnings.h>
+
 #include "common/errors.h"
 #include "common/progress.h"
 
-/* Above this, the shares of the light can be off by a few percent. */
-static const double TOO_COARSE = 0.3;
+static void print_and_destroy(pnbc_warnings *warnings, bool speaks) {
+    for (int kind = 0; speaks && kind < PNBC_KINDS_OF_WARNING; kind++) {
+        const char *message = pnbc_warnings_message(warnings, (pnbc_warning)kind);
+        if (*message) {
+            progress_end();
+            fprintf(stderr, "warning: %s\n", message);
+        }
+    }
+    pnbc_warnings_destroy(warnings);
+}
 
 void warn_if_coarse(pnbc_rhs *rhs, double t, bool speaks) {
-    double coarseness, x[3];
-    pnbc_axis axis;
-    check(pnbc_rhs_resolution(rhs, t, &coarseness, x, &axis));
-    if (!speaks || coarseness <= TOO_COARSE)
-        return;
-    progress_end();
-    fprintf(stderr,
-            "warning: the cell at (%g, %g, %g) has a coarseness of %.3g along %c; above %g the "
-            "result can be wrong, so use more cells\n",
-            x[0], x[1], x[2], coarseness, "xyz"[axis], TOO_COARSE);
+    pnbc_warnings *warnings;
+    check(pnbc_warnings_create(&warnings));
+    check(pnbc_warnings_check_problem(warnings, rhs, t));
+    print_and_destroy(warnings, speaks);
+}
+
+void warn_if_negative(pnbc_rhs *rhs, double start, double t, const double *u, bool speaks) {
+    pnbc_warnings *warnings;
+    check(pnbc_warnings_create(&warnings));
+    check(pnbc_warnings_check_state(warnings, rhs, start, t, u));
+    print_and_destroy(warnings, speaks);
 }

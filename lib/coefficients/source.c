@@ -10,12 +10,16 @@ static const pnbci_source_ops *const table[] = {
     &pnbci_inflow_product,  &pnbci_beam_source,    &pnbci_condition_source,
 };
 
-static pnbc_status describe(const pnbci_problem *problem, const pnbci_source_request *request,
-                            pnbci_sampled_source *source) {
+const pnbci_source_ops *pnbci_source_ops_of(const pnbci_source_request *request) {
     const pnbci_source_ops *const *entry = table;
     while ((*entry)->kind != request->kind || ((*entry)->accepts && !(*entry)->accepts(request)))
         entry++;
-    const pnbci_source_ops *ops = source->ops = *entry;
+    return *entry;
+}
+
+static pnbc_status describe(const pnbci_problem *problem, const pnbci_source_request *request,
+                            pnbci_sampled_source *source) {
+    const pnbci_source_ops *ops = source->ops = pnbci_source_ops_of(request);
     source->kind = request->kind;
     source->face = request->face;
     if (ops->on_face)

@@ -3,6 +3,7 @@
 #include "medium/shape.h"
 #include "rhs/rhs.h"
 #include "steady/steady.h"
+#include "warnings/checks.h"
 
 enum { DEFAULT_STATES = 20 };
 
@@ -337,4 +338,18 @@ pnbc_status pnbc_response_gradient(const pnbc_response *response, int material, 
     PNBCI_TRY(pnbci_check_length("gradient", gradient, length, count));
     memcpy(gradient, found->values + found->first[material], (size_t)count * sizeof *gradient);
     return PNBC_OK;
+}
+
+pnbc_status pnbc_warnings_check_response(pnbc_warnings *warnings, const pnbc_response *response,
+                                         pnbc_rhs *rhs, double start, double t,
+                                         const double *readings, int64_t length) {
+    PNBCI_REQUIRE(rhs);
+    pnbci_scan_results scan = {0};
+    pnbc_status status = check_idle(response);
+    if (status == PNBC_OK && readings)
+        status = pnbci_check_length("readings", readings, length, reading_count(response));
+    if (status == PNBC_OK)
+        scan = (pnbci_scan_results){response->source, response->detector, response->sources,
+                                    response->detectors, readings};
+    return pnbci_check_scan(warnings, rhs, start, t, &scan, status);
 }

@@ -133,6 +133,29 @@ static pnbc_status resolution(const kit *k, twist how) {
     return pnbc_rhs_resolution(RHS, how == OTHER, OR_NULL(Y), NULL, NULL);
 }
 
+static pnbc_status check_problem(const kit *k, twist how) {
+    return pnbc_warnings_check_problem(OR_NULL(k->warnings), RHS, how == OTHER);
+}
+
+static pnbc_status check_state(const kit *k, twist how) {
+    return pnbc_warnings_check_state(k->warnings, RHS, -(how == OTHER), 0, OR_NULL(U));
+}
+
+static pnbc_status check_points(const kit *k, twist how) {
+    return pnbc_warnings_check_points(k->warnings, RHS, 0, 0, U, (double[]){0.5, 0, 0},
+                                      (double[]){0, 0, -1}, &(double){PICK(-1, NAN, 1)}, 1);
+}
+
+static pnbc_status check_reading(const kit *k, twist how) {
+    return pnbc_warnings_check_reading(k->warnings, RHS, 0, 0, k->plane[RIGHT], PICK(-1, NAN, 1),
+                                       0);
+}
+
+static pnbc_status check_response(const kit *k, twist how) {
+    return pnbc_warnings_check_response(k->warnings, OR_NULL(k->response), RHS, 0, 0,
+                                        how == OTHER ? NULL : &(double){-1}, 1);
+}
+
 static pnbc_status strang(const kit *k, twist how) {
     return pnbc_stepper_advance(k->stepper[PNBC_METHOD_STRANG], RHS, PICK(0.05, -1, 0.5),
                                 &(double){0}, Y);
@@ -223,6 +246,11 @@ const call calls[] = {
     {"energy_budget", energy_budget, true},
     {"particle_budget", particle_budget, true},
     {"resolution", resolution, true},
+    {"check_problem", check_problem, true},
+    {"check_state", check_state, true},
+    {"check_points", check_points, true},
+    {"check_reading", check_reading, true},
+    {"check_response", check_response, true},
     {"strang", strang, true},
     {"runge_kutta", runge_kutta, true},
     {"steady_solve", steady_solve, false},

@@ -4,6 +4,8 @@
 
 #include "mpi/pair.h"
 
+#include <pnbc/warnings.h>
+
 /* OTHER arguments are valid, but not those of the other ranks. */
 typedef enum { RIGHT, INVALID, OTHER } twist;
 
@@ -16,7 +18,8 @@ typedef struct {
     pnbc_steady *steady[2];    /* with two tolerances */
     pnbc_detector *plane[3];   /* by twist */
     pnbc_stepper *counting[3]; /* each with the map of that plane */
-    pnbc_response *response;   /* of the first plane */
+    pnbc_warnings *warnings;
+    pnbc_response *response; /* of the first plane */
 } kit;
 
 typedef struct {

@@ -27,6 +27,7 @@ kit kit_create(void) {
     }
     assert_ok(pnbc_response_create(&k.response));
     assert_ok(pnbc_response_add_detector(k.response, k.plane[RIGHT]));
+    assert_ok(pnbc_warnings_create(&k.warnings));
     return k;
 }
 
@@ -37,6 +38,7 @@ void kit_destroy(kit *k) {
     pnbc_material_destroy(k->material);
     pnbc_field_destroy(k->field);
     pnbc_response_destroy(k->response);
+    pnbc_warnings_destroy(k->warnings);
     for (int how = RIGHT; how <= OTHER; how++) {
         pnbc_detector_destroy(k->plane[how]);
         pnbc_stepper_destroy(k->counting[how]);

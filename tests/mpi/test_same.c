@@ -1,6 +1,8 @@
 /* A split box gives what the whole one gives: the same bits, or for sums the same to rounding. */
 #include "mpi/pair.h"
 
+#include <pnbc/warnings.h>
+
 static const double when = 0.3;
 
 /* Every set of axes at every order. */
@@ -140,10 +142,53 @@ static void compare_resolution(const pair *both) {
     }
 }
 
+static int spot(const double x[3], double *value, void *user) {
+    (void)user;
+    *value = exp(-pow(hypot(x[0] - 0.48, x[2] - 0.53) / 0.03, 2));
+    return 0;
+}
+
+/* Light from a narrow source reaches a void across the cuts. The state is negative in places. */
+static void compare_warnings(const pair *both) {
+    pnbc_field *profile, *block;
+    pnbc_distribution *isotropic;
+    pnbc_source *source;
+    pnbc_response *response;
+    pnbc_warnings *found[2];
+    assert_ok(pnbc_field_create_function(spot, NULL, PNBC_SAMPLING_SMOOTH, &profile));
+    assert_ok(pnbc_field_create(0, &block));
+    assert_ok(pnbc_field_set_box(block, (double[]){0, 0, 0}, (double[]){0.7, 1, 0.8}, 20));
+    assert_ok(pnbc_distribution_create_isotropic(1, &isotropic));
+    assert_ok(pnbc_source_create(isotropic, &source));
+    assert_ok(pnbc_source_set_profile(source, profile));
+    assert_ok(pnbc_response_create(&response));
+    assert_ok(pnbc_response_add_source(response, source));
+    for (int w = WHOLE; w <= PART; w++) {
+        assert_ok(pnbc_rhs_set_density(both->rhs[w], 0, block));
+        assert_ok(pnbc_warnings_create(&found[w]));
+        assert_ok(pnbc_warnings_check_problem(found[w], both->rhs[w], when));
+        assert_ok(pnbc_warnings_check_state(found[w], both->rhs[w], when, when, both->u[w]));
+        assert_ok(
+            pnbc_warnings_check_response(found[w], response, both->rhs[w], when, when, NULL, 0));
+    }
+    for (int kind = 0; kind < PNBC_KINDS_OF_WARNING; kind++)
+        assert_string_equal(pnbc_warnings_message(found[PART], (pnbc_warning)kind),
+                            pnbc_warnings_message(found[WHOLE], (pnbc_warning)kind));
+    for (int w = WHOLE; w <= PART; w++)
+        pnbc_warnings_destroy(found[w]);
+    pnbc_response_destroy(response);
+    pnbc_source_destroy(source);
+    pnbc_distribution_destroy(isotropic);
+    pnbc_field_destroy(block);
+    pnbc_field_destroy(profile);
+}
+
 static void compare_diagnostics(const pair *both) {
     compare_figures(both);
     compare_flux(both);
     compare_resolution(both);
+    if (both->shape.degree > 0)
+        compare_warnings(both);
 }
 
 static void evaluations_have_the_same_bits(void **state) {

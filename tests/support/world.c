@@ -99,6 +99,7 @@ void world_create(world_kind kind, world *w) {
     assert_ok(pnbc_stepper_create((pnbc_method)(kind % 2), &h->stepper));
     assert_ok(pnbc_steady_create(&h->steady));
     assert_ok(pnbc_detector_create(PNBC_QUANTITY_ABSORPTION, &h->detector));
+    assert_ok(pnbc_warnings_create(&h->warnings));
     create_response(kind, h);
     if (kind == WORLD_RECTANGLE || kind == WORLD_BOX) {
         assert_ok(pnbc_stepper_add_map(h->stepper, h->detector));
@@ -127,6 +128,7 @@ static void replace(handles *h, int type, const handles *from, bool always) {
     REPLACE(steady, pnbc_steady_destroy)
     REPLACE(detector, pnbc_detector_destroy)
     REPLACE(response, pnbc_response_destroy)
+    REPLACE(warnings, pnbc_warnings_destroy)
     REPLACE(state, pnbc_state_destroy)
 }
 

@@ -3,13 +3,14 @@
 #define TESTS_SUPPORT_WORLD_H
 
 #include <pnbc/pnbc.h>
+#include <pnbc/warnings.h>
 
 #include "support/check.h"
 
 /* Each kind has other sorts of fields, materials, sources, walls and solvers. */
 typedef enum { WORLD_SLAB, WORLD_RECTANGLE, WORLD_BOX, WORLD_ACOUSTIC, WORLD_KINDS } world_kind;
 
-enum { WORLD_DEGREE = 2, WORLD_CELLS = 4, WORLD_ROOM = 1 << 15, HANDLE_TYPES = 14 };
+enum { WORLD_DEGREE = 2, WORLD_CELLS = 4, WORLD_ROOM = 1 << 15, HANDLE_TYPES = 15 };
 
 typedef struct {
     pnbc_basis *basis;
@@ -25,6 +26,7 @@ typedef struct {
     pnbc_steady *steady;
     pnbc_detector *detector;
     pnbc_response *response;
+    pnbc_warnings *warnings;
     double *state;
 } handles;
 

@@ -75,5 +75,9 @@ uint64_t world_fingerprint(const world *w) {
     double gradient = 0;
     mix_status(&hash, pnbc_response_gradient(w->have.response, 0, &gradient, 1));
     mix(&hash, &gradient, sizeof gradient);
+    for (int kind = 0; kind < PNBC_KINDS_OF_WARNING; kind++) {
+        const char *message = pnbc_warnings_message(w->have.warnings, (pnbc_warning)kind);
+        mix(&hash, message, strlen(message));
+    }
     return hash;
 }

@@ -12,12 +12,13 @@ from . import capi
 from ._arguments import Array, constant, filled, kept, reals, require
 from ._library import Callback, Exclusive, Function, locked
 from ._progress import Progress, reporter
+from ._warnings import record_of
 from .detectors import Detector
 from .errors import ArgumentError
 from .problem import Problem
 from .solvers import SteadySolver, Stepper
-from .sources import Distribution, SourceLike, as_source
-from .state import start_of
+from .sources import SourceLike, as_source
+from .state import State, start_of
 
 OnFace = tuple[str, SourceLike]
 
@@ -64,7 +65,6 @@ class Response(Exclusive):
         self._initial = None if initial is None else problem._vector("initial", initial).copy()
         if max_states is not None:
             self._set(capi.pnbc_response_set_states, max_states)
-        inflows, beams = list(inflows), list(beams)
         count = self._add(capi.pnbc_response_add_source, ([as_source(s)] for s in sources))
         count += self._add(capi.pnbc_response_add_inflow, map(_on_face, inflows))
         count += self._add(capi.pnbc_response_add_beam, map(_on_face, beams))
@@ -73,7 +73,6 @@ class Response(Exclusive):
             require("each detector", detector, Detector)
         self._add(capi.pnbc_response_add_detector, ([detector] for detector in detectors))
         self._shape = max(count, 1), len(detectors)
-        self._lit = _lit_copy(problem, inflows, beams) if inflows or beams else None
 
     def _add(self, function: Function, each: Iterable[list[Any]]) -> int:
         count = 0
@@ -85,10 +84,20 @@ class Response(Exclusive):
         return locked(self, self._solver, self._problem)
 
     def _warn_if_coarse(self, t: float) -> None:
+        problem, record = self._problem, record_of(self)
         with self._locked():
-            if self._lit is not None:
-                self._lit._take_mixture(self._problem)
-            (self._lit or self._problem)._warn_if_coarse(t)
+            if problem._is_new_to(record, t):
+                check = capi.pnbc_warnings_check_response
+                record.sound = record.check(check, self, problem, t, t, None, 0)
+                record.judged = problem._changes, t
+
+    def _warn_if_negative(self, readings: Array) -> None:
+        problem, record = self._problem, record_of(self)
+        if readings.min() >= 0 or not record.sound:
+            return
+        if self._initial is None or State(problem, self._initial, t=self._t)._is_positive():
+            run = self._t, self._t if self._end is None else self._end, readings, readings.size
+            record.check(capi.pnbc_warnings_check_response, self, problem, *run)
 
     @property
     def problem(self) -> Problem:
@@ -113,6 +122,7 @@ class Response(Exclusive):
         self._run(progress, *run, readings, readings.size)
         if self._end is not None:
             self._warn_if_coarse(self._end)
+        self._warn_if_negative(readings)
         return readings
 
     def gradients(self, weights: ArrayLike, *, progress: Progress = None) -> list[Optional[Array]]:
@@ -141,36 +151,6 @@ class Response(Exclusive):
 def _on_face(pair: OnFace) -> list[Any]:
     face, source = pair
     return [constant("face", face), as_source(source)]
-
-
-def _lit_copy(problem: Problem, inflows: list[OnFace], beams: list[OnFace]) -> Problem:
-    """The problem does not know a response's sources, so the grid is judged on a copy.
-
-    Each lit face gets the one distribution that makes the thinnest boundary layer there.
-    """
-    lit = problem._without_sources()
-    lights = [(face, lit.add_inflow, _stand_in(source)) for face, source in inflows]
-    lights += [(face, lit.add_beam, _stand_in(source)) for face, source in beams]
-    lights.sort(key=lambda light: _slant(light[0], light[2]))
-    for face, add, distribution in {light[0]: light for light in lights}.values():
-        add(face, distribution)
-    return lit
-
-
-def _stand_in(source: SourceLike) -> Distribution:
-    """All that is neither isotropic nor collimated is judged alike, so it needs no callback."""
-    light = as_source(source)._distribution
-    if light is not None and (light._isotropic or light._direction is not None):
-        return light
-    return Distribution.from_moments([1])
-
-
-def _slant(face: str, light: Distribution) -> float:
-    """Rises from isotropic light, through light along the normal, to a grazing beam."""
-    if light._direction is None:
-        return -2.0 if light._isotropic else -1.0
-    normal = float(light._direction[constant("face", face) // 2])
-    return -abs(normal) / math.hypot(*light._direction)
 
 
 class Misfit:

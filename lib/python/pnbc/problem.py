@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import functools
-import inspect
-import warnings
 from typing import Any, Callable, Hashable, NamedTuple, Optional, Union
 
 import numpy as np
@@ -13,17 +11,15 @@ from numpy.typing import ArrayLike
 from . import capi
 from ._arguments import AXES, Array, constant, filled, names, reals, require, x_fastest
 from ._library import Exclusive, Function, Handle, ffi, lib, query
+from ._warnings import Record, record_of
 from .detectors import Detector
-from .errors import ArgumentError, ResolutionWarning, UnsupportedError
+from .errors import ArgumentError, UnsupportedError
 from .grid import Axis, NodeValues
 from .medium import Field, FieldLike, Material, as_field
 from .sources import SourceLike, as_source
 
 Moment = Union[int, tuple[int, int]]
 Density = Union[FieldLike, ArrayLike]
-
-# Above this, the shares of the light can be off by a few percent.
-TOO_COARSE = 0.3
 
 
 class Resolution(NamedTuple):
@@ -41,14 +37,6 @@ class _SourceKey:
     """Marks a source in the recipe of a problem."""
 
 
-def _callers_level() -> int:
-    """The `stacklevel` at which a warning names the first line outside this package."""
-    frame, level = inspect.currentframe(), 0
-    while frame and frame.f_globals.get("__package__") == __package__:
-        frame, level = frame.f_back, level + 1
-    return level
-
-
 class Problem(Exclusive):
     """The P_N equations of `degree` N on a box. It starts empty, with vacuum outside.
 
@@ -64,6 +52,7 @@ class Problem(Exclusive):
     """
 
     _rank = 2
+    _changes = 0  # counts them, for the warnings
 
     def __init__(
         self,
@@ -83,8 +72,6 @@ class Problem(Exclusive):
         super().__init__(capi.pnbc_rhs_create, self._basis, constant("moments", moments), x, y, z)
         self._size: int = query(capi.pnbc_rhs_size, self)
         self._has_nodal_source = False
-        self._judged_at: Optional[float] = None
-        self._coarseness_warned = 0.0
         if speed != 1:
             self.set_speed(speed)
         if threads:
@@ -92,7 +79,7 @@ class Problem(Exclusive):
 
     def _change(self, record: Callable[[], None], function: Function, *arguments: Any) -> None:
         with self._lock:
-            self._judged_at = None
+            self._changes += 1
             super()._change(record, function, *arguments)
 
     def _change_nodal_source(self, present: bool, function: Function, *arguments: Any) -> None:
@@ -237,25 +224,6 @@ class Problem(Exclusive):
     def _recipe_without_sources(self) -> dict[Hashable, Any]:
         return {key: step for key, step in self._recipe.items() if not isinstance(key, _SourceKey)}
 
-    def _without_sources(self) -> Problem:
-        twin: Problem = Problem.__new__(Problem)
-        lacking = {"_recipe": self._recipe_without_sources(), "_has_nodal_source": False}
-        twin.__setstate__({**super().__getstate__(), **lacking})
-        return twin
-
-    def _take_mixture(self, other: Problem) -> None:
-        """Follows the materials and densities of the problem that this is a copy of."""
-        with self._lock:
-            own = self._mixture
-            for index, (material, field) in enumerate(other._mixture):
-                if index >= len(own):
-                    self.add_material(material, field)
-                    continue
-                if material is not own[index][0]:
-                    self.set_material(index, material)
-                if field is not own[index][1]:
-                    self.set_density(index, field)
-
     # The machine
 
     def set_threads(self, threads: int) -> None:
@@ -292,20 +260,17 @@ class Problem(Exclusive):
         return Resolution(float(coarseness[0]), tuple(point.tolist()), AXES[axis[0]])
 
     def _warn_if_coarse(self, t: float) -> None:
-        """Looks again when the medium has changed. A fit does that often, so it must get worse."""
-        if self._judged_at is not None and (t == self._judged_at or not self._varies_in_time()):
-            return
-        worst = self.resolution(t)
-        if worst.coarseness > max(TOO_COARSE, 2 * self._coarseness_warned):
-            where = ", ".join(f"{AXES[d]} = {worst.point[d]:g}" for d in self._axes)
-            message = (
-                f"the cell at {where} has a coarseness of {worst.coarseness:.3g} along "
-                f"{worst.axis}; above {TOO_COARSE} the result can be wrong, so use more cells or "
-                "Axis.graded"
-            )
-            warnings.warn(message, ResolutionWarning, stacklevel=_callers_level())
-            self._coarseness_warned = worst.coarseness
-        self._judged_at = t
+        record = record_of(self)
+        if self._is_new_to(record, t):
+            changes = self._changes
+            record.sound = record.check(capi.pnbc_warnings_check_problem, self, t)
+            record.judged = changes, t
+
+    def _is_new_to(self, record: Record, t: Optional[float] = None) -> bool:
+        """Whether it has changed since the latest check, or is another problem at `t`."""
+        if record.judged is None or record.judged[0] != self._changes:
+            return True
+        return t is not None and t != record.judged[1] and self._varies_in_time()
 
     def _varies_in_time(self) -> bool:
         """Not in energy: almost no grid resolves the last, short part of the particles' range."""
@@ -374,7 +339,7 @@ class Problem(Exclusive):
         result = self._zeros() if out is None else self._vector("out", out)
         if out is not None and not (result.flags.writeable and np.may_share_memory(result, out)):
             raise ArgumentError("out must be a contiguous array of float64 that can be written")
-        if self._judged_at is None:  # a look at each stage of each step would cost too much
+        if self._is_new_to(record_of(self)):  # a look at each stage would cost too much
             self._warn_if_coarse(t)
         capi.pnbc_rhs_accumulate(self, parts[terms], t, self._vector("u", u), 0, 1, result)
         return result

@@ -16,6 +16,9 @@ from .grid import NodeValues
 from .problem import Problem
 from .state import State
 
+# A look for negative values costs about a step. After fewer, it waits until the flux is read.
+_STEPS_WORTH_A_CHECK = 10
+
 
 class SteadySolver(Solver):
     """Solves du/dt = 0 and other linear problems, to the relative residual `tolerance`.
@@ -48,7 +51,10 @@ class SteadySolver(Solver):
         progress: Progress = None,
     ) -> State:
         """The steady state for the materials and sources at `t`."""
-        return self._run(capi.pnbc_steady_solve, State(problem, guess, t=t), progress, t)
+        state = self._run(capi.pnbc_steady_solve, State(problem, guess, t=t), progress, t)
+        state._start_history()
+        state._warn_if_negative(asked=False)
+        return state
 
     def solve_adjoint(
         self,
@@ -177,6 +183,8 @@ class Stepper(Solver):
         require("state", state, State)
         problem, start = state.problem, state.t
         problem._warn_if_coarse(start)
+        if state._since() is None and state._is_positive():
+            state._start_history()
 
         def describe(now: State) -> str:
             return f"{(now.t - start) / (end - start):4.0%}, t = {now.t:g}"
@@ -194,6 +202,10 @@ class Stepper(Solver):
                 raise
             self._carried = None
         problem._warn_if_coarse(state.t)
+        if self._detectors:
+            state._warn_of_readings(self._detectors, self.readings, abs(state.t - start))
+        elif not self._mapped and self.steps >= _STEPS_WORTH_A_CHECK:
+            state._warn_if_negative(asked=False)
 
     def _interval(self, size: int) -> int:
         """By size and not by the clock, so that a run always gives the same bits."""

@@ -66,20 +66,14 @@ class Distribution(Handle):
     it. Wherever a distribution is asked for, that number will do.
     """
 
-    _isotropic = False
-    _direction: Optional[Array] = None  # if it is collimated
-
     def __init__(self, intensity: float) -> None:
         super().__init__(capi.pnbc_distribution_create_isotropic, intensity)
-        self._isotropic = True
 
     @classmethod
     def collimated(cls, direction: ArrayLike, strength: float = 1.0) -> Distribution:
         """A parallel beam along the vector `direction`, with the scalar flux `strength`."""
         vector = kept("direction", direction, (3,))
-        made = cls._create(capi.pnbc_distribution_create_collimated, vector, strength)
-        made._direction = vector
-        return made
+        return cls._create(capi.pnbc_distribution_create_collimated, vector, strength)
 
     @classmethod
     def damped(cls, direction: ArrayLike, strength: float = 1.0) -> Distribution:
@@ -130,8 +124,6 @@ class Source(Handle):
         flash: In place of that, a delta function at this instant or energy.
     """
 
-    _distribution: Optional[Distribution] = None
-
     def __init__(
         self,
         distribution: Union[Distribution, float] = 1.0,
@@ -147,7 +139,6 @@ class Source(Handle):
         if not isinstance(distribution, Distribution):
             distribution = Distribution(distribution)
         super().__init__(capi.pnbc_source_create, distribution)
-        self._distribution = distribution
         if profile is not None:
             self._set(capi.pnbc_source_set_profile, as_field("profile", profile))
         if amplitude is not None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from numbers import Real
-from typing import Any, NamedTuple, Optional, Union
+from typing import Any, NamedTuple, Optional, Sequence, Union
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, DTypeLike
 from . import capi
 from ._arguments import Array, constant, filled, names, reals, require, x_fastest
 from ._library import Function, query, real
+from ._warnings import record_of
 from .detectors import Detector
 from .grid import NodeValues
 from .medium import FieldLike, as_field
@@ -54,6 +55,9 @@ class State:
     A moment is the index l*l + l + k, or the pair (l, k).
     """
 
+    # The t since which the sources have acted on a positive state, and the problem's changes then.
+    _history: Optional[tuple[float, int]] = None
+
     def __init__(
         self,
         problem: Problem,
@@ -95,13 +99,16 @@ class State:
     @array.setter
     def array(self, values: ArrayLike) -> None:
         self._array[:] = self._problem._vector("array", values)
+        self._history = None
 
     def __array__(self, dtype: DTypeLike = None, copy: Optional[bool] = None) -> Array:
         return np.array(self.array, dtype) if copy else np.asarray(self.array, dtype)
 
     def copy(self) -> State:
         """Another state of the same problem, with the same unknowns and `t`."""
-        return State(self._problem, self._array, t=self.t)
+        twin = State(self._problem, self._array, t=self.t)
+        twin._history = self._history
+        return twin
 
     def __reduce__(self) -> tuple[Any, ...]:
         # The order of the array may change between versions, and that of the moments never does.
@@ -116,7 +123,10 @@ class State:
         """A quantity on its own nodes."""
         inputs = self._problem, constant("quantity", quantity), self.t, self._array
         index = _CURRENT_MOMENTS.get(quantity, 0)
-        return self._problem._on_nodes(capi.pnbc_rhs_quantity, *inputs, index=index)
+        found = self._problem._on_nodes(capi.pnbc_rhs_quantity, *inputs, index=index)
+        if quantity not in _CURRENT_MOMENTS and found.values.min() < 0:
+            self._warn_if_negative()
+        return found
 
     def quantity_at(
         self,
@@ -128,7 +138,10 @@ class State:
     ) -> Array:
         """A quantity at any points in the box. The coordinates broadcast against each other."""
         inputs = constant("quantity", quantity), self.t
-        return self._interpolate(capi.pnbc_rhs_quantity_at, *inputs, x=x, y=y, z=z)
+        values = self._interpolate(capi.pnbc_rhs_quantity_at, *inputs, x=x, y=y, z=z)
+        if quantity == "scalar_flux" and (values < 0).any():
+            self._warn_of_points(self._problem._points({"x": x, "y": y, "z": z}), None, values)
+        return values
 
     def moment(self, moment: Moment) -> NodeValues:
         """A copy of one moment on its own nodes."""
@@ -175,6 +188,7 @@ class State:
         if values.size:
             inputs = self._problem, self.t, self._array, points, directions
             capi.pnbc_rhs_radiance(*inputs, values.size, values, values.size)
+            self._warn_of_points(points, directions, values)
         return values
 
     def set_moment(self, moment: Moment, values: ArrayLike) -> None:
@@ -182,17 +196,23 @@ class State:
         index = self._problem._index(moment)
         flat = x_fastest(reals("values", values, self._problem._shape(index)))
         capi.pnbc_rhs_set_moment(self._problem, index, flat, flat.size, self._array)
+        self._history = None
 
     def read(self, detector: Detector) -> float:
         """The reading of a detector."""
         require("detector", detector, Detector)
-        return float(query(capi.pnbc_detector_read, detector, self._problem, self.t, self._array))
+        reading = query(capi.pnbc_detector_read, detector, self._problem, self.t, self._array)
+        self._warn_of_readings([detector], np.array([reading]))
+        return float(reading)
 
     def map(self, detector: Detector) -> NodeValues:
         """What a detector counts at each node of the box, or of its plane."""
         require("detector", detector, Detector)
         inputs = detector, self._problem, self.t, self._array
-        return self._problem._on_nodes(capi.pnbc_detector_map, *inputs, without=detector._normal)
+        found = self._problem._on_nodes(capi.pnbc_detector_map, *inputs, without=detector._normal)
+        if found.values.min(initial=0) < 0:
+            self._warn_if_negative()
+        return found
 
     def particles(self) -> float:
         """The number of particles in the box."""
@@ -205,6 +225,8 @@ class State:
     def particle_budget(self) -> ParticleBudget:
         """The rates at which particles enter, leave, are absorbed and are emitted."""
         terms = self._terms(capi.pnbc_rhs_particle_budget, capi.PNBC_PARTICLES_TERMS)
+        if min(terms) < 0:
+            self._warn_if_negative()
         return ParticleBudget(
             _by_face(terms, capi.PNBC_PARTICLES_ENTERING),
             _by_face(terms, capi.PNBC_PARTICLES_LEAVING),
@@ -238,6 +260,56 @@ class State:
         weight = None if field is None else as_field("field", field)
         inputs = self._problem, self.t, self._array, weight, by_degree, by_degree.size
         target._change_nodal_source(True, capi.pnbc_rhs_add_nodal_source_from, *inputs)
+
+    # Warnings about results. Only a state whose history is known has a sign to keep.
+
+    def _start_history(self) -> None:
+        self._history = self.t, self._problem._changes
+
+    def _since(self) -> Optional[float]:
+        known = self._history is not None and self._history[1] == self._problem._changes
+        return self._history[0] if self._history and known else None
+
+    def _is_positive(self) -> bool:
+        flux = self.moment(0).values
+        return bool(flux.min() >= 0 and (flux.max() > 0 or not self._array.any()))
+
+    def _check(self, function: Function, *inputs: Any, negative: float = 1.0) -> None:
+        """A negative value is no news after a warning about the problem itself."""
+        record, since = record_of(self._problem), self._since()
+        if since is not None:
+            limit = negative if record.sound else np.inf
+            record.check(function, self._problem, since, self.t, *inputs, negative=limit)
+
+    def _warn_if_negative(self, *, asked: bool = True) -> None:
+        """Values that nobody has asked for must be further below 0."""
+        if record_of(self._problem).sound:
+            self._check(capi.pnbc_warnings_check_state, self._array, negative=1 if asked else 8)
+
+    def _warn_of_points(self, points: Array, directions: Optional[Array], values: Array) -> None:
+        inputs = self._array, points, directions, values, values.size
+        self._check(capi.pnbc_warnings_check_points, *inputs)
+
+    def _warn_of_readings(
+        self, detectors: Sequence[Detector], readings: Array, duration: Optional[float] = None
+    ) -> None:
+        """The readings are of this state, or of a run that has led to it within `duration`."""
+        seen, since = record_of(self._problem).detectors, self._since()
+        for detector, reading in zip(detectors, readings.tolist()):
+            if since is None or (reading >= 0 and detector in seen):
+                continue
+            noise = 0.0 if duration is None else 1e-3 * float(np.abs(readings).max())
+            if reading < -noise:
+                share = 1e-6 if since == self.t else 1e-3
+                noise = max(noise, share * self._full_scale(detector) * (duration or 1))
+            self._check(capi.pnbc_warnings_check_reading, detector, reading, noise)
+            seen.add(detector)
+
+    def _full_scale(self, detector: Detector) -> float:
+        """What it would read if the flux were everywhere as large as it is at its peak."""
+        peak = np.abs(self.moment(0).values).max() / np.sqrt(4 * np.pi)
+        uniform = State(self._problem, Distribution(float(peak)), t=self.t)
+        return abs(uniform.read(detector))
 
 
 def start_of(initial: object, t: Optional[float]) -> float:

@@ -1,0 +1,174 @@
+/* Functions that are narrower than the cells. Boxes and voxels keep their integral on any grid, but
+ * a smooth function is taken at the nodes. So this integrates it again on a finer lattice, along
+ * the axes on which its samples bend sharply, and in the cells around which they are not flat. */
+#include "measure/sampled_detector.h"
+#include "medium/shape.h"
+#include "rays/medium.h"
+#include "warnings/rules.h"
+
+#include <stdio.h>
+
+static const double most_error = 0.03;        /* of the integral */
+static const double sharp = 0.3, flat = 1e-4; /* differences of the samples, relative to the peak */
+
+/* The calls of the function that a check may spend: a fixed number, and some for each node. */
+static const double least_calls = 2e5, calls_per_node = 4;
+
+static bool is_flat(const pnbci_inspection *s, const pnbci_cursor *c, pnbci_support support,
+                    double peak) {
+    const double *value = &s->work[c->at];
+    if (support.dim >= 0 && !pnbci_on_face(&s->nodes, c, support.dim, support.side))
+        return true;
+    for (int face = 0; face < 2 * s->problem->layout.dims; face++)
+        if (face / 2 != support.dim &&
+            fabs(value[(face % 2 ? 1 : -1) * s->nodes.stride[face / 2]] - *value) > flat * peak)
+            return false;
+    return true;
+}
+
+/* The mean of the field over `parts` equal pieces of a node's volume along each dimension. */
+static pnbc_status refined_mean(const pnbci_layout *layout, const pnbc_field *field,
+                                const pnbci_cursor *c, pnbci_support support, const int parts[3],
+                                double *mean) {
+    const pnbci_cell whole = pnbci_even_cell(layout, c->node);
+    const int count = parts[0] * parts[1] * parts[2], first = layout->dim[0].axis;
+    *mean = 0;
+    for (int piece = 0; piece < count; piece++) {
+        pnbci_cell cell = whole;
+        for (int d = 0, rest = piece; d < layout->dims; rest /= parts[d++]) {
+            const int a = layout->dim[d].axis;
+            const double width = (whole.high[a] - whole.low[a]) / parts[d];
+            if (d == support.dim) {
+                cell.low[a] = cell.high[a] = cell.at[a];
+            } else if (parts[d] > 1) {
+                cell.low[a] += width * (rest % parts[d]);
+                cell.high[a] = cell.low[a] + width;
+                cell.at[a] = cell.low[a] + width / 2;
+            }
+        }
+        double value = 0;
+        PNBCI_TRY(pnbci_field_sample_line(field, &cell, first, &cell.at[first],
+                                          (double[]){cell.low[first], cell.high[first]}, 1,
+                                          &value));
+        *mean += value / count;
+    }
+    return PNBC_OK;
+}
+
+/* Adds the integrals of the samples' size, of the means' size, and of their difference. */
+static pnbc_status integrate(const pnbci_inspection *s, const pnbc_field *field,
+                             pnbci_support support, double peak, const int parts[3],
+                             double sums[3]) {
+    const pnbci_layout *layout = &s->problem->layout;
+    for (pnbci_cursor c = PNBCI_BEFORE_NODES; pnbci_next_node(&s->nodes, &c);) {
+        const double sample = s->work[c.at];
+        double mean = sample, volume = 1;
+        if (!is_flat(s, &c, support, peak))
+            PNBCI_TRY(refined_mean(layout, field, &c, support, parts, &mean));
+        for (int d = 0; d < layout->dims; d++)
+            volume *= d == support.dim ? 1 : layout->dim[d].norm[PNBC_EVEN][c.node[d]];
+        sums[0] += volume * fabs(sample);
+        sums[1] += volume * fabs(mean);
+        sums[2] += volume * (sample - mean);
+    }
+    return PNBC_OK;
+}
+
+/* Chooses the parts along each dimension, and gives `peak` the dimension that bends most. All stay
+ * 1 if the samples are smooth, or so many that their errors cancel. */
+static pnbc_status choose_parts(const pnbci_inspection *s, pnbci_support support,
+                                pnbci_extreme *peak, int parts[3]) {
+    double bend[3] = {0, 0, 0}, nodes[2] = {0, 0}; /* all, and those that are not flat */
+    for (pnbci_cursor c = PNBCI_BEFORE_NODES; pnbci_next_node(&s->nodes, &c); nodes[0]++) {
+        nodes[1] += !is_flat(s, &c, support, peak->size);
+        for (int d = 0; d < s->problem->layout.dims; d++)
+            if (d != support.dim)
+                bend[d] =
+                    fmax(bend[d], fabs(pnbci_second_difference(&s->nodes, &s->work[c.at], d)));
+    }
+    PNBCI_TRY(pnbci_reduce(s->problem, PNBCI_MAX, bend, 3));
+    PNBCI_TRY(pnbci_reduce(s->problem, PNBCI_SUM, nodes, 2));
+    int axes = 0;
+    for (int d = 0; d < 3; d++) {
+        axes += bend[d] > sharp * peak->size;
+        peak->dim = bend[d] > bend[peak->dim] ? d : peak->dim;
+    }
+    peak->axis = s->problem->layout.dim[peak->dim].axis;
+    const double each = fmin((least_calls + calls_per_node * nodes[0]) / fmax(nodes[1], 1), 100);
+    const int side = axes > 0 ? (int)fmin(pow(each, 1.0 / axes), 32) : 1;
+    for (int d = 0; d < 3; d++)
+        parts[d] = side > 2 && bend[d] > sharp * peak->size ? side : 1;
+    return PNBC_OK;
+}
+
+/* A function that is 0 on every node gets a warning only if it is `needed`. */
+static pnbc_status check_field(pnbci_inspection *s, const pnbc_field *field, pnbci_support support,
+                               const char *name, bool needed, pnbci_extreme *worst) {
+    if (!field || !field->function || (support.dim >= 0 && s->problem->layout.dims == 1))
+        return PNBC_OK;
+    pnbci_extreme peak;
+    PNBCI_TRY(pnbci_nodes_sample(&s->nodes, field, support, s->work));
+    PNBCI_TRY(pnbci_find_peak(&s->nodes, s->work, &peak));
+    if (peak.size == 0 && needed)
+        pnbci_warn(&s->found, PNBC_WARNING_NARROW_PROFILE, 1 / most_error, NULL,
+                   "%s is 0 on every node; if it is narrower than a cell, make the cells finer "
+                   "around it with a graded axis, or give it as a box",
+                   name);
+    if (peak.size == 0 || field->sampling != PNBC_SAMPLING_SMOOTH)
+        return PNBC_OK;
+
+    int parts[3];
+    double sums[3] = {0, 0, 0};
+    PNBCI_TRY(pnbci_fill_ghosts(&s->nodes, s->work));
+    PNBCI_TRY(choose_parts(s, support, &peak, parts));
+    if (parts[0] * parts[1] * parts[2] == 1)
+        return PNBC_OK;
+    PNBCI_TRY(pnbci_agree(s->problem, integrate(s, field, support, peak.size, parts, sums)));
+    PNBCI_TRY(pnbci_reduce(s->problem, PNBCI_SUM, sums, 3));
+    peak.size = sums[2] != 0 ? fabs(sums[2]) / fmax(sums[0], sums[1]) / most_error : 0;
+    pnbci_warn(
+        &s->found, PNBC_WARNING_NARROW_PROFILE, peak.size, peak.point,
+        "%s is too narrow for the cells at %s, whose nodes take %.3g for its integral of "
+        "about %.3g; make the cells near %c = %g finer, or give it as a box or as an averaged "
+        "function",
+        name, PNBCI_PLACE(&s->problem->layout, peak.point), sums[0], sums[1], "xyz"[peak.axis],
+        peak.point[peak.axis]);
+    pnbci_raise(worst, &peak);
+    return PNBC_OK;
+}
+
+pnbc_status pnbci_check_profiles(pnbci_inspection *s, pnbci_extreme *worst) {
+    pnbci_words name;
+    for (int64_t i = 0; i < s->sources; i++) {
+        const pnbci_support support = s->source[i].support;
+        snprintf(name.text, sizeof name.text, "the profile of source %" PRId64 "%s%s", i,
+                 support.dim < 0 ? "" : " on ",
+                 support.dim < 0 ? ""
+                                 : pnbci_face_word(&s->problem->layout, support.dim, support.side));
+        PNBCI_TRY(check_field(s, s->source[i].source->profile, support, name.text, true, worst));
+    }
+    for (int c = 0; c < s->problem->constituents; c++) {
+        snprintf(name.text, sizeof name.text, "the density of material %d", c);
+        PNBCI_TRY(check_field(s, s->problem->constituent[c].field, (pnbci_support){-1, 0},
+                              name.text, false, worst));
+    }
+    return PNBC_OK;
+}
+
+pnbc_status pnbci_check_detector_profile(pnbci_inspection *s, const pnbc_detector *detector,
+                                         const char *name) {
+    if (!detector->profile || !detector->profile->function)
+        return PNBC_OK;
+    pnbci_sampled_detector sampled = {0};
+    const pnbc_status status =
+        pnbci_agree(s->problem, pnbci_sampled_detector_init(&sampled, s->problem, detector));
+    const bool in_volume = sampled.rows > 0, on_face = sampled.entering.weight;
+    const pnbci_support support = {in_volume ? -1 : sampled.entering.dim, sampled.entering.side};
+    pnbci_sampled_detector_release(&sampled);
+    PNBCI_TRY(status);
+    pnbci_words profile;
+    snprintf(profile.text, sizeof profile.text, "the profile of %s", name);
+    return in_volume || on_face
+               ? check_field(s, detector->profile, support, profile.text, true, &(pnbci_extreme){0})
+               : PNBC_OK;
+}

@@ -1,0 +1,23 @@
+#include "support/call_macros.h"
+
+void call_warnings(const driver *d, world *w) {
+    static const double point[] = {0, 0, 0}, direction[] = {0, 0, -1}, values[] = {-1, 1};
+    CALL(pnbc_warnings_create(MAKE(warnings)));
+    CALL(pnbc_warnings_check_problem(HAVE(warnings), HAVE(rhs), TIME));
+    CALL(pnbc_warnings_get(HAVE(warnings), ENUM(pnbc_warning, PNBC_WARNING_VOID), REAL_AT(0),
+                           optional(w->out.real + 1)));
+    /* Each allocation repeats a call, so the others keep to the smaller worlds. */
+    if (w->kind == WORLD_BOX)
+        return;
+    CALL(pnbc_warnings_check_state(HAVE(warnings), HAVE(rhs), TIME, TIME, STATE_IN));
+    CALL(pnbc_warnings_check_points(HAVE(warnings), HAVE(rhs), TIME, TIME, STATE_IN, REALS(point),
+                                    optional(reals(direction, 3)), given(reals(values, 1)),
+                                    bounded(1)));
+    CALL(pnbc_warnings_check_reading(HAVE(warnings), HAVE(rhs), TIME, TIME, HAVE(detector),
+                                     real(-1), positive(0.1)));
+    CALL(pnbc_warnings_check_response(HAVE(warnings), HAVE(response), HAVE(rhs), TIME, TIME, NULL,
+                                      0));
+    if (w->kind == WORLD_SLAB)
+        CALL(pnbc_warnings_check_response(HAVE(warnings), HAVE(response), HAVE(rhs), TIME, TIME,
+                                          reals(values, 2), room(2)));
+}

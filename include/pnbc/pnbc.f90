@@ -85,6 +85,16 @@ module pnbc
     integer(c_int), parameter, public :: PNBC_METHOD_STRANG = 0
     integer(c_int), parameter, public :: PNBC_METHOD_RK4 = 1
     integer(c_int), parameter, public :: PNBC_METHOD_IMPLICIT = 2
+    integer(c_int), parameter, public :: PNBC_KINDS_OF_WARNING = 9
+    integer(c_int), parameter, public :: PNBC_WARNING_COARSE_CELL = 0
+    integer(c_int), parameter, public :: PNBC_WARNING_BOUNDARY_LAYER = 1
+    integer(c_int), parameter, public :: PNBC_WARNING_FADING_BEAM = 2
+    integer(c_int), parameter, public :: PNBC_WARNING_NARROW_PROFILE = 3
+    integer(c_int), parameter, public :: PNBC_WARNING_BACKSCATTER = 4
+    integer(c_int), parameter, public :: PNBC_WARNING_VOID = 5
+    integer(c_int), parameter, public :: PNBC_WARNING_PEAKED_KERNEL = 6
+    integer(c_int), parameter, public :: PNBC_WARNING_PARALLEL_INFLOW = 7
+    integer(c_int), parameter, public :: PNBC_WARNING_NEGATIVE = 8
 
     type, public :: pnbc_basis
         type(c_ptr) :: ptr = c_null_ptr
@@ -123,6 +133,9 @@ module pnbc
         type(c_ptr) :: ptr = c_null_ptr
     end type
     type, public :: pnbc_system
+        type(c_ptr) :: ptr = c_null_ptr
+    end type
+    type, public :: pnbc_warnings
         type(c_ptr) :: ptr = c_null_ptr
     end type
 
@@ -308,6 +321,15 @@ module pnbc
     public :: pnbc_system_destroy
     public :: pnbc_system_set_transport
     public :: pnbc_system_set_relaxation
+    public :: pnbc_warnings_create
+    public :: pnbc_warnings_destroy
+    public :: pnbc_warnings_check_problem
+    public :: pnbc_warnings_check_state
+    public :: pnbc_warnings_check_points
+    public :: pnbc_warnings_check_reading
+    public :: pnbc_warnings_check_response
+    public :: pnbc_warnings_get
+    public :: pnbc_warnings_message
 
     abstract interface
         integer(c_int) function pnbc_direction_fn(direction, value, user) bind(c)
@@ -390,6 +412,12 @@ module pnbc
         pure type(c_ptr) function c_pnbc_kernel_name(kernel) bind(c, name="pnbc_kernel_name")
             import
             integer(c_int), value :: kernel
+        end function
+        pure type(c_ptr) function c_pnbc_warnings_message(warnings, kind) bind(c, &
+                name="pnbc_warnings_message")
+            import
+            type(c_ptr), value :: warnings
+            integer(c_int), value :: kind
         end function
     end interface
 
@@ -3459,6 +3487,189 @@ contains
         end interface
         pnbc_system_set_relaxation = c_pnbc_system_set_relaxation(system%ptr, rows, columns, &
                 values, count)
+    end function
+
+    recursive integer(c_int) function pnbc_warnings_create(warnings)
+        type(pnbc_warnings), intent(inout) :: warnings
+        interface
+            integer(c_int) function c_pnbc_warnings_create(warnings) bind(c, &
+                    name="pnbc_warnings_create")
+                import
+                type(c_ptr), intent(inout) :: warnings
+            end function
+        end interface
+        pnbc_warnings_create = c_pnbc_warnings_create(warnings%ptr)
+    end function
+
+    recursive subroutine pnbc_warnings_destroy(warnings)
+        type(pnbc_warnings), intent(inout) :: warnings
+        interface
+            subroutine c_pnbc_warnings_destroy(warnings) bind(c, name="pnbc_warnings_destroy")
+                import
+                type(c_ptr), value :: warnings
+            end subroutine
+        end interface
+        call c_pnbc_warnings_destroy(warnings%ptr)
+        warnings%ptr = c_null_ptr
+    end subroutine
+
+    recursive integer(c_int) function pnbc_warnings_check_problem(warnings, rhs, t)
+        type(pnbc_warnings), intent(in) :: warnings
+        type(pnbc_rhs), intent(in) :: rhs
+        real(c_double), intent(in) :: t
+        interface
+            integer(c_int) function c_pnbc_warnings_check_problem(warnings, rhs, t) bind(c, &
+                    name="pnbc_warnings_check_problem")
+                import
+                type(c_ptr), value :: warnings
+                type(c_ptr), value :: rhs
+                real(c_double), value :: t
+            end function
+        end interface
+        pnbc_warnings_check_problem = c_pnbc_warnings_check_problem(warnings%ptr, rhs%ptr, t)
+    end function
+
+    recursive integer(c_int) function pnbc_warnings_check_state(warnings, rhs, start, t, u)
+        type(pnbc_warnings), intent(in) :: warnings
+        type(pnbc_rhs), intent(in) :: rhs
+        real(c_double), intent(in) :: start
+        real(c_double), intent(in) :: t
+        real(c_double), intent(in) :: u(*)
+        interface
+            integer(c_int) function c_pnbc_warnings_check_state(warnings, rhs, start, t, u) &
+                    bind(c, name="pnbc_warnings_check_state")
+                import
+                type(c_ptr), value :: warnings
+                type(c_ptr), value :: rhs
+                real(c_double), value :: start
+                real(c_double), value :: t
+                real(c_double), intent(in) :: u(*)
+            end function
+        end interface
+        pnbc_warnings_check_state = c_pnbc_warnings_check_state(warnings%ptr, rhs%ptr, start, t, &
+                u)
+    end function
+
+    recursive integer(c_int) function pnbc_warnings_check_points(warnings, rhs, start, t, u, &
+            points, directions, values, count)
+        type(pnbc_warnings), intent(in) :: warnings
+        type(pnbc_rhs), intent(in) :: rhs
+        real(c_double), intent(in) :: start
+        real(c_double), intent(in) :: t
+        real(c_double), intent(in) :: u(*)
+        real(c_double), intent(in), target, optional :: points(*)
+        real(c_double), intent(in), target, optional :: directions(*)
+        real(c_double), intent(in), target, optional :: values(*)
+        integer(c_int64_t), intent(in) :: count
+        type(c_ptr) :: points_
+        type(c_ptr) :: directions_
+        type(c_ptr) :: values_
+        interface
+            integer(c_int) function c_pnbc_warnings_check_points(warnings, rhs, start, t, u, &
+                    points, directions, values, count) bind(c, name="pnbc_warnings_check_points")
+                import
+                type(c_ptr), value :: warnings
+                type(c_ptr), value :: rhs
+                real(c_double), value :: start
+                real(c_double), value :: t
+                real(c_double), intent(in) :: u(*)
+                type(c_ptr), value :: points
+                type(c_ptr), value :: directions
+                type(c_ptr), value :: values
+                integer(c_int64_t), value :: count
+            end function
+        end interface
+        points_ = c_null_ptr
+        if (present(points)) points_ = c_loc(points)
+        directions_ = c_null_ptr
+        if (present(directions)) directions_ = c_loc(directions)
+        values_ = c_null_ptr
+        if (present(values)) values_ = c_loc(values)
+        pnbc_warnings_check_points = c_pnbc_warnings_check_points(warnings%ptr, rhs%ptr, start, t, &
+                u, points_, directions_, values_, count)
+    end function
+
+    recursive integer(c_int) function pnbc_warnings_check_reading(warnings, rhs, start, t, &
+            detector, reading, noise)
+        type(pnbc_warnings), intent(in) :: warnings
+        type(pnbc_rhs), intent(in) :: rhs
+        real(c_double), intent(in) :: start
+        real(c_double), intent(in) :: t
+        type(pnbc_detector), intent(in) :: detector
+        real(c_double), intent(in) :: reading
+        real(c_double), intent(in) :: noise
+        interface
+            integer(c_int) function c_pnbc_warnings_check_reading(warnings, rhs, start, t, &
+                    detector, reading, noise) bind(c, name="pnbc_warnings_check_reading")
+                import
+                type(c_ptr), value :: warnings
+                type(c_ptr), value :: rhs
+                real(c_double), value :: start
+                real(c_double), value :: t
+                type(c_ptr), value :: detector
+                real(c_double), value :: reading
+                real(c_double), value :: noise
+            end function
+        end interface
+        pnbc_warnings_check_reading = c_pnbc_warnings_check_reading(warnings%ptr, rhs%ptr, start, &
+                t, detector%ptr, reading, noise)
+    end function
+
+    recursive integer(c_int) function pnbc_warnings_check_response(warnings, response, rhs, start, &
+            t, readings, length)
+        type(pnbc_warnings), intent(in) :: warnings
+        type(pnbc_response), intent(in) :: response
+        type(pnbc_rhs), intent(in) :: rhs
+        real(c_double), intent(in) :: start
+        real(c_double), intent(in) :: t
+        real(c_double), intent(in), target, optional :: readings(*)
+        integer(c_int64_t), intent(in) :: length
+        type(c_ptr) :: readings_
+        interface
+            integer(c_int) function c_pnbc_warnings_check_response(warnings, response, rhs, start, &
+                    t, readings, length) bind(c, name="pnbc_warnings_check_response")
+                import
+                type(c_ptr), value :: warnings
+                type(c_ptr), value :: response
+                type(c_ptr), value :: rhs
+                real(c_double), value :: start
+                real(c_double), value :: t
+                type(c_ptr), value :: readings
+                integer(c_int64_t), value :: length
+            end function
+        end interface
+        readings_ = c_null_ptr
+        if (present(readings)) readings_ = c_loc(readings)
+        pnbc_warnings_check_response = c_pnbc_warnings_check_response(warnings%ptr, response%ptr, &
+                rhs%ptr, start, t, readings_, length)
+    end function
+
+    recursive integer(c_int) function pnbc_warnings_get(warnings, kind, severity, point)
+        type(pnbc_warnings), intent(in) :: warnings
+        integer(c_int), intent(in) :: kind
+        real(c_double), intent(inout) :: severity
+        real(c_double), intent(inout), target, optional :: point(3)
+        type(c_ptr) :: point_
+        interface
+            integer(c_int) function c_pnbc_warnings_get(warnings, kind, severity, point) bind(c, &
+                    name="pnbc_warnings_get")
+                import
+                type(c_ptr), value :: warnings
+                integer(c_int), value :: kind
+                real(c_double), intent(inout) :: severity
+                type(c_ptr), value :: point
+            end function
+        end interface
+        point_ = c_null_ptr
+        if (present(point)) point_ = c_loc(point)
+        pnbc_warnings_get = c_pnbc_warnings_get(warnings%ptr, kind, severity, point_)
+    end function
+
+    recursive function pnbc_warnings_message(warnings, kind) result(text)
+        type(pnbc_warnings), intent(in) :: warnings
+        integer(c_int), intent(in) :: kind
+        character(c_strlen(c_pnbc_warnings_message(warnings%ptr, kind))) :: text
+        call copy_string(c_pnbc_warnings_message(warnings%ptr, kind), text)
     end function
 
     recursive subroutine copy_string(address, text)

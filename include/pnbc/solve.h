@@ -83,6 +83,12 @@ void pnbc_steady_destroy(pnbc_steady *steady);
 /** Sets the relative residual to reach, in (0, 1); 1e-8 by default. */
 pnbc_status pnbc_steady_set_tolerance(pnbc_steady *steady, double tolerance);
 
+/** Also ends a solve once its residual is `reduction` times that of its first guess. It is in
+ * [0, 1), and 0 by default. Within an outer iteration of your own, set it to about 0.3 and keep the
+ * tolerance tight: a loose tolerance accepts the old state as it is, which passes for convergence.
+ * Responses do not use it. */
+pnbc_status pnbc_steady_set_reduction(pnbc_steady *steady, double reduction);
+
 /** Sets the most iterations to take; 100000 by default. */
 pnbc_status pnbc_steady_set_max_iterations(pnbc_steady *steady, int64_t iterations);
 

@@ -24,7 +24,7 @@ static pnbc_status fill_constituent(pnbci_rates *rates, const pnbci_problem *pro
                                   work, &values));
     rates->m.per_density[c] = values.stopping;
     rates->m_change.per_density[c] = pnbci_direction(problem) * values.slope;
-    rates->absorption.per_density[c] = work[0];
+    rates->absorption.per_density[c] = values.absorption;
     rates->total.per_density[c] = values.total;
     double fastest = 0;
     for (int64_t r = 0; r < problem->rate_count; r++) {

@@ -26,7 +26,7 @@ void pnbci_sources_append(pnbci_sources *sources, pnbci_sampled_source *source) 
     sources->last = source;
     if (given && !sources->added)
         sources->added = source;
-    if (given && (given->amplitude || given->flashes || given->function))
+    if (given && (given->amplitude || given->flashes || given->function || given->spectrum.factor))
         sources->varies = true;
 }
 

@@ -145,6 +145,70 @@ pnbc_status pnbci_dense_compose(int64_t n, const double *values, const double *v
     return PNBC_OK;
 }
 
+/* LAPACK sees the transpose of a, and takes the columns of b one by one. */
+static pnbc_status solve_by_factors(pnbci_pool *pool, lapack_int n, int64_t columns, double *a,
+                                    double *b) {
+    lapack_int *pivots;
+    double *column;
+    PNBCI_TRY(PNBCI_POOL_NEW(pool, pivots, n));
+    PNBCI_TRY(PNBCI_POOL_NEW(pool, column, n));
+    PNBCI_TRY(check_info("dgetrf", LAPACKE_dgetrf_work(LAPACK_COL_MAJOR, n, n, a, n, pivots)));
+    for (int64_t j = 0; j < columns; j++) {
+        cblas_dcopy(n, b + j, (int)columns, column, 1);
+        PNBCI_TRY(check_info(
+            "dgetrs", LAPACKE_dgetrs_work(LAPACK_COL_MAJOR, 'T', n, 1, a, n, pivots, column, n)));
+        cblas_dcopy(n, column, 1, b + j, (int)columns);
+    }
+    return PNBC_OK;
+}
+
+pnbc_status pnbci_dense_solve(int64_t n, int64_t columns, double *a, double *b) {
+    if (n == 0)
+        return PNBC_OK;
+    PNBCI_TRY(check_matrix(n, n, a));
+    pnbci_pool pool = {0};
+    fenv_t host;
+    (void)feholdexcept(&host);
+    const pnbc_status status = solve_by_factors(&pool, (lapack_int)n, columns, a, b);
+    (void)fesetenv(&host);
+    pnbci_pool_free(&pool);
+    return status;
+}
+
+/* LAPACK sees the transpose, so its left vectors are our right ones. Of a complex pair, the first
+ * holds the real part. */
+static pnbc_status find_dominant(pnbci_pool *pool, lapack_int n, double *a, double *value,
+                                 double *vector) {
+    const lapack_int work_size = 8 * n;
+    double *real, *vectors, *work;
+    PNBCI_TRY(PNBCI_POOL_NEW(pool, real, 2 * (int64_t)n));
+    PNBCI_TRY(PNBCI_POOL_NEW(pool, vectors, (int64_t)n * n));
+    PNBCI_TRY(PNBCI_POOL_NEW(pool, work, work_size));
+    PNBCI_TRY(
+        check_info("dgeev", LAPACKE_dgeev_work(LAPACK_COL_MAJOR, 'V', 'N', n, a, n, real, real + n,
+                                               vectors, n, work, 1, work, work_size)));
+    int64_t best = 0;
+    for (int64_t i = 1; i < n; i++)
+        best = real[i] > real[best] ? i : best;
+    *value = real[best];
+    memcpy(vector, vectors + best * n, (size_t)n * sizeof *vector);
+    return PNBC_OK;
+}
+
+pnbc_status pnbci_dense_dominant(int64_t n, double *a, double *value, double *vector) {
+    *value = 0;
+    if (n == 0)
+        return PNBC_OK;
+    PNBCI_TRY(check_matrix(n, n, a));
+    pnbci_pool pool = {0};
+    fenv_t host;
+    (void)feholdexcept(&host);
+    const pnbc_status status = find_dominant(&pool, (lapack_int)n, a, value, vector);
+    (void)fesetenv(&host);
+    pnbci_pool_free(&pool);
+    return status;
+}
+
 /* LAPACK sees the transpose, so its left vectors are our right ones. */
 static pnbc_status svd(pnbci_pool *pool, lapack_int rows, lapack_int columns, const double *a,
                        double *u, double *sigma, double *vt) {

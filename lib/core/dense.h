@@ -34,6 +34,14 @@ pnbc_status pnbci_dense_eigen(int64_t n, const double *a, double *values, double
 /* The inverse of that: the exactly symmetric matrix with these eigenvalues and eigenvectors. */
 pnbc_status pnbci_dense_compose(int64_t n, const double *values, const double *vectors, double *a);
 
+/* Replaces b, which is n x columns, by the x with a x = b. It overwrites a, and gives
+ * PNBC_ERROR_NUMERICAL if that is singular. */
+pnbc_status pnbci_dense_solve(int64_t n, int64_t columns, double *a, double *b);
+
+/* The largest real part among the eigenvalues of any matrix, and the real part of that eigenvector.
+ * It overwrites a. An empty matrix gives 0. */
+pnbc_status pnbci_dense_dominant(int64_t n, double *a, double *value, double *vector);
+
 /* a = u diag(sigma) vt with the min(rows, columns) singular values falling. u and vt are square,
  * or both NULL. */
 pnbc_status pnbci_dense_svd(int64_t rows, int64_t columns, const double *a, double *u,

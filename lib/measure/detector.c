@@ -5,6 +5,8 @@
 #include "medium/field.h"
 #include "medium/source.h"
 
+#include <pnbc/groups.h>
+
 #include <math.h>
 
 pnbc_status pnbci_detector_copy(const pnbc_detector *detector, pnbc_detector **copy) {
@@ -12,8 +14,9 @@ pnbc_status pnbci_detector_copy(const pnbc_detector *detector, pnbc_detector **c
     PNBCI_TRY(PNBCI_COPY(made, detector, 1));
     made->profile = NULL;
     made->attenuation = NULL;
-    pnbc_status status =
-        detector->profile ? pnbci_field_copy(detector->profile, &made->profile) : PNBC_OK;
+    pnbc_status status = pnbci_spectrum_copy(&detector->spectrum, &made->spectrum);
+    if (status == PNBC_OK && detector->profile)
+        status = pnbci_field_copy(detector->profile, &made->profile);
     if (status == PNBC_OK && detector->attenuation)
         status = PNBCI_COPY(made->attenuation, detector->attenuation, detector->attenuation_count);
     if (status == PNBC_OK)
@@ -36,6 +39,7 @@ void pnbc_detector_destroy(pnbc_detector *detector) {
         return;
     pnbc_field_destroy(detector->profile);
     pnbci_free(detector->attenuation);
+    pnbci_free(detector->spectrum.factor);
     pnbci_free(detector);
 }
 
@@ -69,10 +73,17 @@ pnbc_status pnbc_detector_set_gate(pnbc_detector *detector, double low, double h
     return PNBC_OK;
 }
 
+pnbc_status pnbc_detector_set_spectrum(pnbc_detector *detector, const double *spectrum,
+                                       int groups) {
+    PNBCI_REQUIRE(detector);
+    return pnbci_spectrum_set(&detector->spectrum, spectrum, groups);
+}
+
 pnbc_status pnbci_detector_amplitude(const pnbc_detector *detector, double t, double *value) {
     *value = 0;
     if (t < detector->gate[0] || t > detector->gate[1])
         return PNBC_OK;
-    return pnbci_call_amplitude("detector's amplitude", detector->amplitude, detector->user, t,
-                                value);
+    PNBCI_TRY(pnbci_call_amplitude("detector's amplitude", detector->amplitude, detector->user, t,
+                                   value));
+    return pnbci_spectrum_apply(&detector->spectrum, t, value);
 }

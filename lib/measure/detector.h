@@ -2,7 +2,7 @@
 #ifndef PNBCI_MEASURE_DETECTOR_H
 #define PNBCI_MEASURE_DETECTOR_H
 
-#include "core/error.h"
+#include "medium/groups.h"
 
 #include <pnbc/detector.h>
 
@@ -27,6 +27,7 @@ struct pnbc_detector {
     pnbc_amplitude_fn amplitude; /* or NULL */
     void *user;
     double gate[2];
+    pnbci_spectrum spectrum; /* it multiplies the amplitude */
 
     /* The weights of the scalar flux, for the kinds that count it. */
     pnbc_quantity quantity;

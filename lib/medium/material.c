@@ -34,12 +34,15 @@ pnbc_status pnbci_snap_cross_sections(double *absorption, double *scattering) {
 pnbc_status pnbci_material_copy(const pnbc_material *material, pnbc_material **copy) {
     pnbc_material *made = NULL;
     PNBCI_TRY(PNBCI_COPY(made, material, 1));
-    made->legendre = made->stopping_table.data = NULL;
+    made->legendre = made->stopping_table.data = made->groups.values = NULL;
     pnbc_status status = pnbci_lookup_copy(&material->table, &made->table);
     if (status == PNBC_OK)
         status = pnbci_lookup_copy(&material->stopping_table, &made->stopping_table);
     if (status == PNBC_OK && material->legendre)
         status = PNBCI_COPY(made->legendre, material->legendre, material->legendre_count);
+    if (status == PNBC_OK && material->groups.values)
+        status = PNBCI_COPY(made->groups.values, material->groups.values,
+                            pnbci_group_table_size(&material->groups));
     if (status == PNBC_OK)
         *copy = made;
     else
@@ -109,7 +112,15 @@ void pnbc_material_destroy(pnbc_material *material) {
     pnbci_lookup_free(&material->table);
     pnbci_lookup_free(&material->stopping_table);
     pnbci_free(material->legendre);
+    pnbci_free(material->groups.values);
     pnbci_free(material);
+}
+
+static pnbc_status check_without_groups(const pnbc_material *material, const char *property) {
+    PNBCI_REQUIRE(material);
+    if (material->groups.values)
+        return PNBCI_FAIL(PNBC_ERROR_UNSUPPORTED, "a material with groups takes no %s", property);
+    return PNBC_OK;
 }
 
 static void replace_kernel(pnbc_material *material, double *legendre, int64_t count, double g) {
@@ -121,7 +132,7 @@ static void replace_kernel(pnbc_material *material, double *legendre, int64_t co
 }
 
 pnbc_status pnbc_material_set_henyey_greenstein(pnbc_material *material, double g) {
-    PNBCI_REQUIRE(material);
+    PNBCI_TRY(check_without_groups(material, "other kernel"));
     PNBCI_TRY(pnbci_snap_range("g", &g, -1, 1));
     replace_kernel(material, NULL, 0, g);
     return PNBC_OK;
@@ -129,7 +140,7 @@ pnbc_status pnbc_material_set_henyey_greenstein(pnbc_material *material, double 
 
 pnbc_status pnbc_material_set_legendre(pnbc_material *material, const double *moments,
                                        int64_t length) {
-    PNBCI_REQUIRE(material);
+    PNBCI_TRY(check_without_groups(material, "other kernel"));
     PNBCI_TRY(pnbci_check_integer("the length of moments", length, 1, INT32_MAX));
     PNBCI_REQUIRE(moments);
     double *legendre = NULL;
@@ -143,7 +154,7 @@ pnbc_status pnbc_material_set_legendre(pnbc_material *material, const double *mo
 }
 
 pnbc_status pnbc_material_set_delta_m(pnbc_material *material, int on) {
-    PNBCI_REQUIRE(material);
+    PNBCI_TRY(check_without_groups(material, "delta-M"));
     PNBCI_TRY(pnbci_check_integer("on", on, 0, 1));
     material->delta_m = on;
     return PNBC_OK;
@@ -156,7 +167,7 @@ static void clear_stopping(pnbc_material *material) {
 }
 
 pnbc_status pnbc_material_set_stopping_power(pnbc_material *material, double value) {
-    PNBCI_REQUIRE(material);
+    PNBCI_TRY(check_without_groups(material, "stopping power"));
     PNBCI_TRY(pnbci_check_positive("the stopping power", value));
     clear_stopping(material);
     material->stopping = value;
@@ -165,7 +176,7 @@ pnbc_status pnbc_material_set_stopping_power(pnbc_material *material, double val
 
 pnbc_status pnbc_material_set_stopping_table(pnbc_material *material, const double *energies,
                                              const double *values, int64_t count) {
-    PNBCI_REQUIRE(material);
+    PNBCI_TRY(check_without_groups(material, "stopping power"));
     PNBCI_REQUIRE(values);
     pnbci_lookup table;
     PNBCI_TRY(pnbci_lookup_create("energies", energies, count, 1, &table));
@@ -185,7 +196,7 @@ pnbc_status pnbc_material_set_stopping_table(pnbc_material *material, const doub
 
 pnbc_status pnbc_material_set_stopping_function(pnbc_material *material, pnbc_stopping_fn function,
                                                 void *user) {
-    PNBCI_REQUIRE(material);
+    PNBCI_TRY(check_without_groups(material, "stopping power"));
     PNBCI_REQUIRE(function);
     clear_stopping(material);
     material->stopping_function = function;

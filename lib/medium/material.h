@@ -8,11 +8,12 @@
 
 typedef struct {
     double total;           /* sigma_t, after any delta-M scaling */
+    double absorption;      /* with groups, what is scattered into none */
     double stopping, slope; /* S and dS/dE; 0 without a stopping power */
 } pnbci_material_values;
 
-/* rate[l] = sigma_t - sigma_l for l = 0..degree; rate[0] is the very absorption. `rate` has room
- * for degree + 2. Nothing is allocated. */
+/* rate[l] = sigma_t - sigma_l for l = 0..degree; rate[0] is the very absorption, but for groups.
+ * `rate` has room for degree + 2. Nothing is allocated. */
 pnbc_status pnbci_material_eval(const pnbc_material *material, int degree, double t, double *rate,
                                 pnbci_material_values *values);
 

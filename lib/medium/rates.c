@@ -1,6 +1,7 @@
 /* Evaluating a material: its relaxation rates, kernel and stopping power at one time or energy. */
 #include "core/quadrature.h"
 #include "core/rounding.h"
+#include "medium/groups.h"
 #include "medium/material.h"
 #include "medium/phase.h"
 #include "medium/properties.h"
@@ -9,7 +10,7 @@
 
 bool pnbci_material_varies(const pnbc_material *material) {
     return material->function || material->table.data || material->stopping_function ||
-           material->stopping_table.data;
+           material->stopping_table.data || material->groups.values;
 }
 
 bool pnbci_material_slows(const pnbc_material *material) {
@@ -99,6 +100,8 @@ static double rate_of(cross_sections sigma, double moment) {
 
 pnbc_status pnbci_material_eval(const pnbc_material *material, int degree, double t, double *rate,
                                 pnbci_material_values *values) {
+    if (material->groups.values)
+        return pnbci_group_table_eval(&material->groups, degree, t, rate, values);
     PNBCI_TRY(pnbci_material_check_degree(material, degree));
     const int count = moments_needed(material, degree);
     double *moments = rate; /* turned into rates in place */
@@ -112,7 +115,7 @@ pnbc_status pnbci_material_eval(const pnbc_material *material, int degree, doubl
         pnbci_check_finite("the largest rate, absorption + 2 scattering,", rate_of(sigma, -1)));
     /* Delta-M takes the same amount from sigma_t and from every sigma_l, so the rates stay. */
     values->total = rate_of(sigma, forward_fraction(material, degree, moments));
-    rate[0] = sigma.absorption;
+    rate[0] = values->absorption = sigma.absorption;
     for (int l = 1; l <= degree; l++)
         rate[l] = rate_of(sigma, moments[l]);
     return stopping_power(material, t, &values->stopping, &values->slope);
@@ -139,6 +142,9 @@ static int64_t degrees_of_peak(const pnbci_phase *phase, int degree) {
 
 pnbc_status pnbci_material_phase(const pnbc_material *material, int degree, double t,
                                  pnbci_pool *pool, pnbci_phase *phase) {
+    if (material->groups.values)
+        return PNBCI_FAIL(PNBC_ERROR_UNSUPPORTED, "a radiance does not see what other groups send "
+                                                  "into this one; read the current that leaves");
     const bool tabulated = material->tabulated_kernel;
     const int count = tabulated ? (int)(material->table.columns - PNBCI_FIRST_MOMENT)
                                 : moments_needed(material, degree);

@@ -5,6 +5,8 @@
 #include "core/rounding.h"
 #include "medium/field.h"
 
+#include <pnbc/groups.h>
+
 #include <math.h>
 
 /* A new source like `source`, with a copy of this distribution in place of its own. */
@@ -14,8 +16,9 @@ static pnbc_status duplicate(const pnbc_source *source, const pnbc_distribution 
     PNBCI_TRY(PNBCI_COPY(made, source, 1));
     made->distribution = NULL;
     made->profile = NULL;
-    pnbc_status status =
-        distribution ? pnbci_distribution_copy(distribution, &made->distribution) : PNBC_OK;
+    pnbc_status status = pnbci_spectrum_copy(&source->spectrum, &made->spectrum);
+    if (status == PNBC_OK && distribution)
+        status = pnbci_distribution_copy(distribution, &made->distribution);
     if (status == PNBC_OK && source->profile)
         status = pnbci_field_copy(source->profile, &made->profile);
     if (status == PNBC_OK)
@@ -47,6 +50,7 @@ void pnbc_source_destroy(pnbc_source *source) {
         return;
     pnbc_distribution_destroy(source->distribution);
     pnbc_field_destroy(source->profile);
+    pnbci_free(source->spectrum.factor);
     pnbci_free(source);
 }
 
@@ -88,6 +92,11 @@ pnbc_status pnbc_source_set_flash(pnbc_source *source, double instant) {
     return PNBC_OK;
 }
 
+pnbc_status pnbc_source_set_spectrum(pnbc_source *source, const double *spectrum, int groups) {
+    PNBCI_TRY(check_product(source, "spectrum"));
+    return pnbci_spectrum_set(&source->spectrum, spectrum, groups);
+}
+
 bool pnbci_source_flashes_at(const pnbc_source *source, double t) {
     return source->flashes && pnbci_within_rounding(t, source->instant, fabs(source->instant));
 }
@@ -105,11 +114,12 @@ pnbc_status pnbci_call_amplitude(const char *name, pnbc_amplitude_fn amplitude, 
 
 pnbc_status pnbci_source_amplitude_with(const pnbc_source *source, double t, pnbci_flash flash,
                                         double *value) {
-    if (!source->flashes)
-        return pnbci_call_amplitude("amplitude", source->amplitude, source->amplitude_user, t,
-                                    value);
-    *value = pnbci_source_flashes_at(source, flash.instant) ? flash.amplitude : 0;
-    return PNBC_OK;
+    if (source->flashes)
+        *value = pnbci_source_flashes_at(source, flash.instant) ? flash.amplitude : 0;
+    else
+        PNBCI_TRY(
+            pnbci_call_amplitude("amplitude", source->amplitude, source->amplitude_user, t, value));
+    return pnbci_spectrum_apply(&source->spectrum, t, value);
 }
 
 pnbc_status pnbci_source_amplitude(const pnbc_source *source, double t, double *value) {

@@ -4,7 +4,7 @@
 
 #include <pnbc/source.h>
 
-#include "core/error.h"
+#include "medium/groups.h"
 
 /* Exactly one of `distribution` and `function` is set. */
 struct pnbc_source {
@@ -14,6 +14,7 @@ struct pnbc_source {
     void *amplitude_user;
     bool flashes; /* the amplitude is a delta function at `instant`, and `amplitude` is NULL */
     double instant;
+    pnbci_spectrum spectrum; /* it multiplies the amplitude */
     pnbc_moments_fn function;
     void *function_user;
 };

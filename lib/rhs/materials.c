@@ -21,10 +21,16 @@ static pnbc_status take_material(const pnbci_problem *problem, const pnbc_materi
 }
 
 static pnbc_status take_density(const pnbci_problem *problem, const pnbc_field *density,
+                                const pnbci_sampled_field *samples,
                                 pnbci_constituent *constituent) {
     if (density) {
         PNBCI_TRY(pnbci_field_copy(density, &constituent->field));
         pnbci_field_snap_to_zero(constituent->field);
+    }
+    if (samples) {
+        constituent->density = *samples;
+        constituent->density.pool = (pnbci_pool){0}; /* their owner keeps the lines */
+        return PNBC_OK;
     }
     PNBCI_TRY(
         pnbci_sampled_field_init(&constituent->density, &problem->layout, constituent->field));
@@ -84,16 +90,21 @@ static pnbc_status make_room(pnbci_problem *problem) {
     return PNBC_OK;
 }
 
-pnbc_status pnbc_rhs_add_material(pnbc_rhs *rhs, const pnbc_material *material,
-                                  const pnbc_field *density) {
-    PNBCI_REQUIRE(rhs);
+pnbc_status pnbci_rhs_add_material(pnbc_rhs *rhs, const pnbc_material *material,
+                                   const pnbc_field *density, const pnbci_sampled_field *samples) {
     pnbci_constituent change = {0};
     pnbc_status status = make_room(&rhs->problem);
     if (status == PNBC_OK)
         status = take_material(&rhs->problem, material, rhs->problem.constituents, &change);
     if (status == PNBC_OK)
-        status = take_density(&rhs->problem, density, &change);
+        status = take_density(&rhs->problem, density, samples, &change);
     return commit(rhs, status, rhs->problem.constituents, &change, true);
+}
+
+pnbc_status pnbc_rhs_add_material(pnbc_rhs *rhs, const pnbc_material *material,
+                                  const pnbc_field *density) {
+    PNBCI_REQUIRE(rhs);
+    return pnbci_rhs_add_material(rhs, material, density, NULL);
 }
 
 static pnbc_status check_index(const pnbci_problem *problem, int index) {
@@ -119,7 +130,7 @@ pnbc_status pnbc_rhs_set_density(pnbc_rhs *rhs, int index, const pnbc_field *den
     pnbci_constituent change = {0};
     pnbc_status status = check_index(&rhs->problem, index);
     if (status == PNBC_OK)
-        status = take_density(&rhs->problem, density, &change);
+        status = take_density(&rhs->problem, density, NULL, &change);
     return commit(rhs, status, index, &change, true);
 }
 

@@ -2,28 +2,40 @@
 
 #include "core/dense.h"
 #include "medium/properties.h"
+#include "rhs/private.h"
 
 static pnbc_status refuse(const char *what) {
     return PNBCI_FAIL(PNBC_ERROR_UNSUPPORTED,
                       "the problem cannot be built again on another grid and degree: %s", what);
 }
 
-pnbc_status pnbci_rhs_check_rebuild(const pnbc_rhs *rhs) {
+/* What belongs to the evaluator's own degree, or NULL. All parts find the same. */
+static const char *tie_to_degree(const pnbc_rhs *rhs) {
     const pnbci_problem *problem = &rhs->problem;
     if (!problem->system->l)
-        return refuse("a caller's own system has no degree");
-    if (problem->comm.context)
-        return refuse("it is split over MPI ranks; use an evaluator of the whole box");
-    if (rhs->sources.nodal && pnbci_dense_largest(rhs->sources.nodal, problem->layout.size) > 0)
-        return refuse("its nodal source belongs to its nodes; give that as a field");
+        return "a caller's own system has no degree";
     for (int face = 0; face < PNBCI_FACES; face++)
         if (problem->face[face / 2][face % 2] && problem->face[face / 2][face % 2]->custom)
-            return refuse("the matrices of pnbc_rhs_set_onsager() belong to its degree");
+            return "the matrices of pnbc_rhs_set_onsager() belong to its degree";
     for (const pnbci_sampled_source *s = rhs->sources.added; s; s = s->next)
         if (s->ops->through_face && s->source->function)
-            return refuse("inflow from a function of moments is the data g of its degree; give it "
-                          "as a distribution and a profile");
+            return "inflow from a function of moments is the data g of its degree; give it "
+                   "as a distribution and a profile";
+    return NULL;
+}
+
+pnbc_status pnbci_rhs_check_rebuild(const pnbc_rhs *rhs) {
+    if (tie_to_degree(rhs))
+        return refuse(tie_to_degree(rhs));
+    if (rhs->problem.comm.context)
+        return refuse("it is split over MPI ranks; use an evaluator of the whole box");
+    if (rhs->sources.nodal && pnbci_dense_largest(rhs->sources.nodal, rhs->problem.layout.size) > 0)
+        return refuse("its nodal source belongs to its nodes; give that as a field");
     return PNBC_OK;
+}
+
+bool pnbci_rhs_has_any_degree(const pnbc_rhs *rhs) {
+    return !tie_to_degree(rhs) && !rhs->sources.nodal;
 }
 
 int pnbci_rhs_most_degree(const pnbc_rhs *rhs) {
@@ -52,24 +64,25 @@ static pnbc_status copy_walls(const pnbci_problem *problem, pnbc_rhs *copy) {
     return PNBC_OK;
 }
 
-static pnbc_status copy_medium(const pnbci_problem *problem, pnbc_rhs *copy) {
+static pnbc_status copy_medium(const pnbci_problem *problem, bool shares, pnbc_rhs *copy) {
     if (problem->speed != copy->problem.speed)
         PNBCI_TRY(pnbc_rhs_set_speed(copy, problem->speed));
     if (problem->void_damping != copy->problem.void_damping)
         PNBCI_TRY(pnbc_rhs_set_void_damping(copy, problem->void_damping));
     for (int c = 0; c < problem->constituents; c++)
-        PNBCI_TRY(pnbc_rhs_add_material(copy, problem->constituent[c].material,
-                                        problem->constituent[c].field));
+        PNBCI_TRY(pnbci_rhs_add_material(copy, problem->constituent[c].material,
+                                         problem->constituent[c].field,
+                                         shares ? &problem->constituent[c].density : NULL));
     return PNBC_OK;
 }
 
 /* The sources come last, so that each is prepared once. */
-static pnbc_status copy_description(const pnbc_rhs *rhs, pnbc_rhs *copy) {
+static pnbc_status copy_description(const pnbc_rhs *rhs, bool shares, pnbc_rhs *copy) {
     copy->options = rhs->options;
     PNBCI_TRY(pnbci_rhs_replan(copy, PNBC_OK));
     PNBCI_TRY(copy_walls(&rhs->problem, copy));
     PNBCI_TRY(pnbc_rhs_set_filter(copy, rhs->filter.kind, rhs->filter.order, rhs->filter.strength));
-    PNBCI_TRY(copy_medium(&rhs->problem, copy));
+    PNBCI_TRY(copy_medium(&rhs->problem, shares, copy));
     for (const pnbci_sampled_source *s = rhs->sources.added; s; s = s->next)
         PNBCI_TRY(pnbci_rhs_add_source(copy, &(pnbci_source_request){s->kind, s->face, s->source},
                                        PNBC_OK));
@@ -90,7 +103,49 @@ pnbc_status pnbci_rhs_rebuild(const pnbc_rhs *rhs, int degree, const pnbc_sbp *c
         pnbc_rhs_create(basis, rhs->problem.moments, axis[0], axis[1], axis[2], &made);
     pnbc_basis_destroy(basis);
     if (status == PNBC_OK)
-        status = copy_description(rhs, made);
+        status = copy_description(rhs, false, made);
+    if (status == PNBC_OK)
+        *copy = made;
+    else
+        pnbc_rhs_destroy(made);
+    return status;
+}
+
+static void leave_open(void *context) {
+    (void)context;
+}
+
+/* The cell at which a part begins or ends, from the even node at which it does. */
+static int64_t cell_at(const pnbc_sbp *sbp, int64_t node) {
+    return node == sbp->count[PNBC_EVEN] ? sbp->cells
+           : node == 0                   ? 0
+                                         : node - (sbp->end[0] == PNBCI_END_CLOSURE);
+}
+
+pnbc_status pnbci_rhs_lower_degree(const pnbc_rhs *rhs, int degree, pnbc_rhs **copy) {
+    const pnbci_problem *problem = &rhs->problem;
+    if (!pnbci_rhs_has_any_degree(rhs))
+        return refuse(tie_to_degree(rhs) ? tie_to_degree(rhs) : "it has a nodal source");
+    const pnbc_sbp *axis[3];
+    pnbci_part part = {{0}, {0}};
+    for (int a = 0; a < 3; a++) {
+        const pnbci_dim *dim = &problem->layout.dim[problem->layout.dim_of[a]];
+        axis[a] = dim->sbp;
+        part.begin[a] = dim->sbp ? cell_at(dim->sbp, dim->first[PNBC_EVEN]) : 0;
+        part.end[a] =
+            dim->sbp ? cell_at(dim->sbp, dim->first[PNBC_EVEN] + dim->count[PNBC_EVEN]) : 1;
+    }
+    pnbci_comm comm = problem->comm;
+    comm.destroy = leave_open;
+    pnbc_basis *basis = NULL;
+    pnbc_rhs *made = NULL;
+    pnbc_status status = pnbci_agree(problem, pnbc_basis_create(degree, &basis));
+    if (status == PNBC_OK)
+        status = pnbc_private_rhs_create(basis, problem->moments, NULL, axis, &part,
+                                         comm.context ? &comm : NULL, &made);
+    pnbc_basis_destroy(basis);
+    if (status == PNBC_OK)
+        status = copy_description(rhs, true, made);
     if (status == PNBC_OK)
         *copy = made;
     else

@@ -16,4 +16,11 @@ int pnbci_rhs_most_degree(const pnbc_rhs *rhs);
 pnbc_status pnbci_rhs_rebuild(const pnbc_rhs *rhs, int degree, const pnbc_sbp *const axes[3],
                               pnbc_rhs **copy);
 
+/* Whether its walls and sources can be had at any degree. */
+bool pnbci_rhs_has_any_degree(const pnbc_rhs *rhs);
+
+/* Such a copy on the same nodes, also of a part, at a lower degree. It shares the sampled densities
+ * and the communication of `rhs`, which must not change while the copy is in use. Collective. */
+pnbc_status pnbci_rhs_lower_degree(const pnbc_rhs *rhs, int degree, pnbc_rhs **copy);
+
 #endif

@@ -30,6 +30,11 @@ pnbc_status pnbci_rhs_renew_medium(pnbc_rhs *rhs, pnbc_status status);
 /* After a change of the set of sources, which a linear solver's set-up outlasts. */
 pnbc_status pnbci_rhs_renew_coefficients(pnbc_rhs *rhs, pnbc_status status);
 
+/* As pnbc_rhs_add_material. Unless `samples` is NULL, they are those of this density on the same
+ * nodes, and are used in place: they must outlive the evaluator's use. Collective. */
+pnbc_status pnbci_rhs_add_material(pnbc_rhs *rhs, const pnbc_material *material,
+                                   const pnbc_field *density, const pnbci_sampled_field *samples);
+
 /* The whole setter of any kind of source, if `status` is PNBC_OK. Collective. */
 pnbc_status pnbci_rhs_add_source(pnbc_rhs *rhs, const pnbci_source_request *request,
                                  pnbc_status status);

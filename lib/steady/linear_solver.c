@@ -25,6 +25,7 @@ typedef struct {
     pnbci_round round;
     bool in_round;
     double scale;   /* |b| */
+    double first;   /* the true residual of the first guess, relative */
     double best;    /* the least true residual after a round */
     int idle;       /* the rounds since that last halved */
     double mark;    /* the estimate when it last halved in this round */
@@ -57,6 +58,27 @@ void pnbci_linear_solver_destroy(pnbci_linear_solver *solver) {
     pnbci_free(solver);
 }
 
+pnbc_status pnbci_linear_operator(pnbci_linear_solver *solver, const pnbci_linear_system *system,
+                                  const pnbci_operator **op) {
+    *op = &solver->setup.op;
+    return pnbci_setup_update(&solver->setup, system->plan, system->coefficients,
+                              (pnbci_shift){system->shift, system->omits_m_change}, false);
+}
+
+/* The operator's rates have m = 1, so that the sweep does not divide by it. */
+static pnbc_status add_sources(const pnbci_setup *setup, const pnbci_plan *plan,
+                               const pnbci_coefficients *coefficients, double keep, double *b) {
+    pnbci_coefficients undivided = *coefficients;
+    undivided.rates = setup->undamped.coefficients.rates;
+    return pnbci_sweep_accumulate(plan, &undivided, PNBC_TERMS_SOURCES, b, keep, 1, b);
+}
+
+pnbc_status pnbci_linear_add_sources(const pnbci_linear_solver *solver, const pnbci_plan *plan,
+                                     const pnbci_coefficients *coefficients, double keep,
+                                     double *b) {
+    return add_sources(&solver->setup, plan, coefficients, keep, b);
+}
+
 /* Sets r to the right-hand side. */
 static pnbc_status load(const solve *s) {
     const pnbci_linear_system *system = s->system;
@@ -67,12 +89,9 @@ static pnbc_status load(const solve *s) {
         pnbci_vector_combine(system->plan, PNBCI_ALL_DEGREES, 0, r, 1, system->b);
     if (system->b && system->adjoint)
         pnbci_flip_odd(system->plan, r, r);
-    if (!system->sources)
-        return PNBC_OK;
-    pnbci_coefficients undivided = *system->coefficients;
-    undivided.rates = s->setup->undamped.coefficients.rates;
-    return pnbci_sweep_accumulate(system->plan, &undivided, PNBC_TERMS_SOURCES, s->round->x,
-                                  system->b ? 1 : 0, 1, r);
+    return system->sources
+               ? add_sources(s->setup, system->plan, system->coefficients, system->b ? 1 : 0, r)
+               : PNBC_OK;
 }
 
 static pnbc_status norm_of_r(const solve *s, double *norm) {
@@ -105,8 +124,12 @@ static pnbc_status measure(const solve *s) {
     return subtract_product(s);
 }
 
+static double tolerance_of(const solve *s) {
+    return fmax(s->goal->tolerance, s->goal->reduction * s->history->first);
+}
+
 static bool has_converged(const solve *s) {
-    return islessequal(s->outcome->residual, s->goal->tolerance);
+    return islessequal(s->outcome->residual, tolerance_of(s));
 }
 
 static bool is_exhausted(const solve *s) {
@@ -125,11 +148,11 @@ static void judge(const solve *s) {
         h->round.failed = true;
 }
 
-static pnbc_status report(const solve *s, double residual) {
-    const pnbci_problem *problem = s->system->plan->problem;
-    const int64_t version = problem->version, iteration = s->outcome->iterations;
+pnbc_status pnbci_report_progress(const pnbci_problem *problem, pnbc_steady_progress_fn progress,
+                                  void *user, int64_t iteration, double residual) {
+    const int64_t version = problem->version;
     pnbc_status status = PNBC_OK;
-    if (s->goal->progress && s->goal->progress(iteration, residual, s->goal->user) != 0)
+    if (progress && progress(iteration, residual, user) != 0)
         status =
             PNBCI_FAIL(PNBC_STOPPED,
                        "the progress callback stopped the solver at iteration %" PRId64, iteration);
@@ -141,7 +164,7 @@ static pnbc_status report(const solve *s, double residual) {
 
 /* An estimate aims a little below the tolerance, to leave room for its own rounding. */
 static bool seems_converged(const solve *s) {
-    return islessequal(s->round->norm, 0.9 * s->goal->tolerance * s->history->scale);
+    return islessequal(s->round->norm, 0.9 * tolerance_of(s) * s->history->scale);
 }
 
 static pnbc_status begin_round(const solve *s) {
@@ -180,10 +203,12 @@ static pnbc_status iterate(const solve *s) {
         round->ended = round->ended || has_converged(s);
     }
     judge(s);
-    if (!round->ended && !round->failed)
-        return report(s, round->norm / s->history->scale);
-    PNBCI_TRY(end_round(s));
-    return report(s, s->outcome->residual);
+    const bool ends = round->ended || round->failed;
+    if (ends)
+        PNBCI_TRY(end_round(s));
+    return pnbci_report_progress(s->system->plan->problem, s->goal->progress, s->goal->user,
+                                 iterations,
+                                 ends ? s->outcome->residual : round->norm / s->history->scale);
 }
 
 static pnbc_status give_up(const solve *s, const char *why) {
@@ -191,7 +216,7 @@ static pnbc_status give_up(const solve *s, const char *why) {
                       "no convergence: the residual is %s after %" PRId64
                       " iterations, above the tolerance %s. %s",
                       PNBCI_DIGITS(s->outcome->residual), s->outcome->iterations,
-                      PNBCI_DIGITS(s->goal->tolerance), why);
+                      PNBCI_DIGITS(tolerance_of(s)), why);
 }
 
 static bool is_hopeless(const solve *s) {
@@ -259,6 +284,7 @@ static pnbc_status begin(const solve *s) {
     }
     PNBCI_TRY(subtract_product(s));
     s->history->best = s->outcome->residual;
+    s->history->first = isfinite(s->outcome->residual) ? s->outcome->residual : 0;
     if (has_converged(s))
         return PNBC_OK;
     PNBCI_TRY(pnbci_setup_complete(s->setup));

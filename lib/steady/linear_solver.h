@@ -28,6 +28,7 @@ typedef struct {
     /* A preconditioner may be one that was made for nearby rates. That saves set-ups in a sequence
      * of solves, and makes the last bits of each depend on those before it. */
     bool allows_stale;
+    double reduction; /* it is also enough if the residual falls to this share of the first one */
 } pnbci_goal;
 
 typedef struct {
@@ -52,5 +53,18 @@ pnbc_status pnbci_linear_solve(pnbci_linear_solver *solver, const pnbci_linear_s
  * counts the iterations from here on. Collective. */
 pnbc_status pnbci_linear_resume(pnbci_linear_solver *solver, const pnbci_linear_system *system,
                                 const pnbci_goal *goal, double *x, pnbci_outcome *outcome);
+
+/* The operator of a system, which lasts until the solver gets another. Collective. */
+pnbc_status pnbci_linear_operator(pnbci_linear_solver *solver, const pnbci_linear_system *system,
+                                  const pnbci_operator **op);
+
+/* b = keep b + q, for the sources of coefficients with the medium of that operator. Collective. */
+pnbc_status pnbci_linear_add_sources(const pnbci_linear_solver *solver, const pnbci_plan *plan,
+                                     const pnbci_coefficients *coefficients, double keep,
+                                     double *b);
+
+/* Tells `progress`, which may be NULL, of an iteration, and checks what it did. Collective. */
+pnbc_status pnbci_report_progress(const pnbci_problem *problem, pnbc_steady_progress_fn progress,
+                                  void *user, int64_t iteration, double residual);
 
 #endif

@@ -215,6 +215,10 @@ module pnbc
     public :: pnbc_response_advance
     public :: pnbc_response_differentiate
     public :: pnbc_response_gradient
+    public :: pnbc_material_create_groups
+    public :: pnbc_material_set_fission
+    public :: pnbc_source_set_spectrum
+    public :: pnbc_detector_set_spectrum
     public :: pnbc_material_create
     public :: pnbc_material_create_table
     public :: pnbc_material_create_function
@@ -294,6 +298,7 @@ module pnbc
     public :: pnbc_steady_create
     public :: pnbc_steady_destroy
     public :: pnbc_steady_set_tolerance
+    public :: pnbc_steady_set_reduction
     public :: pnbc_steady_set_max_iterations
     public :: pnbc_steady_set_progress
     public :: pnbc_steady_solve
@@ -1610,6 +1615,79 @@ contains
         if (present(gradient)) gradient_ = c_loc(gradient)
         pnbc_response_gradient = c_pnbc_response_gradient(response%ptr, material, gradient_, &
                 length)
+    end function
+
+    recursive integer(c_int) function pnbc_material_create_groups(groups, total, scattering, &
+            degrees, material)
+        integer(c_int), intent(in) :: groups
+        real(c_double), intent(in) :: total(*)
+        real(c_double), intent(in) :: scattering(*)
+        integer(c_int), intent(in) :: degrees
+        type(pnbc_material), intent(inout) :: material
+        interface
+            integer(c_int) function c_pnbc_material_create_groups(groups, total, scattering, &
+                    degrees, material) bind(c, name="pnbc_material_create_groups")
+                import
+                integer(c_int), value :: groups
+                real(c_double), intent(in) :: total(*)
+                real(c_double), intent(in) :: scattering(*)
+                integer(c_int), value :: degrees
+                type(c_ptr), intent(inout) :: material
+            end function
+        end interface
+        pnbc_material_create_groups = c_pnbc_material_create_groups(groups, total, scattering, &
+                degrees, material%ptr)
+    end function
+
+    recursive integer(c_int) function pnbc_material_set_fission(material, nu_fission, chi, groups)
+        type(pnbc_material), intent(in) :: material
+        real(c_double), intent(in) :: nu_fission(*)
+        real(c_double), intent(in) :: chi(*)
+        integer(c_int), intent(in) :: groups
+        interface
+            integer(c_int) function c_pnbc_material_set_fission(material, nu_fission, chi, groups) &
+                    bind(c, name="pnbc_material_set_fission")
+                import
+                type(c_ptr), value :: material
+                real(c_double), intent(in) :: nu_fission(*)
+                real(c_double), intent(in) :: chi(*)
+                integer(c_int), value :: groups
+            end function
+        end interface
+        pnbc_material_set_fission = c_pnbc_material_set_fission(material%ptr, nu_fission, chi, &
+                groups)
+    end function
+
+    recursive integer(c_int) function pnbc_source_set_spectrum(source, spectrum, groups)
+        type(pnbc_source), intent(in) :: source
+        real(c_double), intent(in) :: spectrum(*)
+        integer(c_int), intent(in) :: groups
+        interface
+            integer(c_int) function c_pnbc_source_set_spectrum(source, spectrum, groups) bind(c, &
+                    name="pnbc_source_set_spectrum")
+                import
+                type(c_ptr), value :: source
+                real(c_double), intent(in) :: spectrum(*)
+                integer(c_int), value :: groups
+            end function
+        end interface
+        pnbc_source_set_spectrum = c_pnbc_source_set_spectrum(source%ptr, spectrum, groups)
+    end function
+
+    recursive integer(c_int) function pnbc_detector_set_spectrum(detector, spectrum, groups)
+        type(pnbc_detector), intent(in) :: detector
+        real(c_double), intent(in) :: spectrum(*)
+        integer(c_int), intent(in) :: groups
+        interface
+            integer(c_int) function c_pnbc_detector_set_spectrum(detector, spectrum, groups) &
+                    bind(c, name="pnbc_detector_set_spectrum")
+                import
+                type(c_ptr), value :: detector
+                real(c_double), intent(in) :: spectrum(*)
+                integer(c_int), value :: groups
+            end function
+        end interface
+        pnbc_detector_set_spectrum = c_pnbc_detector_set_spectrum(detector%ptr, spectrum, groups)
     end function
 
     recursive integer(c_int) function pnbc_material_create(absorption, scattering, material)
@@ -3007,6 +3085,20 @@ contains
             end function
         end interface
         pnbc_steady_set_tolerance = c_pnbc_steady_set_tolerance(steady%ptr, tolerance)
+    end function
+
+    recursive integer(c_int) function pnbc_steady_set_reduction(steady, reduction)
+        type(pnbc_steady), intent(in) :: steady
+        real(c_double), intent(in) :: reduction
+        interface
+            integer(c_int) function c_pnbc_steady_set_reduction(steady, reduction) bind(c, &
+                    name="pnbc_steady_set_reduction")
+                import
+                type(c_ptr), value :: steady
+                real(c_double), value :: reduction
+            end function
+        end interface
+        pnbc_steady_set_reduction = c_pnbc_steady_set_reduction(steady%ptr, reduction)
     end function
 
     recursive integer(c_int) function pnbc_steady_set_max_iterations(steady, iterations)

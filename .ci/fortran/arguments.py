@@ -129,6 +129,9 @@ def bind(argument: Argument, function: Function, known: Interface) -> Binding:
     if any(argument.base == callback.name for callback in known.callbacks):
         declaration = f"procedure({argument.base}) :: {name}"
         return pointer(name, declaration, f"c_funloc({name})", optional, "funptr")
+    if argument.base == "char" and argument.const:
+        in_c = f"character(kind=c_char), intent(in) :: {name}(*)"
+        return Binding(f"character(*), intent(in) :: {name}", in_c, f"trim({name}) // c_null_char")
     if argument.base == "void":
         return pointer(name, f"type(c_ptr), intent(in) :: {name}", name, optional=True)
     if argument.base == "double" and (argument.pointers == 2 or function.name.endswith("_destroy")):

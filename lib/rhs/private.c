@@ -26,6 +26,10 @@ int64_t pnbc_private_min_cells(const pnbc_sbp *sbp, bool low_end, bool high_end)
     return pnbci_part_min_cells(sbp, low_end, high_end);
 }
 
+bool pnbc_private_is_radial(const pnbc_rhs *rhs) {
+    return pnbci_is_radial(&rhs->problem.layout);
+}
+
 pnbc_status pnbc_private_family(const pnbc_rhs *rhs, int64_t moment, int *family) {
     int64_t within;
     return pnbci_find_moment(&rhs->problem, moment, family, &within);

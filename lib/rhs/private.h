@@ -1,5 +1,5 @@
-/* The inner functions that libpnbc exports for libpnbc_mpi of the same release. No part of the ABI.
- */
+/* The inner functions that libpnbc exports for libpnbc_mpi and libpnbc_epma of the same release.
+ * No part of the ABI. */
 #ifndef PNBCI_RHS_PRIVATE_H
 #define PNBCI_RHS_PRIVATE_H
 
@@ -15,6 +15,8 @@ void pnbc_private_set_message(const char *format, ...) __attribute__((format(pri
 void *pnbc_private_alloc(int64_t count, size_t size);
 void pnbc_private_free(void *memory);
 int64_t pnbc_private_min_cells(const pnbc_sbp *sbp, bool low_end, bool high_end);
+
+bool pnbc_private_is_radial(const pnbc_rhs *rhs);
 
 /* The family, in the layout, of any moment, stored or not. */
 pnbc_status pnbc_private_family(const pnbc_rhs *rhs, int64_t moment, int *family);

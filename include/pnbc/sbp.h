@@ -61,6 +61,14 @@ pnbc_status pnbc_sbp_create_periodic(int order, int64_t cells, double low, doubl
 pnbc_status pnbc_sbp_create_graded(int order, const double *positions, const double *sizes,
                                    int64_t count, double growth, double largest, pnbc_sbp **sbp);
 
+/** As pnbc_sbp_create_graded(), with the further choices of which a ::pnbc_study makes its axes.
+ * `growth` is from 0.001 to 1. Each layer has at least `fewest` cells, from 1 to 65536, and the
+ * axis needs as many in all as in pnbc_sbp_create(). If `fewest` is below `order`, point values are
+ * interpolated across interfaces. The ends are joined if `periodic` is 1, and not if it is 0. */
+pnbc_status pnbc_sbp_create_layered(int order, const double *positions, const double *sizes,
+                                    int64_t count, double growth, double largest, int fewest,
+                                    int periodic, pnbc_sbp **sbp);
+
 /** Releases the set. NULL is allowed. */
 void pnbc_sbp_destroy(pnbc_sbp *sbp);
 

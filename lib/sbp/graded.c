@@ -25,7 +25,7 @@
 #define FINEST_AT_POSITION (16 * DBL_EPSILON)
 #define FINEST_OF_LENGTH 1e-30
 
-enum { FEWEST_IN_LAYER = 4, GAUSS_POINTS = 4 };
+enum { FEWEST_IN_LAYER = 4, MOST_IN_LAYER = 1 << 16, GAUSS_POINTS = 4 };
 
 /* An interface, and the layer above it. Widths are in units of that layer's thickness. */
 typedef struct {
@@ -39,6 +39,8 @@ typedef struct {
     layer *layer; /* one more than `layers`, for the high end */
     int64_t layers;
     double growth, largest;
+    int fewest; /* cells in a layer; 0 for as many as a closure and an interpolation need */
+    bool periodic;
     double *x; /* at edges and centres in turn */
     double node[GAUSS_POINTS], weight[GAUSS_POINTS];
     pnbci_pool pool;
@@ -219,9 +221,16 @@ static pnbc_status check_cells(const grading *g) {
 
 static pnbc_status grade(grading *g, int order) {
     /* A layer holds a whole closure, and the nodes of an interpolation. */
-    const int fewest =
-        g->layers == 1 ? pnbci_closure_of(order)->fewest_cells : (int)fmax(order, FEWEST_IN_LAYER);
+    const int in_axis = pnbci_closure_of(order)->fewest_cells;
+    if (g->fewest == 0)
+        g->fewest = g->layers == 1 ? in_axis : (int)fmax(order, FEWEST_IN_LAYER);
+    const int fewest = g->fewest;
     limit_sizes(g, fewest);
+    if (g->periodic) {
+        layer *high = &g->layer[g->layers];
+        high->size = g->layer->size = fmin(high->size, g->layer->size);
+        limit_sizes(g, fewest);
+    }
     PNBCI_TRY(check_cells(g));
     for (layer *l = g->layer; l < g->layer + g->layers; l++) {
         l->inverse_largest = l->thickness / g->largest;
@@ -231,6 +240,11 @@ static pnbc_status grade(grading *g, int order) {
         choose_dip(l);
         l[1].first = l->first + l->cells;
     }
+    if (g->layer[g->layers].first < in_axis)
+        return PNBCI_FAIL(PNBC_ERROR_ARGUMENT,
+                          "the layers have %" PRId64 " cells; order %d needs at least %d, so raise "
+                          "fewest or lower largest",
+                          g->layer[g->layers].first, order, in_axis);
     PNBCI_TRY(PNBCI_POOL_NEW(&g->pool, g->x, 2 * g->layer[g->layers].first + 1));
     pnbci_gauss(GAUSS_POINTS, 0, 1, g->node, g->weight);
     for (int64_t i = 0; i < g->layers; i++)
@@ -240,13 +254,16 @@ static pnbc_status grade(grading *g, int order) {
 
 static pnbc_status build(const grading *g, int order, pnbc_sbp *sbp) {
     const layer *high = &g->layer[g->layers];
+    const int end = g->periodic ? PNBCI_END_PERIODIC : PNBCI_END_CLOSURE;
     *sbp = (pnbc_sbp){.order = order,
                       .cells = high->first,
                       .low = g->layer->position,
                       .high = high->position,
-                      .end = {PNBCI_END_CLOSURE, PNBCI_END_CLOSURE}};
+                      .end = {end, end}};
     PNBCI_TRY(pnbci_grid_sample(sbp, sample, g));
     sbp->stretched = true;
+    if (g->fewest < order) /* a layer may lack the nodes of an interpolation */
+        return PNBC_OK;
     PNBCI_TRY(PNBCI_NEW(sbp->interface, g->layers - 1));
     sbp->interfaces = g->layers - 1;
     for (int64_t i = 0; i < sbp->interfaces; i++)
@@ -254,15 +271,13 @@ static pnbc_status build(const grading *g, int order, pnbc_sbp *sbp) {
     return PNBC_OK;
 }
 
-pnbc_status pnbc_sbp_create_graded(int order, const double *positions, const double *sizes,
-                                   int64_t count, double growth, double largest, pnbc_sbp **sbp) {
+static pnbc_status create(grading g, int order, const double *positions, const double *sizes,
+                          int64_t count, pnbc_sbp **sbp) {
     PNBCI_REQUIRE(sbp);
     PNBCI_REQUIRE(sizes);
     PNBCI_TRY(pnbci_grid_check_order(order));
     PNBCI_TRY(pnbci_check_integer("count", count, 2, INT32_MAX));
-    PNBCI_TRY(pnbci_snap_range("growth", &growth, 0.01, 0.5));
-    PNBCI_TRY(check_size("largest", largest));
-    grading g = {.growth = growth, .largest = largest};
+    PNBCI_TRY(check_size("largest", g.largest));
     pnbc_sbp *made = NULL;
     pnbc_status status = read_interfaces(&g, positions, sizes, count);
     if (status == PNBC_OK)
@@ -277,4 +292,22 @@ pnbc_status pnbc_sbp_create_graded(int order, const double *positions, const dou
     else
         pnbc_sbp_destroy(made);
     return status;
+}
+
+pnbc_status pnbc_sbp_create_graded(int order, const double *positions, const double *sizes,
+                                   int64_t count, double growth, double largest, pnbc_sbp **sbp) {
+    PNBCI_TRY(pnbci_snap_range("growth", &growth, 0.01, 0.5));
+    const grading g = {.growth = growth, .largest = largest};
+    return create(g, order, positions, sizes, count, sbp);
+}
+
+pnbc_status pnbc_sbp_create_layered(int order, const double *positions, const double *sizes,
+                                    int64_t count, double growth, double largest, int fewest,
+                                    int periodic, pnbc_sbp **sbp) {
+    PNBCI_TRY(pnbci_snap_range("growth", &growth, 1e-3, 1));
+    PNBCI_TRY(pnbci_check_integer("fewest", fewest, 1, MOST_IN_LAYER));
+    PNBCI_TRY(pnbci_check_integer("periodic", periodic, 0, 1));
+    const grading g = {
+        .growth = growth, .largest = largest, .fewest = fewest, .periodic = periodic};
+    return create(g, order, positions, sizes, count, sbp);
 }

@@ -20,6 +20,8 @@
 #include <pnbc/solve.h>
 #include <pnbc/source.h>
 #include <pnbc/state.h>
+#include <pnbc/study.h>
 #include <pnbc/system.h>
+#include <pnbc/warnings.h>
 
 #endif

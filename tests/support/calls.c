@@ -229,5 +229,6 @@ void make_every_call(const driver *d, world *w) {
     call_solvers(d, w);
     call_detector(d, w);
     call_gradient(d, w);
+    call_study(d, w);
     call_warnings(d, w);
 }

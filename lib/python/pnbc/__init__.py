@@ -1,8 +1,9 @@
 """The P_N equations of particle transport: a thin layer over the C library libpnbc.
 
-Describe a `Problem` with axes, materials and sources. A `SteadySolver` or a `Stepper` then gives a
-`State`, which tells fluxes and the readings of detectors. A `Response` adds gradients. Arrays are
-indexed [x, y, z], without the axes that are absent. `pnbc.capi` has every function of the library.
+Describe a `Problem` with axes, materials and sources. `converge` then reads detectors to a
+tolerance, with error bars. Or a `SteadySolver` or a `Stepper` gives a `State` on your own grid,
+which tells fluxes and readings. A `Response` adds gradients. Arrays are indexed [x, y, z], without
+the axes that are absent. `pnbc.capi` has every function of the library.
 """
 
 from . import capi
@@ -14,6 +15,7 @@ from .errors import (
     NumericalError,
     OutOfMemoryError,
     ResolutionWarning,
+    ToleranceWarning,
     UnsupportedError,
 )
 from .gradient import Misfit, Response
@@ -23,6 +25,7 @@ from .problem import Problem, Resolution
 from .solvers import SteadySolver, Stepper
 from .sources import Distribution, Source
 from .state import EnergyBudget, ParticleBudget, State
+from .study import Readings, converge, estimate_errors, graded_axes
 
 __version__ = "{}.{}.{}".format(*_query(capi.pnbc_version))
 __all__ = [
@@ -41,6 +44,7 @@ __all__ = [
     "OutOfMemoryError",
     "ParticleBudget",
     "Problem",
+    "Readings",
     "Resolution",
     "ResolutionWarning",
     "Response",
@@ -48,6 +52,10 @@ __all__ = [
     "State",
     "SteadySolver",
     "Stepper",
+    "ToleranceWarning",
     "UnsupportedError",
     "capi",
+    "converge",
+    "estimate_errors",
+    "graded_axes",
 ]

@@ -1,4 +1,4 @@
-"""The exceptions that statuses become, and the one warning."""
+"""The exceptions that statuses become, and the warnings."""
 
 
 class Error(Exception):
@@ -23,3 +23,7 @@ class NumericalError(Error, ArithmeticError):
 
 class ResolutionWarning(UserWarning):
     """The cells are too wide for the medium, so results can be off by several percent."""
+
+
+class ToleranceWarning(ResolutionWarning):
+    """`converge` has reached a limit before its tolerance. Its errors tell how far it came."""

@@ -1,0 +1,118 @@
+#include "converge/sites.h"
+
+#include "basis/distribution.h"
+#include "measure/detector.h"
+#include "medium/shape.h"
+#include "rhs/rhs.h"
+
+static pnbc_status append(pnbci_sites *sites, pnbci_site site) {
+    PNBCI_TRY(PNBCI_GROW(sites->site, sites->count));
+    sites->site[sites->count++] = site;
+    return PNBC_OK;
+}
+
+/* An absent axis has no face, which the source's or the detector's own check says. */
+static pnbci_site on_face(const pnbci_problem *problem, pnbc_face face) {
+    const int axis = (int)face / 2;
+    const pnbc_sbp *sbp = problem->layout.dim[problem->layout.dim_of[axis]].sbp;
+    return (pnbci_site){.axis = axis, .position = !sbp ? 0 : face % 2 ? sbp->high : sbp->low};
+}
+
+/* A source that is no product is seen as a field: the size of its moments, at a few values of t. */
+typedef struct {
+    pnbc_field field;
+    const pnbc_source *source;
+    double start, end, *moments;
+    int64_t length;
+} strength_field;
+
+static int strength_at(const double x[3], double *value, void *user) {
+    const strength_field *f = user;
+    const int times = f->start == f->end ? 1 : 3;
+    *value = 0;
+    for (int k = 0; k < times; k++) {
+        const double t = f->start + (f->end - f->start) * (k * k + 0.1) / (times * times);
+        memset(f->moments, 0, (size_t)f->length * sizeof *f->moments);
+        const int failure =
+            f->source->function(t, x, f->moments, f->length, f->source->function_user);
+        if (failure)
+            return failure;
+        for (int64_t i = 0; i < f->length; i++)
+            *value += fabs(f->moments[i]);
+    }
+    return 0;
+}
+
+static pnbc_status add_volume_source(pnbci_sites *sites, const pnbci_problem *problem,
+                                     const pnbc_source *source, double start, double end) {
+    if (!source->function)
+        return append(sites, (pnbci_site){.axis = -1, .profile = source->profile});
+    strength_field *f = NULL;
+    PNBCI_TRY(PNBCI_POOL_NEW(&sites->pool, f, 1));
+    *f = (strength_field){
+        {.function = strength_at, .user = f}, source, start, end, NULL, problem->system->full_size};
+    PNBCI_TRY(PNBCI_POOL_NEW(&sites->pool, f->moments, f->length));
+    return append(sites, (pnbci_site){.axis = -1, .profile = &f->field});
+}
+
+/* By Snell's law. Light that is reflected whole is left at a grazing angle. */
+static void refract(const pnbci_boundary *wall, double direction[3]) {
+    if (wall->wall != PNBC_WALL_FRESNEL)
+        return;
+    double along_face = 0;
+    for (int d = 0; d < 3; d++)
+        if (d != wall->axis) {
+            direction[d] /= wall->parameter;
+            along_face += direction[d] * direction[d];
+        }
+    direction[wall->axis] = copysign(sqrt(fmax(1 - along_face, 0)), direction[wall->axis]);
+}
+
+static pnbc_status add_face_source(pnbci_sites *sites, const pnbci_problem *problem,
+                                   const pnbci_sampled_source *source) {
+    const pnbc_distribution *light = source->source->distribution;
+    pnbci_site site = on_face(problem, source->face);
+    site.profile = source->source->profile;
+    site.collimated = light->kind == PNBCI_DISTRIBUTION_COLLIMATED;
+    if (site.collimated) {
+        memcpy(site.direction, light->direction, sizeof site.direction);
+        refract(problem->face[source->dim][source->side]->boundary, site.direction);
+    }
+    return append(sites, site);
+}
+
+pnbc_status pnbci_sites_add_sources(pnbci_sites *sites, const pnbc_rhs *rhs, double start,
+                                    double end) {
+    for (const pnbci_sampled_source *s = rhs->sources.added; s; s = s->next)
+        PNBCI_TRY(s->ops->on_face ? add_face_source(sites, &rhs->problem, s)
+                                  : add_volume_source(sites, &rhs->problem, s->source, start, end));
+    return PNBC_OK;
+}
+
+pnbc_status pnbci_sites_add_initial(pnbci_sites *sites, const pnbc_rhs *rhs,
+                                    const pnbc_source *initial, double t) {
+    return add_volume_source(sites, &rhs->problem, initial, t, t);
+}
+
+pnbc_status pnbci_sites_add_detector(pnbci_sites *sites, const pnbc_rhs *rhs,
+                                     const pnbc_detector *detector) {
+    pnbci_site site = {.axis = -1};
+    if (detector->place == PNBCI_PLACE_UNKNOWN)
+        return PNBCI_FAIL(PNBC_ERROR_UNSUPPORTED,
+                          "a study cannot grade the axes for this kind of detector");
+    if (detector->place != PNBCI_PLACE_VOLUME)
+        site = on_face(&rhs->problem, detector->face);
+    if (detector->place == PNBCI_PLACE_PLANE)
+        site.position = detector->parameter[0];
+    site.detects = true;
+    site.profile = detector->profile;
+    site.attenuation = detector->attenuation;
+    site.attenuation_count = detector->attenuation ? detector->attenuation_count : 0;
+    return append(sites, site);
+}
+
+void pnbci_sites_release(pnbci_sites *sites) {
+    pnbci_free(sites->site);
+    pnbci_pool_free(&sites->pool);
+    *sites = (pnbci_sites){0};
+}

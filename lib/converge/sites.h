@@ -1,0 +1,36 @@
+/* Sources and detectors as the survey sees them: where each is, and its shape there. */
+#ifndef PNBCI_CONVERGE_SITES_H
+#define PNBCI_CONVERGE_SITES_H
+
+#include "core/memory.h"
+
+#include <pnbc/detector.h>
+
+typedef struct {
+    bool detects;
+    int axis;                  /* the normal of its plane, or -1 in the volume */
+    double position;           /* of that plane */
+    const pnbc_field *profile; /* or NULL */
+    bool collimated;
+    double direction[3];       /* in the box, if it is collimated */
+    const double *attenuation; /* of a detector, by material; or NULL */
+    int64_t attenuation_count;
+} pnbci_site;
+
+/* It starts zeroed, and borrows from what was added. Release it even if a call fails. */
+typedef struct {
+    pnbci_site *site;
+    int64_t count;
+    pnbci_pool pool;
+} pnbci_sites;
+
+/* The evaluator's own sources. One that is no product is looked at from `start` to `end`. */
+pnbc_status pnbci_sites_add_sources(pnbci_sites *sites, const pnbc_rhs *rhs, double start,
+                                    double end);
+pnbc_status pnbci_sites_add_initial(pnbci_sites *sites, const pnbc_rhs *rhs,
+                                    const pnbc_source *initial, double t);
+pnbc_status pnbci_sites_add_detector(pnbci_sites *sites, const pnbc_rhs *rhs,
+                                     const pnbc_detector *detector);
+void pnbci_sites_release(pnbci_sites *sites);
+
+#endif

@@ -1,0 +1,332 @@
+#include "converge/survey.h"
+
+#include "converge/field_scan.h"
+#include "rhs/rhs.h"
+
+#include <math.h>
+
+/* Cells of the coarsest grid at a jump, in mean free paths. A slab can afford finer ones. */
+static const double SLAB_CELL = 0.25, BOX_CELL = 0.5;
+/* They are this much wider at a face that nothing enters and no detector watches. */
+static const double QUIET_FACE = 4;
+/* A jump among few gets an edge, and one among many only if its voxel is optically thick. */
+static const double LEAST_SHARE = 1.0 / 16;
+static const double LEAST_COSINE = 0.02;
+
+/* A layer's thickness is set by the rates of the low degrees. With a peaked kernel, that of this
+ * degree lies between the transport and the total cross section. */
+enum { TYPICAL_DEGREE = 3, TIMES = 8, FACE_SAMPLES = 8, RAY_STEPS = 256 };
+
+typedef struct {
+    pnbci_survey *survey;
+    const pnbci_problem *problem;
+    pnbci_region box;
+    double cell;
+    double *rate;        /* by material, per unit density */
+    double base_rate;    /* of a run, from the distance that particles travel in it */
+    pnbci_changes jumps; /* of all densities */
+    pnbci_pool pool;
+} surveyor;
+
+static double length_of(const surveyor *s, int axis) {
+    return s->box.cell.high[axis] - s->box.cell.low[axis];
+}
+
+static void take_box(surveyor *s) {
+    const pnbci_layout *layout = &s->problem->layout;
+    s->survey->dims = layout->dims;
+    s->cell = layout->dims == 1 ? SLAB_CELL : BOX_CELL;
+    for (int d = 0; d < layout->dims; d++) {
+        const pnbc_sbp *sbp = layout->dim[d].sbp;
+        const int a = layout->dim[d].axis;
+        pnbci_surveyed_axis *axis = &s->survey->axis[a];
+        axis->present = true;
+        axis->needs_order_2 = axis->radial = sbp->radial;
+        s->box.cell.low[a] = s->box.cell.faces[a][0] = axis->low = sbp->low;
+        s->box.cell.high[a] = s->box.cell.faces[a][1] = axis->high = sbp->high;
+        memcpy(axis->end, sbp->end, sizeof axis->end);
+        s->box.node[a] = sbp->metric.x;
+        s->box.nodes[a] = 2 * sbp->cells + 1;
+        s->box.periodic[a] = sbp->end[0] == PNBCI_END_PERIODIC;
+    }
+}
+
+/* In time, a material counts at its densest. Slowing down, it counts at the middle energy: almost
+ * no grid resolves the end of the range, where little is left to happen. No layer is thicker than
+ * a quarter of the way that particles travel. */
+static pnbc_status find_rates(surveyor *s, const pnbci_sites *sites, double start, double end) {
+    const pnbci_problem *problem = s->problem;
+    const int degree = problem->system->degree < TYPICAL_DEGREE ? 1 : TYPICAL_DEGREE;
+    const double span = fabs(end - start);
+    const int times = span > 0 && !problem->slowing ? TIMES : 1;
+    PNBCI_TRY(PNBCI_POOL_NEW(&s->pool, s->rate, problem->constituents));
+    s->base_rate = span > 0 && !problem->slowing ? 4 / (problem->speed * span) : 0;
+    for (int c = 0; c < problem->constituents; c++) {
+        for (int k = 0; k < times; k++) {
+            double rate[TYPICAL_DEGREE + 2];
+            pnbci_material_values values;
+            const double t = start + (end - start) * (k + 0.5) / times;
+            PNBCI_TRY(
+                pnbci_material_eval(problem->constituent[c].material, degree, t, rate, &values));
+            const double slowing = span > 0 ? 4 * values.stopping / span : 0;
+            s->rate[c] = fmax(s->rate[c], rate[degree] + slowing);
+        }
+        for (const pnbci_site *site = sites->site; site < sites->site + sites->count; site++)
+            if (c < site->attenuation_count)
+                s->rate[c] = fmax(s->rate[c], site->attenuation[c]);
+    }
+    return PNBC_OK;
+}
+
+static pnbc_status rate_at(const surveyor *s, const double point[3], double *rate) {
+    *rate = s->base_rate;
+    for (int c = 0; c < s->problem->constituents; c++) {
+        double density = 0;
+        PNBCI_TRY(pnbci_field_at(s->problem->constituent[c].field, &s->box, point, &density));
+        *rate += fmax(density, 0) * s->rate[c];
+    }
+    return PNBC_OK;
+}
+
+/* That of the denser side of a plane. */
+static pnbc_status rate_beside(const surveyor *s, const double point[3], int axis, double *rate) {
+    const double low = s->box.cell.low[axis], high = s->box.cell.high[axis];
+    *rate = 0;
+    for (int side = -1; side <= 1; side += 2) {
+        double x[3] = {point[0], point[1], point[2]}, here = 0;
+        x[axis] += side * (1e-10 * (high - low) + 1e-14 * fabs(x[axis]));
+        if (s->box.periodic[axis] && x[axis] < low)
+            x[axis] = high;
+        PNBCI_TRY(rate_at(s, x, &here));
+        *rate = fmax(*rate, here);
+    }
+    return PNBC_OK;
+}
+
+/* The cells for a layer with this rate. In a void, the box sets the scale. */
+static double cell_for(const surveyor *s, int axis, double rate) {
+    return s->cell / fmax(rate, s->cell / length_of(s, axis));
+}
+
+static pnbc_status add_feature(surveyor *s, int axis, pnbci_feature feature) {
+    pnbci_surveyed_axis *along = &s->survey->axis[axis];
+    PNBCI_TRY(PNBCI_GROW(along->feature, along->features));
+    along->feature[along->features++] = feature;
+    return PNBC_OK;
+}
+
+static pnbc_status add_soft(surveyor *s, int axis, double position, double size) {
+    return add_feature(s, axis, (pnbci_feature){position, size, size, 0, 0, 0});
+}
+
+/* `layer` is the size for the layer behind a jump, and `size` what this jump needs of it. */
+static pnbci_feature feature_of(const surveyor *s, const pnbci_change *change, double layer,
+                                double size) {
+    const double position = change->point[change->axis], length = length_of(s, change->axis);
+    if (change->smooth)
+        return (pnbci_feature){position, change->thickness, change->thickness, 0, 0, 0};
+    pnbci_feature feature = {.position = position, .size = size};
+    /* Cells that cannot follow a surface must still not merge its two sides. */
+    feature.soft_size = fmax(size, fmin(2 * change->thickness, length / 8));
+    if (change->flat && (change->share >= LEAST_SHARE || size < 2 * change->spacing))
+        feature.priority = change->share;
+    /* Every edge costs a band of fine cells through the box, so two that are close count as one. */
+    const double scale = fmin(layer, length / 4);
+    feature.reach =
+        s->survey->dims == 1 ? scale / 1000 : fmax(fmin(scale, change->thickness) / 8, scale / 100);
+    if (change->thickness < feature.reach)
+        feature.size = fmin(size, scale / 8);
+    return feature;
+}
+
+static void note_variation(surveyor *s, const pnbci_changes *changes) {
+    for (int d = 0; d < 3; d++)
+        s->survey->axis[d].varies = s->survey->axis[d].varies || changes->varies[d];
+}
+
+/* An absorber in a thick scatterer has a layer of one diffusion length, and a weak jump needs less
+ * than a strong one. The geometric mean of the jump and the whole rate gives both. */
+static pnbc_status add_medium_changes(surveyor *s, int material, const pnbci_changes *changes) {
+    note_variation(s, changes);
+    for (int64_t i = 0; i < changes->count; i++) {
+        const pnbci_change *change = &changes->change[i];
+        const double jump = change->change * s->rate[material];
+        double rate = 0;
+        PNBCI_TRY(rate_beside(s, change->point, change->axis, &rate));
+        const double size = cell_for(s, change->axis, sqrt(jump) * sqrt(fmax(rate, jump)));
+        pnbci_feature feature = feature_of(s, change, size, size);
+        feature.stake = fmin(s->cell * change->thickness / size, 1);
+        s->survey->axis[change->axis].jumps += !change->smooth;
+        PNBCI_TRY(add_feature(s, change->axis, feature));
+        PNBCI_TRY(PNBCI_GROW(s->jumps.change, s->jumps.count));
+        s->jumps.change[s->jumps.count++] = *change;
+    }
+    return PNBC_OK;
+}
+
+static pnbc_status add_medium(surveyor *s) {
+    for (int c = 0; c < s->problem->constituents; c++) {
+        pnbci_changes changes = {0};
+        pnbc_status status = pnbci_field_scan(s->problem->constituent[c].field, &s->box, &changes);
+        if (status == PNBC_OK)
+            status = add_medium_changes(s, c, &changes);
+        pnbci_free(changes.change);
+        PNBCI_TRY(status);
+    }
+    return PNBC_OK;
+}
+
+/* The largest rate on a plane: on a lattice, and beside each change of the medium. */
+static pnbc_status rate_on_plane(const surveyor *s, int axis, double position, double *rate) {
+    const int across[2] = {(axis + 1) % 3, (axis + 2) % 3};
+    const int64_t lattice = s->survey->dims == 1 ? 1 : FACE_SAMPLES * FACE_SAMPLES;
+    *rate = 0;
+    for (int64_t k = 0; k < lattice + s->jumps.count; k++) {
+        const pnbci_change *change = k < lattice ? NULL : &s->jumps.change[k - lattice];
+        if (change && change->axis == axis)
+            continue;
+        double x[3], here = 0;
+        x[axis] = position;
+        for (int n = 0; n < 2; n++) {
+            const int d = across[n], index = (int)(n ? k / FACE_SAMPLES : k) % FACE_SAMPLES;
+            x[d] = change ? change->point[d]
+                          : s->box.cell.low[d] + length_of(s, d) * (index + 0.5) / FACE_SAMPLES;
+        }
+        PNBCI_TRY(rate_beside(s, x, change ? change->axis : axis, &here));
+        *rate = fmax(*rate, here);
+    }
+    return PNBC_OK;
+}
+
+/* Brings a coordinate of a straight ray back into the box. False if it has left through a face. */
+static bool fold(const pnbci_surveyed_axis *axis, double *x) {
+    const double length = axis->high - axis->low;
+    if (!axis->present) {
+        *x = 0;
+    } else if (axis->end[0] == PNBCI_END_PERIODIC) {
+        *x -= length * floor((*x - axis->low) / length);
+    } else if (*x < axis->low || *x > axis->high) {
+        if (axis->end[*x > axis->high] != PNBCI_END_MIRROR)
+            return false;
+        *x = axis->low + fabs(remainder(*x - axis->low, 2 * length));
+    }
+    return true;
+}
+
+/* A change of a beam's profile travels with the beam. It needs its cells where the beam first meets
+ * matter, and wider ones where most of it has collided. */
+static pnbc_status follow_beam(surveyor *s, const pnbci_site *site, const pnbci_change *change) {
+    static const double depths[] = {0.1, 1};
+    const int axis = change->axis;
+    const double cosine = fmax(fabs(site->direction[site->axis]), LEAST_COSINE);
+    const double step = length_of(s, site->axis) / cosine / RAY_STEPS;
+    double depth = 0;
+    for (int k = 0, next = 0; k < RAY_STEPS && next < 2; k++) {
+        double x[3], rate = 0;
+        for (int d = 0; d < 3; d++) {
+            x[d] = change->point[d] + (k + 0.5) * step * site->direction[d];
+            if (!fold(&s->survey->axis[d], &x[d]))
+                return PNBC_OK;
+        }
+        PNBCI_TRY(rate_at(s, x, &rate));
+        for (; next < 2 && depth + rate * step > depths[next]; next++) {
+            const double way = k * step + (depths[next] - depth) / rate;
+            double position = change->point[axis] + way * site->direction[axis];
+            const double size = change->smooth
+                                    ? change->thickness
+                                    : fmin(2 * cell_for(s, axis, rate), change->thickness / 2);
+            if (fold(&s->survey->axis[axis], &position))
+                PNBCI_TRY(add_soft(s, axis, position, size * (next + 1)));
+        }
+        depth += rate * step;
+    }
+    return PNBC_OK;
+}
+
+/* The intensity is smooth at the edge of a detector, so that needs an edge but no fine cells. */
+static pnbc_status add_site_changes(surveyor *s, const pnbci_site *site,
+                                    const pnbci_changes *changes) {
+    note_variation(s, changes);
+    double narrowest = HUGE_VAL;
+    for (int64_t i = 0; i < changes->count; i++) {
+        const pnbci_change *change = &changes->change[i];
+        double rate = 0;
+        PNBCI_TRY(rate_beside(s, change->point, change->axis, &rate));
+        const double layer = cell_for(s, change->axis, rate) * (site->axis < 0 ? 1 : 2);
+        pnbci_feature feature = feature_of(s, change, layer, site->detects ? HUGE_VAL : layer);
+        feature.stake = change->smooth || feature.priority > 0;
+        PNBCI_TRY(add_feature(s, change->axis, feature));
+        if (site->collimated && site->axis >= 0)
+            PNBCI_TRY(follow_beam(s, site, change));
+        narrowest = fmin(narrowest, fmax(change->thickness, layer / 16));
+    }
+    /* What enters through a narrow spot spreads within a few of its widths. */
+    if (site->axis >= 0 && !site->detects && narrowest < HUGE_VAL)
+        PNBCI_TRY(add_soft(s, site->axis, site->position, 2 * narrowest));
+    return PNBC_OK;
+}
+
+static pnbc_status add_site(surveyor *s, const pnbci_site *site) {
+    pnbci_region region = s->box;
+    if (site->axis >= 0) {
+        const int axis = site->axis;
+        const double low = region.cell.low[axis], high = region.cell.high[axis];
+        const double position = fmin(fmax(site->position, low), high);
+        double rate = 0;
+        if (low == high) /* the detector's own check refuses it */
+            return PNBC_OK;
+        region.cell.low[axis] = region.cell.high[axis] = position;
+        s->survey->axis[axis].varies = true;
+        PNBCI_TRY(rate_on_plane(s, axis, position, &rate));
+        const double cosine = site->collimated ? fabs(site->direction[axis]) : 1;
+        const double layer = cell_for(s, axis, rate / fmax(cosine, LEAST_COSINE));
+        const double size = position == low || position == high ? layer : HUGE_VAL;
+        const double reach = fmin(layer, (high - low) / 4) / 16;
+        PNBCI_TRY(add_feature(s, axis, (pnbci_feature){position, size, size, 1, reach, 1}));
+    }
+    pnbci_changes changes = {0};
+    pnbc_status status = pnbci_field_scan(site->profile, &region, &changes);
+    if (status == PNBC_OK)
+        status = add_site_changes(s, site, &changes);
+    pnbci_free(changes.change);
+    return status;
+}
+
+static pnbc_status add_faces(surveyor *s) {
+    for (int face = 0; face < PNBCI_FACES; face++) {
+        pnbci_surveyed_axis *axis = &s->survey->axis[face / 2];
+        if (!axis->present || axis->end[face % 2] != PNBCI_END_CLOSURE)
+            continue;
+        const double position = face % 2 ? axis->high : axis->low;
+        double rate = 0;
+        axis->varies = true;
+        PNBCI_TRY(rate_on_plane(s, face / 2, position, &rate));
+        const double widening = s->survey->dims == 1 ? 1 : QUIET_FACE;
+        const double size = widening * cell_for(s, face / 2, rate);
+        PNBCI_TRY(
+            add_feature(s, face / 2, (pnbci_feature){position, size, size, 0, 0, 1 / widening}));
+    }
+    return PNBC_OK;
+}
+
+pnbc_status pnbci_survey_add(pnbci_survey *survey, const pnbc_rhs *rhs, const pnbci_sites *sites,
+                             double start, double end) {
+    surveyor s = {.survey = survey, .problem = &rhs->problem};
+    take_box(&s);
+    pnbc_status status = find_rates(&s, sites, start, end);
+    if (status == PNBC_OK)
+        status = add_medium(&s);
+    if (status == PNBC_OK)
+        status = add_faces(&s);
+    for (int64_t i = 0; i < sites->count && status == PNBC_OK; i++)
+        status = add_site(&s, &sites->site[i]);
+    pnbci_free(s.jumps.change);
+    pnbci_pool_free(&s.pool);
+    return status;
+}
+
+void pnbci_survey_release(pnbci_survey *survey) {
+    for (int d = 0; d < 3; d++)
+        pnbci_free(survey->axis[d].feature);
+    *survey = (pnbci_survey){0};
+}

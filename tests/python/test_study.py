@@ -1,0 +1,121 @@
+"""Readings with error bars."""
+
+import math
+import pickle
+
+import numpy as np
+import pytest
+from scipy.special import expn
+
+import pnbc
+from pnbc import Axis, Box, Detector, Field, Material, Problem
+
+pytestmark = pytest.mark.filterwarnings("error")
+ALBEDO = 0.4780245  # of a half space, from tests/reference/halfspace_albedo.csv
+
+
+def half_space(degree=1, cells=8, **axes):
+    problem = Problem(degree, z=Axis(0, 40, cells), **axes)
+    problem.add_material(Material(0.1, 0.9))
+    problem.add_inflow("z_low", 1 / np.pi)
+    return problem
+
+
+def test_the_result_does_not_depend_on_the_callers_grid():
+    back = Detector.leaving("z_low")
+    first = pnbc.converge(half_space(), [back], tolerance=0.003)
+    second = pnbc.converge(half_space(4, 77), back, tolerance=0.003)
+    assert first.met and first.stepper is None
+    assert abs(first.values[0] - ALBEDO) <= first.errors[0] <= 0.003 * first.values[0]
+    assert first.values == second.values and first.errors == second.errors
+    assert sum(first.shares.values()) == pytest.approx(first.errors, rel=1e-15)
+    assert str(first).startswith("0.47") and "+- 0.00" in str(first)
+
+
+def test_the_final_problem_serves_for_maps_gradients_and_pickles():
+    problem = Problem(1, x=Axis(0, 2, 8, periodic=True), z=Axis(0, 1, 8, mirror="high"))
+    problem.add_material(Material(0.5, 3), [[1.0, 2.0], [0.5, 1.0]])
+    problem.set_wall("z_low", "lambert", 0.3)
+    problem.add_beam("z_low", pnbc.Distribution.collimated([0, 0, 1]))
+    back = Detector.leaving("z_low")
+    result = pnbc.converge(problem, back, 0.05)
+    problem.set_density(0, 7.0)
+    for readings in result, pickle.loads(pickle.dumps(result)):
+        assert readings.state.map(back).integral() == pytest.approx(result.values[0], rel=1e-12)
+        response = pnbc.Response(readings.problem, [back])
+        assert response.readings()[0] == pytest.approx(result.values, rel=1e-4)
+    assert response.gradients([[1.0]])[0].shape == (2, 2)
+
+
+def test_a_limit_warns_and_keeps_honest_errors():
+    with pytest.warns(pnbc.ToleranceWarning, match="not met.*detector 0"):
+        result = pnbc.converge(half_space(), Detector.leaving("z_low"), 1e-6, max_work=3e7)
+    assert not result.met
+    assert abs(result.values[0] - ALBEDO) <= result.errors[0] < 0.003
+
+
+def test_a_reading_of_zero_needs_an_absolute_tolerance():
+    problem = Problem(1, z=Axis(0, 1, 8))
+    problem.add_material(Material(1.0))
+    problem.add_inflow("z_low", 1 / np.pi)
+    detectors = [Detector.leaving("z_low"), Detector.leaving("z_high")]
+    result = pnbc.converge(problem, detectors, absolute=1e-3)
+    assert (abs(result.values - [0, 2 * expn(3, 1)]) <= result.errors).all()
+
+
+def test_a_run_can_be_repeated_with_its_stepper():
+    problem = Problem(1, z=Axis(0, 5, 8), speed=3)
+    problem.add_material(Material(2.0))
+    gate = Detector.leaving("z_low", gate=(1.1, 1.4))
+    result = pnbc.converge(problem, gate, t=1, end=1.5, initial=1 / (4 * np.pi))
+    assert abs(result.values[0] - (math.exp(-0.6) - math.exp(-2.4)) / 24) <= result.errors[0]
+    assert result.state.t == 1.5
+    result.stepper.advance(pnbc.State(result.problem, 1 / (4 * np.pi), t=1), 1.5)
+    assert result.stepper.readings == pytest.approx(result.values, rel=1e-4)
+    with pytest.raises(pnbc.ArgumentError, match="need end"):
+        pnbc.converge(problem, gate, initial=1.0)
+
+
+def test_a_pencil_beam_on_a_radius():
+    problem = Problem(1, x=Axis(0, 30, 4, radial=True), z=Axis(0, 30, 8))
+    problem.add_material(Material(0.1, 0.9))
+    disc = Field(boxes=[Box(1 / (np.pi * 0.05**2), x=(0, 0.05))])
+    problem.add_beam("z_low", pnbc.Source(pnbc.Distribution.collimated([0, 0, 1]), profile=disc))
+    result = pnbc.converge(problem, Detector.leaving("z_low"), 0.02)
+    assert abs(result.values[0] - 0.4149475) <= result.errors[0]  # the same table
+    assert result.state.read(Detector.entering("z_low")) == pytest.approx(1, rel=0.005)
+
+
+@pytest.mark.parametrize("degree, cells, cause", [(1, 400, "degree"), (31, 8, "grid")])
+def test_an_estimate_names_the_larger_cause(degree, cells, cause):
+    problem = half_space(degree, cells)
+    result = pnbc.estimate_errors(problem, Detector.leaving("z_low"))
+    assert result.problem is problem and result.degree == degree
+    assert result.errors[0] / 3 < abs(result.values[0] - ALBEDO) <= result.errors[0]
+    assert result.shares[cause][0] > result.errors[0] / 2
+
+
+def test_graded_axes_alone():
+    problem = half_space(x=Axis(0, 1, 8, mirror="both"))
+    problem.add_material(Material(100.0), Field(boxes=[Box(1, z=(0.5, 0.51))]))
+    coarse, fine = (pnbc.graded_axes(problem, level=level) for level in (0, 3))
+    assert {0.5, 0.51} <= set(coarse["z"].nodes(odd=True)) & set(fine["z"].nodes(odd=True))
+    assert fine["z"].nodes().size > 4 * coarse["z"].nodes().size
+    assert 0 not in fine["x"].nodes(odd=True)  # a mirror has no node
+
+
+def test_what_cannot_be_rebuilt_and_exceptions_come_through():
+    problem, back = half_space(), Detector.leaving("z_low")
+
+    def interrupt(work, excess):
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        pnbc.converge(problem, back, progress=interrupt)
+    with pytest.raises(pnbc.ArgumentError, match="no detectors"):
+        pnbc.converge(problem, [])
+    with pytest.raises(pnbc.ArgumentError, match="tolerance"):
+        pnbc.converge(problem, back, 0)
+    problem.add_nodal_source(np.ones(10))
+    with pytest.raises(pnbc.UnsupportedError, match="nodal source"):
+        pnbc.converge(problem, back)

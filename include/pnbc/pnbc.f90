@@ -85,6 +85,11 @@ module pnbc
     integer(c_int), parameter, public :: PNBC_METHOD_STRANG = 0
     integer(c_int), parameter, public :: PNBC_METHOD_RK4 = 1
     integer(c_int), parameter, public :: PNBC_METHOD_IMPLICIT = 2
+    real(c_double), parameter, public :: PNBC_DEFAULT_STUDY_BYTES = 2000000000.0_c_double
+    real(c_double), parameter, public :: PNBC_DEFAULT_STUDY_WORK = 20000000000.0_c_double
+    integer(c_int), parameter, public :: PNBC_CAUSE_GRID = 0
+    integer(c_int), parameter, public :: PNBC_CAUSE_DEGREE = 1
+    integer(c_int), parameter, public :: PNBC_CAUSE_STEP = 2
     integer(c_int), parameter, public :: PNBC_KINDS_OF_WARNING = 9
     integer(c_int), parameter, public :: PNBC_WARNING_COARSE_CELL = 0
     integer(c_int), parameter, public :: PNBC_WARNING_BOUNDARY_LAYER = 1
@@ -132,6 +137,9 @@ module pnbc
     type, public :: pnbc_source
         type(c_ptr) :: ptr = c_null_ptr
     end type
+    type, public :: pnbc_study
+        type(c_ptr) :: ptr = c_null_ptr
+    end type
     type, public :: pnbc_system
         type(c_ptr) :: ptr = c_null_ptr
     end type
@@ -149,6 +157,7 @@ module pnbc
     public :: pnbc_steady_progress_fn
     public :: pnbc_amplitude_fn
     public :: pnbc_moments_fn
+    public :: pnbc_study_progress_fn
     public :: pnbc_basis_create
     public :: pnbc_basis_destroy
     public :: pnbc_basis_degree
@@ -277,6 +286,7 @@ module pnbc
     public :: pnbc_sbp_create
     public :: pnbc_sbp_create_periodic
     public :: pnbc_sbp_create_graded
+    public :: pnbc_sbp_create_layered
     public :: pnbc_sbp_destroy
     public :: pnbc_sbp_set_mirror
     public :: pnbc_sbp_set_radial
@@ -322,6 +332,24 @@ module pnbc
     public :: pnbc_rhs_nodes
     public :: pnbc_rhs_get_moment
     public :: pnbc_rhs_set_moment
+    public :: pnbc_study_create
+    public :: pnbc_study_destroy
+    public :: pnbc_study_add_detector
+    public :: pnbc_study_set_steady
+    public :: pnbc_study_set_run
+    public :: pnbc_study_set_limits
+    public :: pnbc_study_set_progress
+    public :: pnbc_study_converge
+    public :: pnbc_study_estimate
+    public :: pnbc_study_grade
+    public :: pnbc_study_readings
+    public :: pnbc_study_shares
+    public :: pnbc_study_create_rhs
+    public :: pnbc_study_state
+    public :: pnbc_study_degree
+    public :: pnbc_study_create_axis
+    public :: pnbc_study_grading
+    public :: pnbc_study_stepping
     public :: pnbc_system_create
     public :: pnbc_system_destroy
     public :: pnbc_system_set_transport
@@ -402,6 +430,12 @@ module pnbc
             real(c_double), intent(in) :: x(3)
             real(c_double), intent(inout) :: moments(*)
             integer(c_int64_t), value :: length
+            type(c_ptr), value :: user
+        end function
+        integer(c_int) function pnbc_study_progress_fn(work, excess, user) bind(c)
+            import
+            real(c_double), value :: work
+            real(c_double), value :: excess
             type(c_ptr), value :: user
         end function
     end interface
@@ -2748,6 +2782,37 @@ contains
                 largest, sbp%ptr)
     end function
 
+    recursive integer(c_int) function pnbc_sbp_create_layered(order, positions, sizes, count, &
+            growth, largest, fewest, periodic, sbp)
+        integer(c_int), intent(in) :: order
+        real(c_double), intent(in) :: positions(*)
+        real(c_double), intent(in) :: sizes(*)
+        integer(c_int64_t), intent(in) :: count
+        real(c_double), intent(in) :: growth
+        real(c_double), intent(in) :: largest
+        integer(c_int), intent(in) :: fewest
+        integer(c_int), intent(in) :: periodic
+        type(pnbc_sbp), intent(inout) :: sbp
+        interface
+            integer(c_int) function c_pnbc_sbp_create_layered(order, positions, sizes, count, &
+                    growth, largest, fewest, periodic, sbp) bind(c, &
+                    name="pnbc_sbp_create_layered")
+                import
+                integer(c_int), value :: order
+                real(c_double), intent(in) :: positions(*)
+                real(c_double), intent(in) :: sizes(*)
+                integer(c_int64_t), value :: count
+                real(c_double), value :: growth
+                real(c_double), value :: largest
+                integer(c_int), value :: fewest
+                integer(c_int), value :: periodic
+                type(c_ptr), intent(inout) :: sbp
+            end function
+        end interface
+        pnbc_sbp_create_layered = c_pnbc_sbp_create_layered(order, positions, sizes, count, &
+                growth, largest, fewest, periodic, sbp%ptr)
+    end function
+
     recursive subroutine pnbc_sbp_destroy(sbp)
         type(pnbc_sbp), intent(inout) :: sbp
         interface
@@ -3505,6 +3570,317 @@ contains
             end function
         end interface
         pnbc_rhs_set_moment = c_pnbc_rhs_set_moment(rhs%ptr, moment, values, length, u)
+    end function
+
+    recursive integer(c_int) function pnbc_study_create(study)
+        type(pnbc_study), intent(inout) :: study
+        interface
+            integer(c_int) function c_pnbc_study_create(study) bind(c, name="pnbc_study_create")
+                import
+                type(c_ptr), intent(inout) :: study
+            end function
+        end interface
+        pnbc_study_create = c_pnbc_study_create(study%ptr)
+    end function
+
+    recursive subroutine pnbc_study_destroy(study)
+        type(pnbc_study), intent(inout) :: study
+        interface
+            subroutine c_pnbc_study_destroy(study) bind(c, name="pnbc_study_destroy")
+                import
+                type(c_ptr), value :: study
+            end subroutine
+        end interface
+        call c_pnbc_study_destroy(study%ptr)
+        study%ptr = c_null_ptr
+    end subroutine
+
+    recursive integer(c_int) function pnbc_study_add_detector(study, detector)
+        type(pnbc_study), intent(in) :: study
+        type(pnbc_detector), intent(in) :: detector
+        interface
+            integer(c_int) function c_pnbc_study_add_detector(study, detector) bind(c, &
+                    name="pnbc_study_add_detector")
+                import
+                type(c_ptr), value :: study
+                type(c_ptr), value :: detector
+            end function
+        end interface
+        pnbc_study_add_detector = c_pnbc_study_add_detector(study%ptr, detector%ptr)
+    end function
+
+    recursive integer(c_int) function pnbc_study_set_steady(study, t)
+        type(pnbc_study), intent(in) :: study
+        real(c_double), intent(in) :: t
+        interface
+            integer(c_int) function c_pnbc_study_set_steady(study, t) bind(c, &
+                    name="pnbc_study_set_steady")
+                import
+                type(c_ptr), value :: study
+                real(c_double), value :: t
+            end function
+        end interface
+        pnbc_study_set_steady = c_pnbc_study_set_steady(study%ptr, t)
+    end function
+
+    recursive integer(c_int) function pnbc_study_set_run(study, start, end, initial, stepper)
+        type(pnbc_study), intent(in) :: study
+        real(c_double), intent(in) :: start
+        real(c_double), intent(in) :: end
+        type(pnbc_source), intent(in), optional :: initial
+        type(pnbc_stepper), intent(in), optional :: stepper
+        type(c_ptr) :: initial_
+        type(c_ptr) :: stepper_
+        interface
+            integer(c_int) function c_pnbc_study_set_run(study, start, end, initial, stepper) &
+                    bind(c, name="pnbc_study_set_run")
+                import
+                type(c_ptr), value :: study
+                real(c_double), value :: start
+                real(c_double), value :: end
+                type(c_ptr), value :: initial
+                type(c_ptr), value :: stepper
+            end function
+        end interface
+        initial_ = c_null_ptr
+        if (present(initial)) initial_ = initial%ptr
+        stepper_ = c_null_ptr
+        if (present(stepper)) stepper_ = stepper%ptr
+        pnbc_study_set_run = c_pnbc_study_set_run(study%ptr, start, end, initial_, stepper_)
+    end function
+
+    recursive integer(c_int) function pnbc_study_set_limits(study, bytes, work)
+        type(pnbc_study), intent(in) :: study
+        real(c_double), intent(in) :: bytes
+        real(c_double), intent(in) :: work
+        interface
+            integer(c_int) function c_pnbc_study_set_limits(study, bytes, work) bind(c, &
+                    name="pnbc_study_set_limits")
+                import
+                type(c_ptr), value :: study
+                real(c_double), value :: bytes
+                real(c_double), value :: work
+            end function
+        end interface
+        pnbc_study_set_limits = c_pnbc_study_set_limits(study%ptr, bytes, work)
+    end function
+
+    recursive integer(c_int) function pnbc_study_set_progress(study, progress, user)
+        type(pnbc_study), intent(in) :: study
+        procedure(pnbc_study_progress_fn), optional :: progress
+        type(c_ptr), intent(in), optional :: user
+        type(c_funptr) :: progress_
+        type(c_ptr) :: user_
+        interface
+            integer(c_int) function c_pnbc_study_set_progress(study, progress, user) bind(c, &
+                    name="pnbc_study_set_progress")
+                import
+                type(c_ptr), value :: study
+                type(c_funptr), value :: progress
+                type(c_ptr), value :: user
+            end function
+        end interface
+        progress_ = c_null_funptr
+        if (present(progress)) progress_ = c_funloc(progress)
+        user_ = c_null_ptr
+        if (present(user)) user_ = user
+        pnbc_study_set_progress = c_pnbc_study_set_progress(study%ptr, progress_, user_)
+    end function
+
+    recursive integer(c_int) function pnbc_study_converge(study, rhs, tolerance, absolute, met)
+        type(pnbc_study), intent(in) :: study
+        type(pnbc_rhs), intent(in) :: rhs
+        real(c_double), intent(in) :: tolerance
+        real(c_double), intent(in) :: absolute
+        integer(c_int), intent(inout) :: met
+        interface
+            integer(c_int) function c_pnbc_study_converge(study, rhs, tolerance, absolute, met) &
+                    bind(c, name="pnbc_study_converge")
+                import
+                type(c_ptr), value :: study
+                type(c_ptr), value :: rhs
+                real(c_double), value :: tolerance
+                real(c_double), value :: absolute
+                integer(c_int), intent(inout) :: met
+            end function
+        end interface
+        pnbc_study_converge = c_pnbc_study_converge(study%ptr, rhs%ptr, tolerance, absolute, met)
+    end function
+
+    recursive integer(c_int) function pnbc_study_estimate(study, rhs)
+        type(pnbc_study), intent(in) :: study
+        type(pnbc_rhs), intent(in) :: rhs
+        interface
+            integer(c_int) function c_pnbc_study_estimate(study, rhs) bind(c, &
+                    name="pnbc_study_estimate")
+                import
+                type(c_ptr), value :: study
+                type(c_ptr), value :: rhs
+            end function
+        end interface
+        pnbc_study_estimate = c_pnbc_study_estimate(study%ptr, rhs%ptr)
+    end function
+
+    recursive integer(c_int) function pnbc_study_grade(study, rhs, level)
+        type(pnbc_study), intent(in) :: study
+        type(pnbc_rhs), intent(in) :: rhs
+        integer(c_int), intent(in) :: level
+        interface
+            integer(c_int) function c_pnbc_study_grade(study, rhs, level) bind(c, &
+                    name="pnbc_study_grade")
+                import
+                type(c_ptr), value :: study
+                type(c_ptr), value :: rhs
+                integer(c_int), value :: level
+            end function
+        end interface
+        pnbc_study_grade = c_pnbc_study_grade(study%ptr, rhs%ptr, level)
+    end function
+
+    recursive integer(c_int) function pnbc_study_readings(study, values, errors, length)
+        type(pnbc_study), intent(in) :: study
+        real(c_double), intent(inout) :: values(*)
+        real(c_double), intent(inout) :: errors(*)
+        integer(c_int64_t), intent(in) :: length
+        interface
+            integer(c_int) function c_pnbc_study_readings(study, values, errors, length) bind(c, &
+                    name="pnbc_study_readings")
+                import
+                type(c_ptr), value :: study
+                real(c_double), intent(inout) :: values(*)
+                real(c_double), intent(inout) :: errors(*)
+                integer(c_int64_t), value :: length
+            end function
+        end interface
+        pnbc_study_readings = c_pnbc_study_readings(study%ptr, values, errors, length)
+    end function
+
+    recursive integer(c_int) function pnbc_study_shares(study, cause, shares, length)
+        type(pnbc_study), intent(in) :: study
+        integer(c_int), intent(in) :: cause
+        real(c_double), intent(inout) :: shares(*)
+        integer(c_int64_t), intent(in) :: length
+        interface
+            integer(c_int) function c_pnbc_study_shares(study, cause, shares, length) bind(c, &
+                    name="pnbc_study_shares")
+                import
+                type(c_ptr), value :: study
+                integer(c_int), value :: cause
+                real(c_double), intent(inout) :: shares(*)
+                integer(c_int64_t), value :: length
+            end function
+        end interface
+        pnbc_study_shares = c_pnbc_study_shares(study%ptr, cause, shares, length)
+    end function
+
+    recursive integer(c_int) function pnbc_study_create_rhs(study, rhs)
+        type(pnbc_study), intent(in) :: study
+        type(pnbc_rhs), intent(inout) :: rhs
+        interface
+            integer(c_int) function c_pnbc_study_create_rhs(study, rhs) bind(c, &
+                    name="pnbc_study_create_rhs")
+                import
+                type(c_ptr), value :: study
+                type(c_ptr), intent(inout) :: rhs
+            end function
+        end interface
+        pnbc_study_create_rhs = c_pnbc_study_create_rhs(study%ptr, rhs%ptr)
+    end function
+
+    recursive integer(c_int) function pnbc_study_state(study, u, length)
+        type(pnbc_study), intent(in) :: study
+        real(c_double), intent(inout) :: u(*)
+        integer(c_int64_t), intent(in) :: length
+        interface
+            integer(c_int) function c_pnbc_study_state(study, u, length) bind(c, &
+                    name="pnbc_study_state")
+                import
+                type(c_ptr), value :: study
+                real(c_double), intent(inout) :: u(*)
+                integer(c_int64_t), value :: length
+            end function
+        end interface
+        pnbc_study_state = c_pnbc_study_state(study%ptr, u, length)
+    end function
+
+    recursive integer(c_int) function pnbc_study_degree(study, degree)
+        type(pnbc_study), intent(in) :: study
+        integer(c_int), intent(inout) :: degree
+        interface
+            integer(c_int) function c_pnbc_study_degree(study, degree) bind(c, &
+                    name="pnbc_study_degree")
+                import
+                type(c_ptr), value :: study
+                integer(c_int), intent(inout) :: degree
+            end function
+        end interface
+        pnbc_study_degree = c_pnbc_study_degree(study%ptr, degree)
+    end function
+
+    recursive integer(c_int) function pnbc_study_create_axis(study, axis, sbp)
+        type(pnbc_study), intent(in) :: study
+        integer(c_int), intent(in) :: axis
+        type(pnbc_sbp), intent(inout) :: sbp
+        interface
+            integer(c_int) function c_pnbc_study_create_axis(study, axis, sbp) bind(c, &
+                    name="pnbc_study_create_axis")
+                import
+                type(c_ptr), value :: study
+                integer(c_int), value :: axis
+                type(c_ptr), intent(inout) :: sbp
+            end function
+        end interface
+        pnbc_study_create_axis = c_pnbc_study_create_axis(study%ptr, axis, sbp%ptr)
+    end function
+
+    recursive integer(c_int) function pnbc_study_grading(study, axis, positions, sizes, length, &
+            count, order, growth, largest, fewest)
+        type(pnbc_study), intent(in) :: study
+        integer(c_int), intent(in) :: axis
+        real(c_double), intent(inout) :: positions(*)
+        real(c_double), intent(inout) :: sizes(*)
+        integer(c_int64_t), intent(in) :: length
+        integer(c_int64_t), intent(inout) :: count
+        integer(c_int), intent(inout) :: order
+        real(c_double), intent(inout) :: growth
+        real(c_double), intent(inout) :: largest
+        integer(c_int), intent(inout) :: fewest
+        interface
+            integer(c_int) function c_pnbc_study_grading(study, axis, positions, sizes, length, &
+                    count, order, growth, largest, fewest) bind(c, name="pnbc_study_grading")
+                import
+                type(c_ptr), value :: study
+                integer(c_int), value :: axis
+                real(c_double), intent(inout) :: positions(*)
+                real(c_double), intent(inout) :: sizes(*)
+                integer(c_int64_t), value :: length
+                integer(c_int64_t), intent(inout) :: count
+                integer(c_int), intent(inout) :: order
+                real(c_double), intent(inout) :: growth
+                real(c_double), intent(inout) :: largest
+                integer(c_int), intent(inout) :: fewest
+            end function
+        end interface
+        pnbc_study_grading = c_pnbc_study_grading(study%ptr, axis, positions, sizes, length, &
+                count, order, growth, largest, fewest)
+    end function
+
+    recursive integer(c_int) function pnbc_study_stepping(study, method, max_step, tolerance)
+        type(pnbc_study), intent(in) :: study
+        integer(c_int), intent(inout) :: method
+        real(c_double), intent(inout) :: max_step
+        real(c_double), intent(inout) :: tolerance
+        interface
+            integer(c_int) function c_pnbc_study_stepping(study, method, max_step, tolerance) &
+                    bind(c, name="pnbc_study_stepping")
+                import
+                type(c_ptr), value :: study
+                integer(c_int), intent(inout) :: method
+                real(c_double), intent(inout) :: max_step
+                real(c_double), intent(inout) :: tolerance
+            end function
+        end interface
+        pnbc_study_stepping = c_pnbc_study_stepping(study%ptr, method, max_step, tolerance)
     end function
 
     recursive integer(c_int) function pnbc_system_create(families, size, system)

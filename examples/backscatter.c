@@ -48,6 +48,7 @@ static void find_spectrum(pnbc_rhs *rhs, double beam, double spectrum[BINS]) {
     check(pnbc_rhs_create_state(rhs, &u));
     check(pnbc_stepper_advance(stepper, rhs, CUTOFF_ENERGY, &energy, u));
     check(pnbc_stepper_readings(stepper, spectrum, BINS));
+    warn_if_coarse(rhs, beam, true);
     pnbc_state_destroy(u);
     pnbc_detector_destroy(leaving);
     pnbc_stepper_destroy(stepper);

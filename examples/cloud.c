@@ -120,6 +120,7 @@ int main(int argc, char **argv) {
     check(pnbc_steady_solve(steady, rhs, 0, u));
     report(rhs, u, s.cells, csv);
     warn_if_coarse(rhs, 0, true);
+    warn_if_negative(rhs, 0, 0, u, true);
     output_close(csv);
     pnbc_steady_destroy(steady);
     pnbc_state_destroy(u);

@@ -25,6 +25,7 @@ int main(int argc, char **argv) {
     check(pnbc_rhs_quantity(rhs, PNBC_QUANTITY_SCALAR_FLUX, t, u, phi, grid.total));
     lattice_write(&settings, &grid, phi);
     warn_if_coarse(rhs, t, true);
+    warn_if_negative(rhs, 0, t, u, true);
 
     free(phi);
     nodes_free(&grid);

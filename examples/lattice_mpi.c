@@ -84,6 +84,7 @@ int main(int argc, char **argv) {
     if (settings.out || settings.vtk)
         write_flux(&settings, side, rhs, t, u);
     warn_if_coarse(rhs, t, speaks);
+    warn_if_negative(rhs, 0, t, u, speaks);
 
     pnbc_state_destroy(u);
     pnbc_rhs_destroy(rhs);

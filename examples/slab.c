@@ -153,6 +153,7 @@ int main(int argc, char **argv) {
     write_flux(out, rhs, u);
     print_shares(rhs, u);
     warn_if_coarse(rhs, 0, true);
+    warn_if_negative(rhs, 0, 0, u, true);
 
     pnbc_steady_destroy(steady);
     pnbc_state_destroy(u);

@@ -257,14 +257,14 @@ pnbc_status pnbci_check_backscatter(pnbci_inspection *s, const pnbci_point_value
     return PNBC_OK;
 }
 
-/* No degree cures it: the flux on the face is still off by a fifth or more at P63. With slowing
- * down there is no other way to give parallel light, and the flux is seldom what is read. */
+/* No degree cures it: the flux on the face is still off by a fifth or more at P63. A flash and
+ * particles that slow down cannot be a beam, so they get a warning only if a result is negative. */
 void pnbci_check_inflow(pnbci_inspection *s) {
     const pnbci_layout *layout = &s->problem->layout;
     for (int64_t i = 0; i < s->sources && !s->problem->slowing; i++) {
         const pnbci_inspected_source *source = &s->source[i];
         const int d = source->support.dim, side = source->support.side;
-        if (d < 0 || source->beam || !direction_of(source))
+        if (d < 0 || source->beam || source->source->flashes || !direction_of(source))
             continue;
         double point[3] = {0, 0, 0};
         for (int e = 0; e < layout->dims; e++) {
@@ -275,9 +275,8 @@ void pnbci_check_inflow(pnbci_inspection *s) {
         }
         pnbci_warn(&s->found, PNBC_WARNING_PARALLEL_INFLOW, 2, point,
                    "parallel inflow rings at any degree, so the flux near the face %s at %c = %g, "
-                   "and what leaves through it, can be far off; add this light as a beam%s",
+                   "and what leaves through it, can be far off; add this light as a beam",
                    pnbci_face_word(layout, d, side), "xyz"[layout->dim[d].axis],
-                   point[layout->dim[d].axis],
-                   source -> source -> flashes ? ", with a short pulse in place of the flash" : "");
+                   point[layout->dim[d].axis]);
     }
 }

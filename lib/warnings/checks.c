@@ -97,6 +97,8 @@ pnbc_status pnbc_warnings_check_points(pnbc_warnings *warnings, pnbc_rhs *rhs, d
         &s, warnings, rhs, t, NULL, 0, check_point_arguments(&rhs->problem, start, u, &asked));
     if (status == PNBC_OK && directions)
         status = pnbci_check_backscatter(&s, &asked);
+    if (status == PNBC_OK && !directions)
+        pnbci_check_small_boxes(&s, &asked);
     if (status == PNBC_OK)
         status = pnbci_check_sign_of_points(&s, start, u, &asked);
     return pnbci_inspection_finish(&s, warnings, status);
@@ -170,13 +172,13 @@ pnbc_status pnbci_check_scan(pnbc_warnings *warnings, pnbc_rhs *rhs, double star
                              const pnbci_scan_results *scan, pnbc_status status) {
     const pnbci_problem *problem = &rhs->problem;
     const int64_t count = (scan->sources > 0 ? scan->sources : 1) * scan->detectors;
+    PNBCI_EXPECT(problem, "whether there are readings", !scan->readings);
     if (status == PNBC_OK)
         status = check_start(problem, start);
     if (status == PNBC_OK && scan->readings)
         status = pnbci_check_values("readings", scan->readings, count);
     if (status == PNBC_OK && scan->readings)
         pnbci_expect(problem, "readings", scan->readings, (size_t)count * sizeof *scan->readings);
-    PNBCI_EXPECT(problem, "whether there are readings", !scan->readings);
     for (int64_t d = 0; d < scan->detectors; d++)
         pnbci_expect_function(problem, scan->detector[d]->profile);
     for (int64_t i = 0; i < scan->sources; i++)

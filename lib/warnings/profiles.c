@@ -1,6 +1,7 @@
 /* Functions that are narrower than the cells. Boxes and voxels keep their integral on any grid, but
  * a smooth function is taken at the nodes. So this integrates it again on a finer lattice, along
  * the axes on which its samples bend sharply, and in the cells around which they are not flat. */
+#include "grid/stencil.h"
 #include "measure/sampled_detector.h"
 #include "medium/shape.h"
 #include "rays/medium.h"
@@ -32,6 +33,7 @@ static pnbc_status refined_mean(const pnbci_layout *layout, const pnbc_field *fi
                                 double *mean) {
     const pnbci_cell whole = pnbci_even_cell(layout, c->node);
     const int count = parts[0] * parts[1] * parts[2], first = layout->dim[0].axis;
+    double total = 0;
     *mean = 0;
     for (int piece = 0; piece < count; piece++) {
         pnbci_cell cell = whole;
@@ -50,7 +52,7 @@ static pnbc_status refined_mean(const pnbci_layout *layout, const pnbc_field *fi
         PNBCI_TRY(pnbci_field_sample_line(field, &cell, first, &cell.at[first],
                                           (double[]){cell.low[first], cell.high[first]}, 1,
                                           &value));
-        *mean += value / count;
+        pnbci_add_to_mean(value, cell.radial ? cell.at[0] : 1, mean, &total);
     }
     return PNBC_OK;
 }
@@ -171,4 +173,61 @@ pnbc_status pnbci_check_detector_profile(pnbci_inspection *s, const pnbc_detecto
     return in_volume || on_face
                ? check_field(s, detector->profile, support, profile.text, true, &(pnbci_extreme){0})
                : PNBC_OK;
+}
+
+/* By how many times a box is narrower than half a cell, along the worst dimension, if the point
+ * lies within a cell of it. `dim` gets that dimension. */
+static double narrowness_near(const pnbci_layout *layout, const pnbci_box *box,
+                              pnbci_support support, const double point[3], int *dim) {
+    double worst = 0, width = 0;
+    for (int d = 0; d < layout->dims; d++) {
+        const pnbc_sbp *sbp = layout->dim[d].sbp;
+        const int a = layout->dim[d].axis;
+        const double low = fmax(box->low[a], sbp->low), high = fmin(box->high[a], sbp->high);
+        if (d == support.dim)
+            continue;
+        if (low >= high)
+            return 0;
+        const int64_t node =
+            pnbci_find_volume(sbp->bound[PNBC_EVEN], sbp->count[PNBC_EVEN], (low + high) / 2);
+        const double h = 1 / sbp->scale[PNBC_EVEN][node];
+        if (point[a] < low - h || point[a] > high + h)
+            return 0;
+        if (h / 2 / (high - low) > worst) {
+            worst = h / 2 / (high - low);
+            width = h;
+            *dim = d;
+        }
+    }
+    if (support.dim < 0)
+        return worst;
+    const pnbci_dim *normal = &layout->dim[support.dim];
+    return fabs(point[normal->axis] - (support.side ? normal->sbp->high : normal->sbp->low)) <=
+                   width
+               ? worst
+               : 0;
+}
+
+/* A small box keeps its power, and is the usual point source. Only the flux beside it is wrong. */
+void pnbci_check_small_boxes(pnbci_inspection *s, const pnbci_point_values *asked) {
+    const pnbci_layout *layout = &s->problem->layout;
+    for (int64_t i = 0; i < s->sources; i++) {
+        const pnbc_field *profile = s->source[i].source->profile;
+        /* The boxes of a profile that is made of many may well touch. */
+        if (!profile || profile->box_count != 1 || profile->function || profile->voxels.values ||
+            profile->constant != 0)
+            continue;
+        for (const double *x = asked->points; x < asked->points + 3 * asked->count; x += 3) {
+            int d = 0;
+            const double severity =
+                narrowness_near(layout, profile->boxes, s->source[i].support, x, &d);
+            if (severity > 1.001)
+                pnbci_warn(
+                    &s->found, PNBC_WARNING_NARROW_PROFILE, severity, x,
+                    "the flux at %s is smeared, because source %" PRId64 " is %.3g times narrower "
+                    "than the cells there; make the cells near %c = %g finer with a graded axis",
+                    PNBCI_PLACE(layout, x), i, 2 * severity, "xyz"[layout->dim[d].axis],
+                    x[layout->dim[d].axis]);
+        }
+    }
 }

@@ -25,6 +25,7 @@ typedef struct {
     int64_t count;
 } pnbci_point_values;
 
+void pnbci_check_small_boxes(pnbci_inspection *s, const pnbci_point_values *asked);
 pnbc_status pnbci_check_backscatter(pnbci_inspection *s, const pnbci_point_values *rays);
 
 /* The sources have acted from `start` to the inspection's t. */

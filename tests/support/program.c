@@ -29,6 +29,12 @@ void program_check(const program *run) {
         fail_msg("status %d after: %s", run->status, run->text);
 }
 
+void program_check_quiet(const program *run) {
+    program_check(run);
+    if (strstr(run->text, "warning"))
+        fail_msg("a warning in: %s", run->text);
+}
+
 void program_check_refusal(const program *run, const char *words) {
     const char *line_end = strchr(run->text, '\n');
     if (run->status != 1 || !strstr(run->text, words) || !line_end || line_end[1])

@@ -15,6 +15,8 @@ program program_run(const char *format, ...) __attribute__((format(printf, 1, 2)
 
 /* Fails the running test unless the program succeeded. */
 void program_check(const program *run);
+/* It gave no warning either. */
+void program_check_quiet(const program *run);
 
 /* Fails it unless the program gave up with a single line that contains `words`. */
 void program_check_refusal(const program *run, const char *words);

@@ -10,7 +10,7 @@
 
 static table table_of(const char *command) {
     const program run = program_run("%s out=" OUT, command);
-    program_check(&run);
+    program_check_quiet(&run);
     return table_read(OUT);
 }
 
@@ -109,6 +109,7 @@ void published_backscatter(report_fn *report) {
                    *energy = table_text(&t, i, "energy_eV");
         const program run = program_run("backscatter table=examples/data/elastic_%s.csv energy=%s",
                                         element, energy);
+        program_check_quiet(&run);
         report(comparison_of(comparison_named("backscatter, %s, %s eV", element, energy),
                              program_value(&run, "backscatter"), table_number(&t, i, "eta"), 3e-3));
     }
@@ -124,6 +125,7 @@ void published_slab_example(report_fn *report) {
                                         table_text(&t, i, "thickness"), table_text(&t, i, "albedo"),
                                         table_text(&t, i, "g"), table_text(&t, i, "mu0"),
                                         table_text(&t, i, "index"));
+        program_check_quiet(&run);
         comparison_add(&back, program_value(&run, "reflectance"), table_number(&t, i, "R"), 1e-3);
         comparison_add(&through, program_value(&run, "transmittance"), table_number(&t, i, "T"),
                        1e-3);
@@ -151,7 +153,7 @@ void published_layers(report_fn *report) {
             "slab thickness=%s albedo=%s g=%s mu0=%s", with_commas(&t, i, "thickness", lists[0]),
             with_commas(&t, i, "albedo", lists[1]), with_commas(&t, i, "g", lists[2]),
             table_text(&t, i, "mu0"));
-        assert_null(strstr(run.text, "warning"));
+        program_check_quiet(&run);
         for (int k = 0; k < 2; k++) {
             const char *key = k ? "transmittance" : "reflectance";
             comparison_add(&shares[k], program_value(&run, key), table_number(&t, i, key), 2e-4);
@@ -175,6 +177,7 @@ double published_lattice_value(const char *quantity) {
 static void compare_lattice(report_fn *report, int cells, double tolerance) {
     static const char *const KEYS[] = {"mass", "absorption_rate"};
     const program run = program_run("lattice degree=7 cells=%d", cells);
+    program_check_quiet(&run);
     for (int k = 0; k < COUNT(KEYS); k++) {
         const double reference = published_lattice_value(KEYS[k]);
         report(comparison_of(comparison_named("lattice, %d cells, %s", cells, KEYS[k]),

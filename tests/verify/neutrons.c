@@ -122,5 +122,6 @@ void verify_reed(report_fn *report) {
 /* Sood, Forster and Parsons give the thickness at which k is 1. */
 void verify_criticality(report_fn *report) {
     const program run = program_run("criticality");
+    program_check_quiet(&run);
     report(comparison_of(comparison_named("Sood 45, k"), program_value(&run, "k"), 1, 1e-4));
 }

@@ -57,6 +57,23 @@ void problem_settle(problem *p) {
     check(pnbc_steady_create(&steady));
     check(pnbc_steady_solve(steady, p->rhs, p->t, p->u));
     pnbc_steady_destroy(steady);
+    problem_check_quiet(p, p->t);
+}
+
+void check_no_warnings(const pnbc_warnings *warnings) {
+    for (int kind = 0; kind < PNBC_KINDS_OF_WARNING; kind++)
+        if (*pnbc_warnings_message(warnings, (pnbc_warning)kind))
+            die("an accurate case has the warning: %s",
+                pnbc_warnings_message(warnings, (pnbc_warning)kind));
+}
+
+void problem_check_quiet(const problem *p, double start) {
+    pnbc_warnings *warnings;
+    check(pnbc_warnings_create(&warnings));
+    check(pnbc_warnings_check_problem(warnings, p->rhs, p->t));
+    check(pnbc_warnings_check_state(warnings, p->rhs, start, p->t, p->u));
+    check_no_warnings(warnings);
+    pnbc_warnings_destroy(warnings);
 }
 
 double problem_value(const problem *p, pnbc_quantity quantity, double x, double y, double z) {

@@ -4,6 +4,8 @@
 
 #include "verify/cases.h"
 
+#include <pnbc/warnings.h>
+
 /* An evaluator with its state, which starts at zero. */
 typedef struct {
     pnbc_rhs *rhs;
@@ -24,7 +26,12 @@ void problem_light(problem *p, pnbc_face face, double mu0);
 
 /* By Runge-Kutta, with steps of at most `max_step`; 0 sets no limit. */
 void problem_advance(problem *p, double end, double max_step);
+/* It must give no warning. */
 void problem_settle(problem *p);
+
+/* An accurate case gets no warning, about itself or about its state since `start`. */
+void problem_check_quiet(const problem *p, double start);
+void check_no_warnings(const pnbc_warnings *warnings);
 
 double problem_value(const problem *p, pnbc_quantity quantity, double x, double y, double z);
 

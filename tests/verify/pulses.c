@@ -27,6 +27,7 @@ void verify_periodic_pulse(report_fn *report) {
     problem_fill(&p, 0.3, 1, 0);
     set_pulse(&p, 1, 0.15); /* the flux then has the values that the table gives for u_0^0 */
     problem_advance(&p, 0.8, 0.005);
+    problem_check_quiet(&p, 0);
 
     table t = table_read("tests/reference/periodic_pulse.csv");
     comparison c = comparison_named("periodic pulse");
@@ -47,6 +48,7 @@ void verify_gaussian_pulse(report_fn *report) {
     table t = table_read("tests/reference/gaussian_pulse_1d.csv");
     for (int i = 0; i < t.rows;) {
         problem_advance(&p, table_number(&t, i, "t"), 0.025);
+        problem_check_quiet(&p, 0);
         comparison c = comparison_named("Gaussian pulse, t = %g", p.t);
         for (; i < t.rows && table_number(&t, i, "t") == p.t; i++)
             comparison_add(
@@ -72,6 +74,8 @@ static problem line_source(int degree, int cells, double side) {
 static comparison line_source_at(problem *p, const table *t, pnbc_filter filter, double end,
                                  double share) {
     problem_advance(p, end, 0);
+    if (filter != PNBC_FILTER_NONE)
+        problem_check_quiet(p, 0);
     comparison c = comparison_named("line source, t = %g, %s filter", end,
                                     (const char *[]){"no", "exponential", "spline"}[filter]);
     double peak = 0;
@@ -154,6 +158,7 @@ void verify_lattice_totals(report_fn *report) {
         for (int face = PNBC_FACE_X_LOW; face <= PNBC_FACE_Y_HIGH; face++)
             leaked += weight * problem_rate(&p, PNBC_PARTICLES_LEAVING + face);
     }
+    problem_check_quiet(&p, 0);
     problem_free(&p);
     report(lattice_total("absorbed", absorbed, 0.01));
     /* Only particles at over 94% of the full speed reach a face in time, and the fastest wave of P7

@@ -30,15 +30,21 @@ static void compare_radiances(report_fn *report, int degree, double tolerance) {
     problem_fill(&p, 1 - albedo, albedo, 0);
     problem_light(&p, PNBC_FACE_Z_LOW, 1);
     problem_settle(&p);
+    pnbc_warnings *warnings;
+    check(pnbc_warnings_create(&warnings));
     for (size_t i = 0; i < sizeof cosines / sizeof *cosines; i++) {
         const double mu = cosines[i], direction[3] = {sqrt(1 - mu * mu), 0, -mu};
         const double exact =
             albedo * h_function(albedo, mu) * h_function(albedo, 1) / (4 * PNBCI_PI * (1 + mu));
         double value;
         check(pnbc_rhs_radiance(p.rhs, 0, p.u, (double[]){0, 0, 0}, direction, 1, &value, 1));
+        check(pnbc_warnings_check_points(warnings, p.rhs, 0, 0, p.u, (double[]){0, 0, 0}, direction,
+                                         &value, 1));
         report(comparison_of(comparison_named("half space, P%d, radiance at mu = %g", degree, mu),
                              value, exact, tolerance * exact));
     }
+    check_no_warnings(warnings);
+    pnbc_warnings_destroy(warnings);
     problem_free(&p);
 }
 
@@ -50,6 +56,7 @@ void verify_radiance(report_fn *report) {
 static void compare_cloud(report_fn *report, const table *reference, int experiment, int zenith) {
     const char *const names[2][3] = {{"R", "T", "Iu"}, {"R", "Iu", "Id"}};
     const program run = program_run("cloud zenith=%d out=" SCRATCH "cloud.csv", zenith);
+    program_check_quiet(&run);
     table t = table_read(SCRATCH "cloud.csv");
     for (int k = 0; k < 3; k++) {
         const char *name = names[experiment - 1][k];

@@ -64,6 +64,7 @@ void verify_tissue_layers(report_fn *report) {
     static const char *const keys[] = {"diffuse_reflectance", "transmittance", "absorptance"};
     static const double shares[] = {0.237544, 0.0964896, 0.641594};
     const program run = program_run("tissue out=" DISTANCES " times=" TIMES);
+    program_check_quiet(&run);
     comparison c = comparison_named("tissue layers, shares of the beam");
     for (int k = 0; k < 3; k++)
         comparison_add(&c, program_value(&run, keys[k]), shares[k], 1e-3);

@@ -10,8 +10,10 @@ from weakref import WeakKeyDictionary, WeakSet
 import numpy as np
 
 from . import capi
-from ._library import Function, Handle
+from ._library import Function, Handle, lib
 from .errors import ResolutionWarning
+
+_KINDS = range(capi.PNBC_KINDS_OF_WARNING)
 
 
 class Record:
@@ -31,8 +33,10 @@ class Record:
         """
         found, severity = Handle(capi.pnbc_warnings_create), np.zeros(1)
         function(found, *arguments)
+        if not any(lib.pnbc_warnings_message(found._box[0], kind)[0] != b"\0" for kind in _KINDS):
+            return True  # by bare calls, since short runs and point values are checked often
         severities = {}
-        for kind in range(capi.PNBC_KINDS_OF_WARNING):
+        for kind in _KINDS:
             capi.pnbc_warnings_get(found, kind, severity, None)
             if severity[0] > (negative if kind == capi.PNBC_WARNING_NEGATIVE else 1):
                 severities[function.__name__, kind] = float(severity[0])

@@ -1,0 +1,143 @@
+"""Each run that is known to be wrong names its place and its remedy, once, at the caller's line."""
+
+import warnings
+
+import numpy as np
+import pytest
+from support import beam
+
+import pnbc
+
+
+def said_by(run):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        run()
+    assert all(w.category is pnbc.ResolutionWarning and w.filename == __file__ for w in caught)
+    return [str(w.message) for w in caught]
+
+
+def solve(problem):
+    return pnbc.SteadySolver().solve(problem)
+
+
+def hot_layer(axis):
+    layer = pnbc.Problem(15, z=axis)
+    layer.add_material(pnbc.Material(absorption=800))
+    layer.add_source(800 / np.pi)
+    return layer
+
+
+def test_a_hot_layer_warns_until_it_sends_out_its_glow():
+    coarse = hot_layer(pnbc.Axis(0, 1, 50))
+    (message,) = said_by(lambda: (solve(coarse), solve(coarse)))
+    assert "z = 0 " in message and "graded axis" in message
+    assert coarse.resolution().coarseness > 0.3
+    graded = hot_layer(pnbc.Axis.graded([0, 1], [1e-5, 1e-5]))
+    assert solve(graded).particle_budget().leaving["z_high"] == pytest.approx(1, abs=3e-3)
+
+
+def tissue(gap):
+    box = pnbc.Problem(
+        3, x=pnbc.Axis(0, 44, 22, mirror="low"), z=pnbc.Axis(-gap, 30, 30 + gap, order=2)
+    )
+    box.add_material(pnbc.Material(0.019, 7.8, g=0.89), pnbc.Field(boxes=[pnbc.Box(1, z=(0, 30))]))
+    return box
+
+
+@pytest.mark.parametrize("end", [None, 5])
+def test_air_over_tissue_warns_also_in_a_response(end):
+    def run(gap):
+        spot = pnbc.Source(profile=pnbc.Field(boxes=[pnbc.Box(1, x=(0, 2), z=(2, 4))]))
+        solver = pnbc.Stepper() if end else None
+        detectors = [pnbc.Detector("absorption")]
+        pnbc.Response(tissue(gap), detectors, sources=[spot], solver=solver, end=end).readings()
+
+    (message,) = said_by(lambda: run(10))
+    assert "void at x = " in message and "leave the empty space out" in message
+    assert said_by(lambda: run(0)) == []
+
+
+def narrow(x, y, z):
+    return np.exp(-(((x - 1) / 0.5) ** 2) / 2)
+
+
+def test_a_narrow_function_is_named_as_a_source_or_a_detector():
+    box = tissue(0)
+    box.add_inflow("z_low", 1)
+    state, detector = solve(box), pnbc.Detector.leaving("z_high", profile=narrow)
+    (message,) = said_by(lambda: (state.read(detector), state.read(detector)))
+    assert "profile of the detector" in message and "x = 1" in message
+    box.add_source(pnbc.Source(profile=narrow))
+    assert "profile of source 1" in said_by(lambda: solve(box))[0]
+
+
+def cloud(degree, **choice):
+    slab = pnbc.Problem(degree, z=pnbc.Axis(0, 2, 100))
+    slab.add_material(pnbc.Material(0, 1, g=0.9, **choice))
+    return slab
+
+
+def test_a_peaked_kernel_warns_sooner_for_a_radiance():
+    low, high, scaled = cloud(7), cloud(31), cloud(7, delta_m=True)
+    for slab in low, high, scaled:
+        slab.add_beam("z_low", beam())
+    assert "delta-M" in said_by(lambda: solve(low))[0]
+    state = solve(high)
+    assert "delta-M" in said_by(lambda: state.radiance([0, 0, -1], z=0))[0]
+    assert said_by(lambda: solve(scaled).radiance([0, 0, -1], z=0)) == []
+
+
+def test_parallel_inflow_warns():
+    slab = cloud(31)
+    slab.add_inflow("z_low", beam())
+    assert "z_low" in said_by(lambda: solve(slab))[0]
+
+
+def thin_patch(amplitude=None):
+    box = pnbc.Problem(3, x=pnbc.Axis(0, 4, 20, mirror="low"), z=pnbc.Axis(0, 3, 15))
+    box.add_material(pnbc.Material(0.02, 0.1))
+    patch = pnbc.Field(boxes=[pnbc.Box(1, x=(-0.6, 0.6))])
+    box.add_inflow("z_low", pnbc.Source(profile=patch, amplitude=amplitude))
+    return box, pnbc.Detector.leaving("z_low", profile=patch)
+
+
+def test_a_negative_outflow_warns_however_it_is_read():
+    box, leaving = thin_patch()
+    assert "outflow through z_low is -" in said_by(lambda: solve(box))[0]
+    assert "reads -" in said_by(lambda: solve(box).read(leaving))[0]
+    assert "reads -" in said_by(pnbc.Response(box, [leaving]).readings)[0]
+    box, stepper = thin_patch()[0], pnbc.Stepper(detectors=[leaving])
+    assert "reads -" in said_by(lambda: stepper.advance(pnbc.State(box), 3))[0]
+
+
+def test_a_signed_source_or_start_may_give_negative_values():
+    box, leaving = thin_patch(np.sin)
+    stepper = pnbc.Stepper(detectors=[leaving])
+    state = pnbc.State(box)
+    assert said_by(lambda: (stepper.advance(state, 7), state.flux())) == []
+    assert state.flux().values.min() < -0.1
+    state = pnbc.State(thin_patch()[0], -1.0)
+    assert said_by(lambda: (stepper.advance(state, 1), state.flux())) == []
+
+
+def test_a_pulse_that_rings_warns_when_its_flux_is_read():
+    side = pnbc.Axis(0, 1.3, 24, mirror="low")
+    box = pnbc.Problem(3, x=side, y=side)
+    box.add_material(pnbc.Material(0, 1))
+    state = pnbc.State(box, pnbc.Source(profile=lambda x, y, z: np.exp(-(x * x + y * y) / 0.01)))
+
+    def run():
+        for step in range(1, 11):
+            pnbc.Stepper().advance(state, step / 10)
+        state.flux()
+
+    assert "scalar flux is -" in said_by(run)[0]
+
+
+def test_gates_before_the_light_arrives_are_quiet():
+    slab = pnbc.Problem(7, z=pnbc.Axis(0, 10, 100))
+    slab.add_material(pnbc.Material(0.01, 1))
+    slab.add_inflow("z_low", pnbc.Source(amplitude=lambda t: np.exp(-((t - 2) ** 2) * 4)))
+    stepper, state = pnbc.Stepper(detectors=[pnbc.Detector.leaving("z_high")]), pnbc.State(slab)
+    assert said_by(lambda: [stepper.advance(state, end) for end in range(1, 30)]) == []

@@ -1,7 +1,7 @@
 /* A pencil of light on three layers of tissue: how much comes back at each distance from it, and
  * how long the light of a flash takes to reach a fibre. These are the layers of the sample run of
  * MCML (Wang, Jacques and Zheng, 1995). Lengths are in mm and times in ps. The tissue fills z > 0,
- * and a quarter of it is solved, between two mirrors through the beam. */
+ * and all is symmetric about the beam, so the grid has a radius and z. */
 #include "common/example.h"
 
 enum { LAYERS = 3, GATES = 100 };
@@ -10,8 +10,8 @@ static const double ABSORPTION[LAYERS] = {0.1, 0.1, 0.2}, SCATTERING[LAYERS] = {
 static const double MEAN_COSINE[LAYERS] = {0.9, 0, 0.7};
 static const double INDEX = 1.37, LIGHT_SPEED = 0.299792458;
 
-/* The half width of the sample, the side of the square fibre, and the time that is recorded. */
-static const double REACH = 12, FIBRE = 0.4, DURATION = 200;
+/* The radius of the sample, the width of the fibre, and the time that is recorded. */
+static const double REACH = 30, FIBRE = 0.4, DURATION = 200;
 
 /* Cells are `finest` wide at the beam, and grow away from it. */
 typedef struct {
@@ -26,29 +26,24 @@ static void add_layer(pnbc_rhs *rhs, int layer) {
     check(pnbc_material_set_henyey_greenstein(material, MEAN_COSINE[layer]));
     check(pnbc_material_set_delta_m(material, 1));
     check(pnbc_field_create(0, &density));
-    check(pnbc_field_set_box(density, (double[]){0, 0, DEPTH[layer]},
-                             (double[]){REACH, REACH, DEPTH[layer + 1]}, 1));
+    check(pnbc_field_set_box(density, (double[]){0, -INFINITY, DEPTH[layer]},
+                             (double[]){REACH, INFINITY, DEPTH[layer + 1]}, 1));
     check(pnbc_rhs_add_material(rhs, material, density));
     pnbc_field_destroy(density);
     pnbc_material_destroy(material);
 }
 
-/* From the mirror outward, with cells of the given size at `middle`. */
-static pnbc_sbp *lateral_axis(resolution r, double middle, double size) {
-    pnbc_sbp *axis;
-    check(pnbc_sbp_create_graded(r.order, (double[]){0, middle, REACH},
-                                 (double[]){r.finest, size, INFINITY}, 3, r.growth, INFINITY,
-                                 &axis));
-    check(pnbc_sbp_set_mirror(axis, PNBC_END_LOW));
-    return axis;
-}
-
-/* It destroys the axis x. */
-static pnbc_rhs *create_tissue(resolution r, pnbc_sbp *x) {
+/* Its cells are `size` wide at the radius `middle`. The radius has only order 2, so they grow half
+ * as fast as along z. */
+static pnbc_rhs *create_tissue(resolution r, double middle, double size) {
     const double sizes[LAYERS + 1] = {r.finest, 0.15, 0.3, 0.3};
-    pnbc_sbp *z;
+    pnbc_sbp *radius, *z;
+    check(pnbc_sbp_create_graded(2, (double[]){0, middle, REACH},
+                                 (double[]){r.finest, size, INFINITY}, 3, r.growth / 2, INFINITY,
+                                 &radius));
+    check(pnbc_sbp_set_radial(radius));
     check(pnbc_sbp_create_graded(r.order, DEPTH, sizes, LAYERS + 1, r.growth, INFINITY, &z));
-    pnbc_rhs *rhs = evaluator_on(r.degree, x, lateral_axis(r, REACH, INFINITY), z);
+    pnbc_rhs *rhs = evaluator_on(r.degree, radius, NULL, z);
     for (int layer = 0; layer < LAYERS; layer++)
         add_layer(rhs, layer);
     check(pnbc_rhs_set_wall(rhs, PNBC_FACE_Z_LOW, PNBC_WALL_FRESNEL, INDEX));
@@ -57,7 +52,7 @@ static pnbc_rhs *create_tissue(resolution r, pnbc_sbp *x) {
     return rhs;
 }
 
-/* A Gaussian of power 1 in all four quarters. */
+/* A Gaussian of power 1. */
 static pnbc_source *create_pencil(double *sigma) {
     pnbc_distribution *normal;
     check(pnbc_distribution_create_collimated((double[]){0, 0, 1}, 1 / (2 * PI * *sigma * *sigma),
@@ -68,27 +63,26 @@ static pnbc_source *create_pencil(double *sigma) {
 static void print_shares(pnbc_rhs *rhs, const double *u) {
     double rates[PNBC_PARTICLES_TERMS];
     check(pnbc_rhs_particle_budget(rhs, 0, u, rates, PNBC_PARTICLES_TERMS));
-    print_result("diffuse_reflectance", 4 * rates[PNBC_PARTICLES_LEAVING + PNBC_FACE_Z_LOW]);
-    print_result("transmittance", 4 * rates[PNBC_PARTICLES_LEAVING + PNBC_FACE_Z_HIGH]);
-    print_result("absorptance", 4 * rates[PNBC_PARTICLES_ABSORBED]);
+    print_result("diffuse_reflectance", rates[PNBC_PARTICLES_LEAVING + PNBC_FACE_Z_LOW]);
+    print_result("transmittance", rates[PNBC_PARTICLES_LEAVING + PNBC_FACE_Z_HIGH]);
+    print_result("absorptance", rates[PNBC_PARTICLES_ABSORBED]);
 }
 
-/* The first row of the surface's map runs outward from the beam. */
 static void write_reflectance(pnbc_rhs *rhs, const double *u, output csv) {
     nodes grid = nodes_of(rhs, 0);
-    double *map = new_array(grid.count[0] * grid.count[1]);
+    double *map = new_array(grid.count[0]);
     pnbc_detector *surface;
     check(pnbc_detector_create_leaving(PNBC_FACE_Z_LOW, &surface));
-    check(pnbc_detector_map(surface, rhs, 0, u, map, grid.count[0] * grid.count[1]));
+    check(pnbc_detector_map(surface, rhs, 0, u, map, grid.count[0]));
     for (int64_t i = 0; i < grid.count[0]; i++)
-        csv_row(csv, (double[]){hypot(grid.along[0][i], grid.along[1][0]), map[i]}, 2);
+        csv_row(csv, (double[]){grid.along[0][i], map[i]}, 2);
     pnbc_detector_destroy(surface);
     free(map);
     nodes_free(&grid);
 }
 
 static void shine(resolution r, output csv) {
-    pnbc_rhs *rhs = create_tissue(r, lateral_axis(r, REACH, INFINITY));
+    pnbc_rhs *rhs = create_tissue(r, REACH, INFINITY);
     pnbc_source *pencil = create_pencil(&r.finest);
     pnbc_steady *steady;
     double *u;
@@ -106,13 +100,14 @@ static void shine(resolution r, output csv) {
     pnbc_rhs_destroy(rhs);
 }
 
-/* The mean over the fibre, of which half is in this quarter, in each gate of time. */
+/* The mean over the ring that the fibre covers as it turns about the beam, in each gate of time. */
 static void add_gates(pnbc_stepper *stepper, double distance) {
     pnbc_field *area;
     pnbc_detector *fibre;
     check(pnbc_field_create(0, &area));
-    check(pnbc_field_set_box(area, (double[]){distance - FIBRE / 2, 0, 0},
-                             (double[]){distance + FIBRE / 2, FIBRE / 2, 1}, 2 / (FIBRE * FIBRE)));
+    check(pnbc_field_set_box(area, (double[]){distance - FIBRE / 2, -INFINITY, 0},
+                             (double[]){distance + FIBRE / 2, INFINITY, 1},
+                             1 / (2 * PI * distance * FIBRE)));
     check(pnbc_detector_create_leaving(PNBC_FACE_Z_LOW, &fibre));
     check(pnbc_detector_set_profile(fibre, area));
     for (int gate = 0; gate < GATES; gate++) {
@@ -125,7 +120,7 @@ static void add_gates(pnbc_stepper *stepper, double distance) {
 }
 
 static void flash(resolution r, double distance, double counts[GATES]) {
-    pnbc_rhs *rhs = create_tissue(r, lateral_axis(r, distance, FIBRE / 2));
+    pnbc_rhs *rhs = create_tissue(r, distance, FIBRE / 2);
     pnbc_source *pencil = create_pencil(&r.finest);
     pnbc_stepper *stepper;
     double t = 0, span[2] = {0, DURATION}, *u;

@@ -36,12 +36,30 @@ static pnbc_status lattice_mean(const pnbc_field *field, const pnbci_cell *cell,
         PNBCI_TRY(call(field, x, &value));
         *flat = *flat && value == expected;
         *mean = point == 0 ? value : *mean;
-        pnbci_add_to_mean(value, 1, mean, &total);
+        pnbci_add_to_mean(value, cell->radial ? x[0] : 1, mean, &total);
+    }
+    return PNBC_OK;
+}
+
+/* By Gauss's rule of three points. The values at the nodes would give a Gaussian spot that is one
+ * cell wide 4% too much power, since r times it has a kink on the axis. */
+static pnbc_status ring_mean(const pnbc_field *field, const pnbci_cell *cell, double *mean) {
+    const double middle = (cell->low[0] + cell->high[0]) / 2;
+    double total = 0;
+    *mean = 0;
+    for (int n = -1; n <= 1; n++) {
+        const double x[3] = {middle + n * sqrt(0.6) * (cell->high[0] - middle), 0, cell->at[2]};
+        double value = 0;
+        PNBCI_TRY(call(field, x, &value));
+        pnbci_add_to_mean(value, (n ? 5 : 8) * x[0], mean, &total);
     }
     return PNBC_OK;
 }
 
 pnbc_status pnbci_function_sample(const pnbc_field *field, const pnbci_cell *cell, double *value) {
+    const bool across_z = cell->low[2] == cell->high[2] && cell->faces[2][0] < cell->faces[2][1];
+    if (field->sampling == PNBC_SAMPLING_SMOOTH && cell->radial && across_z)
+        return ring_mean(field, cell, value);
     if (field->sampling == PNBC_SAMPLING_SMOOTH)
         return call(field, cell->at, value);
     static const int fine_side[] = {1, 256, 32, 8};

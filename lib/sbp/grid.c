@@ -108,6 +108,23 @@ double pnbci_sbp_area(const pnbc_sbp *sbp, double x) {
     return sbp->radial ? 2 * PNBCI_PI * x : 1;
 }
 
+/* On a stretched radius, 2 pi r P misses the area of a ring by a percent or so. So the centres take
+ * the true areas, and the innermost node of a closure makes up what its others miss. */
+static void fit_rings(pnbc_sbp *sbp) {
+    const int64_t count = sbp->count[PNBC_EVEN], last = pnbci_closure_of(2)->rows[PNBC_EVEN] - 1;
+    const int64_t begin = sbp->end[0] == PNBCI_END_CLOSURE ? last : 0;
+    const int64_t end = count - (sbp->end[1] == PNBCI_END_CLOSURE ? last : 0);
+    const double *bound = sbp->bound[PNBC_EVEN];
+    double *volume = sbp->volume[PNBC_EVEN];
+    for (int64_t i = begin; i < end; i++) {
+        const double inner = bound[i == begin ? 0 : i], outer = bound[i == end - 1 ? count : i + 1];
+        volume[i] = PNBCI_PI * (outer - inner) * (outer + inner);
+    }
+    for (int64_t i = 0; i < count; i++)
+        if (i < begin || i >= end)
+            volume[i < begin ? begin : end - 1] -= volume[i];
+}
+
 void pnbci_grid_lay_out(pnbc_sbp *sbp) {
     const int closed = (sbp->end[0] == PNBCI_END_CLOSURE) + (sbp->end[1] == PNBCI_END_CLOSURE);
     sbp->count[PNBC_EVEN] = sbp->cells + closed;
@@ -121,6 +138,8 @@ void pnbci_grid_lay_out(pnbc_sbp *sbp) {
             sbp->volume[parity][i] =
                 sbp->norm[parity][i] * pnbci_sbp_area(sbp, sbp->node[parity][i]);
     }
+    if (sbp->radial)
+        fit_rings(sbp);
     sbp->finest = sbp->metric.width[0];
     for (int64_t point = 1; point <= 2 * sbp->cells; point++)
         sbp->finest = fmin(sbp->finest, sbp->metric.width[point]);

@@ -6,7 +6,8 @@
  *     D_ij (1 -+ k (r_j - r_i) / r_i).
  *
  * In the norm 2 pi r P the step down from k + 1 is then minus the adjoint of the step up from k, on
- * any grid and in the closures, and the orders 0 and 1 conserve particles.
+ * any grid and in the closures, and the orders 0 and 1 conserve particles. That holds for any
+ * positive r, so a centre takes the one that gives its ring the true area.
  *
  * Within k h / 2 of the axis, with h the finest cell, k/r would shorten the time step. An order k
  * goes as r^k there, and on equal cells those nodes are not even coupled to the others. So each is
@@ -43,8 +44,9 @@ double pnbci_radial_slowing(const pnbc_sbp *sbp, int degree, double order, doubl
 
 double pnbci_radial_factor(const pnbc_sbp *sbp, int degree, int parity, int64_t node, int order,
                            int64_t from_node, int from_order) {
-    const double r = sbp->node[parity][node], from_r = sbp->node[!parity][from_node];
-    return pnbci_radial_slowing(sbp, degree, order, r) *
-           pnbci_radial_slowing(sbp, degree, from_order, from_r) *
-           (1 + (from_order - order) * from_order * (from_r - r) / r);
+    const double around = sbp->volume[parity][node] / sbp->norm[parity][node];
+    const double from_around = sbp->volume[!parity][from_node] / sbp->norm[!parity][from_node];
+    return pnbci_radial_slowing(sbp, degree, order, sbp->node[parity][node]) *
+           pnbci_radial_slowing(sbp, degree, from_order, sbp->node[!parity][from_node]) *
+           (1 + (from_order - order) * from_order * (from_around - around) / around);
 }

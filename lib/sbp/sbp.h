@@ -30,7 +30,7 @@ struct pnbc_sbp {
     int64_t count[2];
     double *node[2];
     double *norm[2];   /* P, with h dx/dxi in it */
-    double *volume[2]; /* the weights of integrals: P, times 2 pi r on a radius */
+    double *volume[2]; /* the weights of integrals: P or, on a radius, about 2 pi r P */
     double *scale[2];  /* 1 / (h dx/dxi); the same bits at every node unless stretched */
     /* count + 1 limits of the nodes' own volumes: running sums of the unit norm, mapped. That of
      * the first periodic edge starts below `low`; odd ones start half a cell from a mirror. */

@@ -56,13 +56,23 @@ static void rotate(double *a, double *b, int64_t count, int64_t stride, double c
     }
 }
 
+/* Along a radius the term k/r is diagonal only while the azimuthal orders stay apart. */
+static bool may_mix(const pnbci_problem *problem, int family, int64_t p, int64_t q) {
+    const int64_t *stored = problem->layout.stored + problem->layout.family[family].first_slot;
+    return !pnbci_is_radial(&problem->layout) ||
+           pnbci_order_of(problem, stored[p]) == pnbci_order_of(problem, stored[q]);
+}
+
 /* Returns whether it made any rotation. */
-static bool sweep_planes(double *matrices, int count, int64_t n, double *basis) {
+static bool sweep_planes(const pnbci_problem *problem, int family, double *matrices,
+                         double *basis) {
+    const int count = problem->layout.dims;
+    const int64_t n = problem->layout.family[family].moments;
     bool rotated = false;
     for (int64_t p = 0; p < n; p++)
         for (int64_t q = p + 1; q < n; q++) {
             const double angle = best_angle(matrices, count, n, p, q);
-            if (fabs(angle) < least_angle)
+            if (fabs(angle) < least_angle || !may_mix(problem, family, p, q))
                 continue;
             const double cosine = cos(angle), sine = sin(angle);
             rotated = true;
@@ -88,7 +98,8 @@ pnbc_status pnbci_find_directions(const pnbci_problem *problem, int family, doub
             pnbci_stream_moments(problem, family, d, basis + m * n, partner);
             pnbci_stream_moments(problem, family ^ 1 << d, d, partner, squares + (d * n + m) * n);
         }
-    for (int sweep = 0; sweep < MOST_SWEEPS && sweep_planes(squares, dims, n, basis); sweep++)
+    for (int sweep = 0; sweep < MOST_SWEEPS && sweep_planes(problem, family, squares, basis);
+         sweep++)
         continue;
     pnbci_free(squares);
     return PNBC_OK;

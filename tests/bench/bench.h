@@ -19,6 +19,7 @@ typedef struct {
     int voxels;  /* the number of materials that have a density in every cell */
     bool ageing; /* the cross sections vary with t */
     bool mixture, detectors, periodic, from_malloc;
+    bool mirrored, radial; /* of x: it starts at a mirror, or at the z axis */
 } problem;
 
 typedef struct {

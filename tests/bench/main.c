@@ -46,6 +46,14 @@ static const bench_case cases[] = {
     {"step_3d_p13_voxels_threads",
      {TASK_STEP, 13, CUBE(64), .threads = 2, VOXELS(1)},
      "step_3d_p13_voxels"},
+    {"step_xz_p3", {TASK_STEP, 3, PLANE(256), .mirrored = true}, NULL},
+    {"step_xz_p15", {TASK_STEP, 15, PLANE(100), .mirrored = true}, NULL},
+    {"step_xz_p7_voxels", {TASK_STEP, 7, PLANE(64), .mirrored = true, VOXELS(1)}, NULL},
+    {"step_radial_p3", {TASK_STEP, 3, PLANE(256), .radial = true}, "step_xz_p3"},
+    {"step_radial_p15", {TASK_STEP, 15, PLANE(100), .radial = true}, "step_xz_p15"},
+    {"step_radial_p7_voxels",
+     {TASK_STEP, 7, PLANE(64), .radial = true, VOXELS(1)},
+     "step_xz_p7_voxels"},
     {"density_3d_p7", {TASK_DENSITY, 7, CUBE(96), VOXELS(1)}, "step_3d_p7_voxels"},
     {"rhs_2d_p7_malloc", {TASK_RHS, 7, SQUARE(1024), .from_malloc = true}, "rhs_2d_p7"},
     {"rhs_3d_p7_malloc", {TASK_RHS, 7, CUBE(96), .from_malloc = true}, "rhs_3d_p7"},
@@ -102,7 +110,7 @@ static void report(const bench_case *c, const char *baseline) {
         return;
     }
     const measurement m = measure(&c->problem, c->beside ? &find_case(c->beside)->problem : NULL,
-                                  c->problem.detectors ? NULL : baseline);
+                                  c->problem.detectors || c->problem.radial ? NULL : baseline);
     const double state = m.unknowns * sizeof(double);
     printf("%s kernel %s\n", c->name, pnbc_kernel_name(m.kernel));
     printf("%s threads %d\n", c->name, m.threads);

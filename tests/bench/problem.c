@@ -4,6 +4,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+/* A baseline from before 1.2.0 lacks it, and runs no case that calls it. */
+#pragma weak pnbc_sbp_set_radial
+
 void must(pnbc_status status) {
     if (status == PNBC_OK)
         return;
@@ -98,6 +101,10 @@ pnbc_rhs *build(const problem *p) {
         if (p->cells[a])
             must((p->periodic ? pnbc_sbp_create_periodic : pnbc_sbp_create)(
                 p->order ? p->order : 2, p->cells[a], 0, 1, &axis[a]));
+    if (p->mirrored)
+        must(pnbc_sbp_set_mirror(axis[0], PNBC_END_LOW));
+    if (p->radial)
+        must(pnbc_sbp_set_radial(axis[0]));
     if (p->mixture)
         must(pnbc_sbp_set_refinement(axis[2], 1, 4));
     must(pnbc_rhs_create(basis, PNBC_MOMENTS_SYMMETRIC, axis[0], axis[1], axis[2], &rhs));

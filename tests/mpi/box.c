@@ -15,6 +15,8 @@ static pnbc_sbp *create_axis(const box *shape, int axis) {
         assert_ok(pnbc_sbp_set_mirror(sbp, ends == END_LOW_MIRROR ? PNBC_END_LOW : PNBC_END_HIGH));
     if (ends == END_FACES && shape->stretched)
         assert_ok(pnbc_sbp_set_refinement(sbp, 1.5, 1));
+    if (axis == 0 && shape->radial)
+        assert_ok(pnbc_sbp_set_radial(sbp));
     return sbp;
 }
 

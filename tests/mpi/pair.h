@@ -10,8 +10,8 @@ enum { END_FACES, END_PERIODIC, END_LOW_MIRROR, END_HIGH_MIRROR };
 typedef struct {
     int64_t cells[3]; /* 0 for an absent axis */
     int ends[3];
-    int order, degree; /* degree 0 is linear acoustics, as a caller's own system */
-    bool stretched;
+    int order, degree;      /* degree 0 is linear acoustics, as a caller's own system */
+    bool stretched, radial; /* the second is of x, at order 2 */
     pnbc_moments moments;
     bool automatic; /* or this rank has these cells: */
     int64_t begin[3], end[3];

@@ -48,6 +48,14 @@ pnbc_status pnbc_source_set_profile(pnbc_source *source, const pnbc_field *profi
  * @return ::PNBC_ERROR_UNSUPPORTED if the source is no product. */
 pnbc_status pnbc_source_set_amplitude(pnbc_source *source, pnbc_amplitude_fn amplitude, void *user);
 
+/** Replaces the amplitude by straight lines through `count` points, such as a measured instrument
+ * response. It is 0 beyond them. The times rise or fall, and one that is given twice makes a jump.
+ * Every stepper integrates the table exactly, however much finer than a step it is.
+ * @return ::PNBC_ERROR_UNSUPPORTED if the source is no product; ::PNBC_ERROR_ARGUMENT or
+ * ::PNBC_ERROR_MEMORY. */
+pnbc_status pnbc_source_set_amplitude_table(pnbc_source *source, const double *times,
+                                            const double *values, int64_t count);
+
 /** Replaces the amplitude by a delta function of unit area at `instant`: a flash or, with slowing
  * down, particles of a single energy. Add it as a volume source or as inflow; a beam needs
  * a pulse of finite length instead. It goes off in the pnbc_stepper_advance() that starts at that

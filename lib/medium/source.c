@@ -8,6 +8,33 @@
 #include <pnbc/groups.h>
 
 #include <math.h>
+#include <stdatomic.h>
+
+/* The user pointer of an amplitude from a table. */
+typedef struct {
+    pnbci_piecewise function;
+    atomic_llong holders;
+} shared_table;
+
+static int amplitude_from_table(double t, double *value, void *table) {
+    *value = pnbci_piecewise_value(&((const shared_table *)table)->function, t);
+    return 0;
+}
+
+static shared_table *table_of(const pnbc_source *source) {
+    return source->amplitude == amplitude_from_table ? source->amplitude_user : NULL;
+}
+
+const pnbci_piecewise *pnbci_source_table(const pnbc_source *source) {
+    return table_of(source) ? &table_of(source)->function : NULL;
+}
+
+static void release_table(shared_table *table) {
+    if (!table || atomic_fetch_sub(&table->holders, 1) > 1)
+        return;
+    pnbci_free(table->function.piece);
+    pnbci_free(table);
+}
 
 /* A new source like `source`, with a copy of this distribution in place of its own. */
 static pnbc_status duplicate(const pnbc_source *source, const pnbc_distribution *distribution,
@@ -16,6 +43,8 @@ static pnbc_status duplicate(const pnbc_source *source, const pnbc_distribution 
     PNBCI_TRY(PNBCI_COPY(made, source, 1));
     made->distribution = NULL;
     made->profile = NULL;
+    if (table_of(made))
+        atomic_fetch_add(&table_of(made)->holders, 1);
     pnbc_status status = pnbci_spectrum_copy(&source->spectrum, &made->spectrum);
     if (status == PNBC_OK && distribution)
         status = pnbci_distribution_copy(distribution, &made->distribution);
@@ -51,6 +80,7 @@ void pnbc_source_destroy(pnbc_source *source) {
     pnbc_distribution_destroy(source->distribution);
     pnbc_field_destroy(source->profile);
     pnbci_free(source->spectrum.factor);
+    release_table(table_of(source));
     pnbci_free(source);
 }
 
@@ -77,15 +107,50 @@ pnbc_status pnbc_source_set_amplitude(pnbc_source *source, pnbc_amplitude_fn amp
                                       void *user) {
     PNBCI_TRY(check_product(source, "amplitude"));
     PNBCI_REQUIRE(amplitude);
+    release_table(table_of(source));
     source->amplitude = amplitude;
     source->amplitude_user = user;
     source->flashes = false;
     return PNBC_OK;
 }
 
+pnbc_status pnbc_source_set_amplitude_table(pnbc_source *source, const double *times,
+                                            const double *values, int64_t count) {
+    PNBCI_TRY(check_product(source, "amplitude"));
+    PNBCI_TRY(pnbci_check_integer("count", count, 2, INT32_MAX));
+    PNBCI_TRY(pnbci_check_values("times", times, count));
+    PNBCI_TRY(pnbci_check_values("values", values, count));
+    const bool rising = times[count - 1] > times[0];
+    for (int64_t i = 0; i < count; i++) {
+        if (fabs(times[i]) > 1e150 || fabs(values[i]) > 1e150)
+            return PNBCI_FAIL(PNBC_ERROR_ARGUMENT,
+                              "times[%" PRId64 "] is %g and its value is %g; neither may exceed "
+                              "1e150 in size",
+                              i, times[i], values[i]);
+        if (i > 0 && (rising ? times[i] < times[i - 1] : times[i] > times[i - 1]))
+            return PNBCI_FAIL(PNBC_ERROR_ARGUMENT,
+                              "times[%" PRId64 "] is %s after %s; they must rise or fall", i,
+                              PNBCI_DIGITS(times[i]), PNBCI_DIGITS(times[i - 1]));
+    }
+    if (times[count - 1] == times[0])
+        return PNBCI_FAIL(PNBC_ERROR_ARGUMENT,
+                          "all times are %s; they must span an interval, and a source at one "
+                          "instant is a flash",
+                          PNBCI_DIGITS(times[0]));
+    shared_table *table = NULL;
+    PNBCI_TRY(PNBCI_NEW(table, 1));
+    atomic_init(&table->holders, 1);
+    const pnbc_status status = pnbci_piecewise_from_points(times, values, count, &table->function);
+    if (status == PNBC_OK)
+        return pnbc_source_set_amplitude(source, amplitude_from_table, table);
+    release_table(table);
+    return status;
+}
+
 pnbc_status pnbc_source_set_flash(pnbc_source *source, double instant) {
     PNBCI_TRY(check_product(source, "flash"));
     PNBCI_TRY(pnbci_check_finite("instant", instant));
+    release_table(table_of(source));
     source->amplitude = NULL;
     source->flashes = true;
     source->instant = instant;
@@ -112,16 +177,10 @@ pnbc_status pnbci_call_amplitude(const char *name, pnbc_amplitude_fn amplitude, 
                       PNBCI_DIGITS(*value), t);
 }
 
-pnbc_status pnbci_source_amplitude_with(const pnbc_source *source, double t, pnbci_flash flash,
-                                        double *value) {
-    if (source->flashes)
-        *value = pnbci_source_flashes_at(source, flash.instant) ? flash.amplitude : 0;
-    else
+pnbc_status pnbci_source_amplitude(const pnbc_source *source, double t, double *value) {
+    *value = 0;
+    if (!source->flashes)
         PNBCI_TRY(
             pnbci_call_amplitude("amplitude", source->amplitude, source->amplitude_user, t, value));
     return pnbci_spectrum_apply(&source->spectrum, t, value);
-}
-
-pnbc_status pnbci_source_amplitude(const pnbc_source *source, double t, double *value) {
-    return pnbci_source_amplitude_with(source, t, (pnbci_flash){0, 0}, value);
 }

@@ -5,6 +5,7 @@
 #include <pnbc/source.h>
 
 #include "medium/groups.h"
+#include "medium/piecewise.h"
 
 /* Exactly one of `distribution` and `function` is set. */
 struct pnbc_source {
@@ -28,16 +29,26 @@ pnbc_status pnbci_call_amplitude(const char *name, pnbc_amplitude_fn amplitude, 
 /* That of a source. For a flash it is 0. */
 pnbc_status pnbci_source_amplitude(const pnbc_source *source, double t, double *value);
 
+/* Its amplitude, if that is a caller's table; else NULL. Copies of the source share it. */
+const pnbci_piecewise *pnbci_source_table(const pnbc_source *source);
+
 /* Whether it is a flash whose instant is t, but for rounding. */
 bool pnbci_source_flashes_at(const pnbc_source *source, double t);
 
-/* A stepper feeds the flashes of one instant through its scheme, by giving them an amplitude. */
-typedef struct {
-    double instant, amplitude;
-} pnbci_flash;
+typedef struct pnbci_amplitudes pnbci_amplitudes;
 
-/* As pnbci_source_amplitude, while those flashes are fed. */
-pnbc_status pnbci_source_amplitude_with(const pnbc_source *source, double t, pnbci_flash flash,
+/* The node of a step at which a stepper takes the sources. It is zeroed outside a run. */
+typedef struct {
+    pnbci_amplitudes *amplitudes;
+    int64_t step;
+    double from, to, t;
+    double fraction, fit; /* of the step: where it is, and where it takes a fitted line */
+    double amplitude;     /* of the flashes that are set off */
+} pnbci_step_node;
+typedef pnbci_step_node pnbci_flash;
+
+/* As pnbci_source_amplitude, at such a node or a delay before it. It is in amplitudes.c. */
+pnbc_status pnbci_source_amplitude_with(const pnbc_source *source, double t, pnbci_step_node node,
                                         double *value);
 
 #endif

@@ -3,6 +3,7 @@
 #define PNBCI_RHS_RHS_H
 
 #include "problem/checks.h"
+#include "rhs/run_ends.h"
 #include "sweep/plan.h"
 
 /* A new plan takes the old one's place, so pointers to either thread last as long as the handle. */
@@ -11,6 +12,7 @@ struct pnbc_rhs {
     pnbci_sources sources;
     pnbci_plan_options options;
     pnbci_plan plan;
+    pnbci_run_ends run_ends;
     struct {
         pnbc_filter kind;
         int order;

@@ -117,7 +117,7 @@ static pnbc_status scan_callbacks(pnbci_pulse_scan *scan, const pnbci_run *run) 
 
 /* Leaves the sources at t in the method's b, with the coefficients of the first stage. */
 static pnbc_status measure_sources(controller *self, const pnbci_run *run, double t, double *size) {
-    PNBCI_TRY(pnbci_run_fill(run, 1, t, (pnbci_flash){0}));
+    PNBCI_TRY(pnbci_run_fill(run, 1, t, run->t, 0));
     PNBCI_TRY(pnbci_implicit_add_sources(&self->solver, run->coefficients[1], 0));
     return pnbci_error_norm(run->plan, NULL, NULL, self->solver.b, size);
 }
@@ -197,7 +197,7 @@ static pnbc_status foresee_discount(controller *self, const pnbci_run *run) {
     const pnbci_density_sum *m = &run->coefficients[1]->rates.m;
     double t, width;
     pnbci_pulse_scan_peak(&self->scan, &t, &width);
-    PNBCI_TRY(pnbci_run_fill(run, 1, t, (pnbci_flash){0}));
+    PNBCI_TRY(pnbci_run_fill(run, 1, t, run->t, 0));
     pnbci_vector_scale(run->plan, m, run->u, self->solver.b);
     PNBCI_TRY(pnbci_implicit_add_sources(&self->solver, run->coefficients[1], 1 / width));
     PNBCI_TRY(step_roughly(self, run, length));
@@ -229,11 +229,12 @@ static pnbc_status start(pnbci_run *run) {
     controller *self = run->control;
     const pnbci_problem *problem = run->plan->problem;
     const double share = problem->slowing ? jump_share : rounding_share;
+    self->flashes = pnbci_run_set_off(run, 0) > 0;
+    run->stop = pnbci_amplitudes_flash_ahead(run->amplitudes, false);
     PNBCI_TRY(pnbci_run_divide(run, run->max_step, &(int64_t){0}, &self->longest));
     self->wanted = self->longest;
     self->shortest =
         fmin(self->longest, fmax(share * horizon(run, run->t), range_share * self->longest));
-    self->flashes = run->flashes;
     self->has_discount = false;
     run->scheme->restart(run);
     pnbci_pulse_scan_release(&self->scan);
@@ -241,7 +242,7 @@ static pnbc_status start(pnbci_run *run) {
     PNBCI_TRY(pnbci_agree(problem, pnbci_pulse_scan_init(&self->scan, run->t, run->stop,
                                                          fmin(4 * run->tolerance, 0.1))));
     if (run->tolerance == 1)
-        return PNBC_OK;
+        return run->steps == 0 ? pnbci_run_tabulate(run, self->longest) : PNBC_OK;
     PNBCI_TRY(
         pnbci_error_norm(run->plan, &run->coefficients[0]->rates.m, NULL, run->u, &self->size));
     self->largest = self->size;
@@ -269,10 +270,11 @@ static pnbc_status propose(controller *self, pnbci_run *run, double to, double l
                            const double **after) {
     const pnbci_scheme *scheme = run->scheme;
     const double *p = scheme->rule->p[0], weight = (p[0] + p[1] / 2 + p[2] / 3) * length;
+    if (run->varies)
+        PNBCI_TRY(pnbci_run_examine(run, to, &(bool){false}));
     for (int n = 1; n < scheme->nodes; n++) {
-        const double node = scheme->node[n];
-        const pnbci_flash flash = {run->t, self->flashes && n == 1 ? 1 / weight : 0};
-        PNBCI_TRY(pnbci_run_fill(run, n, node < 1 ? run->t + node * (to - run->t) : to, flash));
+        const double t = scheme->node[n] < 1 ? run->t + scheme->node[n] * (to - run->t) : to;
+        PNBCI_TRY(pnbci_run_fill(run, n, t, to, self->flashes && n == 1 ? 1 / weight : 0));
     }
     return scheme->propose(run, &self->solver, length, after);
 }

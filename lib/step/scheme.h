@@ -5,6 +5,7 @@
 
 #include "measure/tally.h"
 #include "operator/bounds.h"
+#include "rhs/run_ends.h"
 #include "step/implicit.h"
 #include "step/step_list.h"
 #include "sweep/sweep.h"
@@ -31,7 +32,8 @@ typedef struct {
     void *user;
     pnbci_integral *integrals; /* of the detectors */
     int detectors;
-    pnbci_work_state *work; /* may be NULL if the run only lists its steps */
+    pnbci_work_state *work; /* these two may be NULL if the run lists its steps */
+    pnbci_run_ends *ends;
 
     pnbci_plan *plan;
     const pnbci_sources *sources;
@@ -40,12 +42,22 @@ typedef struct {
 
     /* NULL, or it gets each step. `u` may then be NULL, unless the controller `needs_state`. */
     pnbci_step_list *list;
-    bool holds_step; /* after a flash; at first, whether the run that this one resumes did */
 
     int64_t steps;
-    double stop;  /* the end of the present stretch, which is `end` unless a flash cuts the run */
-    bool flashes; /* some source does, at the start of that stretch */
-    bool varies;  /* anything depends on t */
+    double longest; /* of those */
+    double stop;    /* the end of the present stretch, which is `end` unless a flash cuts the run */
+    double stable;  /* the longest stable step, if the controller knows one */
+    bool varies;    /* anything depends on t */
+    pnbci_amplitudes *amplitudes;
+
+    double energy; /* at the latest check; 0 if it has none that can be told */
+    bool pulsed;   /* since then a step has had a jump or a pulse */
+    /* What the evaluator remembers of the state at the start, if it is `known`; and what it will
+     * remember of the one at the end. `before` has the t and the energy of the start in any case.
+     */
+    pnbci_run_end before, after;
+    bool known;
+
     /* A ring of `sets`. The first are at the scheme's nodes, from the present on, and the last are
      * those of steps that the scheme has put off. */
     pnbci_coefficients *coefficients[PNBCI_MOST_SETS];
@@ -63,12 +75,10 @@ typedef struct {
     pnbc_status (*create)(pnbci_run *run);
     /* Frees what is not in the run's pool, also after a failure. May be NULL. */
     void (*release)(pnbci_run *run);
-    /* Sets out on a stretch from the run's t, where its first coefficients are filled. */
+    /* Sets out from the run's t, where its first coefficients are filled, and sets its `stop`. */
     pnbc_status (*start)(pnbci_run *run);
     /* Takes from one to `most` steps toward the run's `stop`, and ends with pnbci_run_pass. */
     pnbc_status (*advance)(pnbci_run *run, int64_t most);
-    /* Whether a part of a flash has yet to come in. May be NULL. */
-    bool (*is_within_flash)(const pnbci_run *run);
 } pnbci_controller;
 
 /* Equal steps, as long as they are stable; and steps whose estimated error meets a tolerance. */
@@ -83,7 +93,9 @@ struct pnbci_scheme {
     pnbci_adjoint_name adjoint;
     int nodes;
     double node[PNBCI_MOST_TIMES]; /* the fractions of a step at which it needs coefficients */
-    const pnbci_step_rule *rule;   /* for detectors */
+    /* Where each node takes the line of medium/amplitudes.h; NULL for at the node itself. */
+    const double *fit;
+    const pnbci_step_rule *rule; /* for detectors */
 
     /* Checks the problem, and makes its state in the run's pool. It may raise the run's `sets`.
      * Not collective; all the rest are. */
@@ -94,11 +106,16 @@ struct pnbci_scheme {
      * second also makes `u` the state at the run's t. */
     pnbc_status (*flush)(pnbci_run *run);
     pnbc_status (*settle)(pnbci_run *run);
+    /* May be NULL. Ends a run that has reached its end, and sets `changed` if it changes `u`. */
+    pnbc_status (*finish)(pnbci_run *run, bool *changed);
 
     /* For the control of stability. */
     double (*frequency)(pnbci_bounds bounds); /* one over the longest stable step */
     bool feels_damping;
-    bool feeds_flash; /* as a source, by pnbci_strang_flash; otherwise as a jump */
+    bool spreads_flashes; /* over steps, as a source; otherwise a flash is added to u at once */
+    /* May be NULL. Hears of the next step before it is taken, and whether it `opens` a stretch. If
+     * the sources `jump`, the first coefficients are filled anew after this call. */
+    pnbc_status (*prepare_step)(pnbci_run *run, double length, bool opens, bool jump);
 
     /* For the control of the error, which needs the run's `scratch`. `propose` works out a step,
      * leaves `u` as it is, and points at the new state; `step` then accepts it. `estimate` writes
@@ -123,8 +140,20 @@ pnbc_status pnbci_run_reserve_work(pnbci_run *run);
 /* The fewest equal steps, no longer than `longest`, that reach the run's `stop`. */
 pnbc_status pnbci_run_divide(const pnbci_run *run, double longest, int64_t *count, double *length);
 
-/* Fills the coefficients of one node. Collective. */
-pnbc_status pnbci_run_fill(const pnbci_run *run, int node, double t, pnbci_flash flash);
+/* Has the amplitudes that are callbacks tabulated from now on, for steps of about this length.
+ * Collective. */
+pnbc_status pnbci_run_tabulate(pnbci_run *run, double length);
+
+/* Looks at the amplitudes of the step from the run's t, and says whether it integrates any.
+ * Collective. */
+pnbc_status pnbci_run_examine(pnbci_run *run, double to, bool *integrates);
+
+/* Fills the coefficients of one node of that step, at t. `flash` is the amplitude of the flashes
+ * that are set off. Collective. */
+pnbc_status pnbci_run_fill(const pnbci_run *run, int node, double t, double to, double flash);
+
+/* Sets off the flashes up to the run's t, as pnbci_amplitudes_set_off does. */
+int pnbci_run_set_off(pnbci_run *run, double before);
 
 /* The step from the run's t whose coefficients are filled. */
 pnbci_listed_step pnbci_run_next_step(const pnbci_run *run, double to, double length);

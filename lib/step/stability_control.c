@@ -1,7 +1,7 @@
 /* Equal steps, as long as they are stable. Bounding the operator can cost a pass over the medium,
  * so a bound serves until a coefficient has drifted. */
 #include "problem/checks.h"
-#include "step/flash.h"
+#include "step/scheme.h"
 
 #include <math.h>
 
@@ -15,14 +15,15 @@ static const double most_change = 0.1;
 /* The steps are planned anew only for a step this much longer, as a length has its own set-up. */
 static const double worthwhile = 1.05;
 
-typedef struct {
-    double stable;    /* the longest step near the coefficients below; it may be infinite */
-    double *m, *rate; /* those of the coefficients that were bounded last */
-    double allowed;   /* the longest step, by the latest coefficients and the options */
+/* A run takes this many steps, or this share more than it would, rather than be cut at a flash. */
+static const double few_steps = 64, few_more = 1.1;
 
-    double start;  /* of the stretch */
-    int64_t first; /* the run's steps before it */
-    pnbci_step_limit after_flash;
+typedef struct {
+    double *m, *rate; /* those of the coefficients that were bounded last */
+    double limit;     /* on the steps of this stretch, apart from stability */
+    double allowed;   /* the longest step, by that and the latest coefficients */
+    bool opens;       /* the next step is the first of the stretch */
+    bool integrated;  /* the step before had a jump, a pulse or a flash */
 
     /* Equal steps from `origin` to the end of the stretch. */
     double origin, length;
@@ -40,13 +41,12 @@ static pnbc_status create(pnbci_run *run) {
                           pnbci_product(problem->constituents, problem->rate_count));
 }
 
-static pnbc_status bound(controller *self, const pnbci_run *run,
-                         const pnbci_coefficients *coefficients) {
+static pnbc_status bound(controller *self, pnbci_run *run, const pnbci_coefficients *coefficients) {
     const pnbci_problem *problem = run->plan->problem;
     pnbci_bounds bounds;
     PNBCI_TRY(pnbci_spectral_bounds(run->plan, coefficients, &bounds));
     const double frequency = run->scheme->frequency(bounds);
-    self->stable = frequency == 0 ? HUGE_VAL : margin / frequency;
+    run->stable = frequency == 0 ? HUGE_VAL : margin / frequency;
     for (int c = 0; c < problem->constituents; c++)
         self->m[c] = coefficients->rates.m.per_density[c];
     for (int64_t i = 0; i < problem->constituents * problem->rate_count; i++)
@@ -62,7 +62,7 @@ static bool differ(const double *then, const double *now, int64_t count) {
 }
 
 /* The longest step that is safe at all the coefficients of the next one. */
-static pnbc_status find_safe_step(controller *self, const pnbci_run *run, double *step) {
+static pnbc_status find_safe_step(controller *self, pnbci_run *run, double *step) {
     enum { DRIFTED, CHANGE, FINDINGS };
     const pnbci_problem *problem = run->plan->problem;
     *step = HUGE_VAL;
@@ -78,7 +78,7 @@ static pnbc_status find_safe_step(controller *self, const pnbci_run *run, double
         PNBCI_TRY(pnbci_reduce(problem, PNBCI_MAX, found, FINDINGS));
         if (found[DRIFTED] > 0)
             PNBCI_TRY(bound(self, run, run->coefficients[n]));
-        *step = fmin(*step, self->stable);
+        *step = fmin(*step, run->stable);
         if (found[CHANGE] > 0)
             *step = fmin(*step, most_change / found[CHANGE]);
     }
@@ -99,66 +99,100 @@ static double time_at(const controller *self, const pnbci_run *run, double fract
     return steps < (double)self->planned && direction * (run->stop - t) > 0 ? t : run->stop;
 }
 
-static bool is_within_flash(const pnbci_run *run) {
-    const controller *self = run->control;
-    return run->flashes && run->scheme->feeds_flash && run->steps - self->first < PNBCI_FLASH_STEPS;
+/* u += sources / m for the flashes that are set off. The other sources are taken out again, which
+ * at the amplitude of one over a step costs no more rounding than a step does. */
+static pnbc_status add_flashes(const pnbci_run *run, double length) {
+    const pnbci_coefficients *with = run->coefficients[1], *without = run->coefficients[2];
+    PNBCI_TRY(pnbci_run_fill(run, 1, run->t, run->t, 1 / length));
+    PNBCI_TRY(pnbci_run_fill(run, 2, run->t, run->t, 0));
+    PNBCI_TRY(pnbci_tally_weigh_instant(run->tally, run->t, length));
+    pnbci_tally_add_sources(run->tally, 0, 1, with);
+    pnbci_tally_add_sources(run->tally, 0, -1, without);
+    PNBCI_TRY(
+        pnbci_sweep_accumulate(run->plan, with, PNBC_TERMS_SOURCES, run->u, 1, length, run->u));
+    return pnbci_sweep_accumulate(run->plan, without, PNBC_TERMS_SOURCES, run->u, 1, -length,
+                                  run->u);
 }
 
-static double longest_now(const controller *self, const pnbci_run *run) {
-    const pnbci_step_limit *limit = &self->after_flash;
-    const double beyond = fmax(0, fabs(run->t - self->start) - limit->hold);
-    return fmin(run->max_step, limit->step + limit->growth * beyond);
-}
-
+/* A scheme that spreads flashes keeps equal steps across them, and needs only room for the last one
+ * before the end. If that would take too many steps, the run is cut at that one. */
 static pnbc_status start(pnbci_run *run) {
     controller *self = run->control;
-    self->start = run->t;
-    self->first = run->steps;
-    self->after_flash = (pnbci_step_limit){.step = HUGE_VAL};
+    const bool spreads = run->scheme->spreads_flashes;
     PNBCI_TRY(bound(self, run, run->coefficients[0]));
-    if (run->scheme->feeds_flash)
-        PNBCI_TRY(pnbci_limit_after_flash(run, self->stable, &self->after_flash));
-    self->allowed = fmin(self->stable, longest_now(self, run));
-    PNBCI_TRY(plan_steps(self, run));
-    return run->flashes && !run->scheme->feeds_flash ? pnbci_flash_jump(run, self->length)
-                                                     : PNBC_OK;
-}
-
-/* Fills the coefficients of the next step, and shortens it until it is safe at all of them. */
-static pnbc_status look_ahead(controller *self, const pnbci_run *run) {
-    if (self->allowed > worthwhile * self->length &&
-        (double)(self->planned - self->done - 1) * self->allowed >= fabs(run->stop - run->t))
-        PNBCI_TRY(plan_steps(self, run));
-    for (;;) {
-        for (int n = 1; n < run->scheme->nodes; n++) {
-            const double node = run->scheme->node[n], since = (double)(run->steps - self->first);
-            const double fed = is_within_flash(run) ? pnbci_strang_flash(since + node) : 0;
-            PNBCI_TRY(pnbci_run_fill(run, n, time_at(self, run, node),
-                                     (pnbci_flash){self->start, fed / self->length}));
-        }
-        PNBCI_TRY(find_safe_step(self, run, &self->allowed));
-        self->allowed = fmin(self->allowed, longest_now(self, run));
-        /* The length is a rounded quotient, which may pass the limit that it was planned for. */
-        if (self->length <= self->allowed * (1 + 1e-12))
-            return PNBC_OK;
-        PNBCI_TRY(plan_steps(self, run));
+    const double usual = fmin(run->stable, run->max_step), distance = fabs(run->end - run->t);
+    if (run->steps == 0)
+        PNBCI_TRY(pnbci_run_tabulate(run, usual));
+    if (run->steps == 0 && *pnbci_amplitudes_delay(run->amplitudes) > 0)
+        PNBCI_TRY(pnbci_run_fill(run, 0, run->t, run->t, 0));
+    const bool flashes = pnbci_run_set_off(run, self->length) > 0;
+    run->stop = pnbci_amplitudes_flash_ahead(run->amplitudes, spreads);
+    self->limit = run->max_step;
+    const double room = fabs(run->end - run->stop) / (PNBCI_FLASH_STEPS + 1);
+    if (spreads && room > 0 && (room * few_more >= usual || room * few_steps >= distance)) {
+        self->limit = fmin(self->limit, room);
+        run->stop = run->end;
     }
+    self->allowed = fmin(run->stable, self->limit);
+    self->opens = true;
+    PNBCI_TRY(plan_steps(self, run));
+    return flashes && !spreads ? add_flashes(run, self->length) : PNBC_OK;
 }
 
-/* Where nothing varies or is summed, the scheme gets many steps at once. */
+/* Fills the coefficients of the next step but the first, and shortens it until it is safe at all of
+ * them. `flash` gets the amplitude of the flashes in it. */
+static pnbc_status look_ahead(controller *self, pnbci_run *run, bool *integrates, double *flash) {
+    const double left = fabs(run->stop - run->t);
+    const int needed = run->scheme->spreads_flashes ? pnbci_run_set_off(run, self->length) : 0;
+    const double limit = needed > 0 && run->stop == run->end
+                             ? fmin(self->limit, left / needed * (1 + 1e-6))
+                             : self->limit;
+    self->allowed = fmin(self->allowed, limit);
+    bool fits = self->length <= self->allowed * (1 + 1e-12) &&
+                (self->allowed <= worthwhile * self->length ||
+                 (double)(self->planned - self->done - 1) * self->allowed < left);
+    do {
+        if (!fits)
+            PNBCI_TRY(plan_steps(self, run));
+        const double to = time_at(self, run, 1);
+        *flash = needed > 0 ? 1 / self->length : 0;
+        PNBCI_TRY(pnbci_run_examine(run, to, integrates));
+        for (int n = 1; n < run->scheme->nodes; n++)
+            PNBCI_TRY(pnbci_run_fill(run, n, time_at(self, run, run->scheme->node[n]), to, *flash));
+        PNBCI_TRY(find_safe_step(self, run, &self->allowed));
+        self->allowed = fmin(self->allowed, limit);
+        /* The length is a rounded quotient, which may pass the limit that it was planned for. */
+        fits = self->length <= self->allowed * (1 + 1e-12);
+    } while (!fits);
+    *integrates = *integrates || needed > 0;
+    return PNBC_OK;
+}
+
+/* Where nothing varies or is summed, the scheme gets many steps at once. A step that integrates its
+ * amplitudes has first coefficients of its own, and so has the step after it. */
 static pnbc_status advance(pnbci_run *run, int64_t most) {
     controller *self = run->control;
+    bool integrates = false;
+    double flash = 0;
     if (run->varies)
-        PNBCI_TRY(look_ahead(self, run));
+        PNBCI_TRY(look_ahead(self, run, &integrates, &flash));
     const int64_t left = self->planned - self->done;
     const int64_t count = run->varies || run->tally || run->list ? 1 : left < most ? left : most;
-    const pnbci_listed_step step = pnbci_run_next_step(run, time_at(self, run, 1), self->length);
-    PNBCI_TRY(pnbci_tally_weigh(run->tally, run->scheme->rule, step.from, step.to));
+    const double to = time_at(self, run, 1);
+    const bool jump = integrates || self->integrated;
+    PNBCI_TRY(pnbci_tally_weigh(run->tally, run->scheme->rule, run->t, to));
+    if (run->scheme->prepare_step)
+        PNBCI_TRY(run->scheme->prepare_step(run, self->length, self->opens, jump));
+    if (jump)
+        PNBCI_TRY(pnbci_run_fill(run, 0, run->t, to, flash));
+    const pnbci_listed_step step = pnbci_run_next_step(run, to, self->length);
     PNBCI_TRY(run->scheme->step(run, &step, count));
     self->done += count;
+    self->opens = false;
+    self->integrated = integrates;
     pnbci_run_pass(run, count, time_at(self, run, 0));
     return PNBC_OK;
 }
 
 const pnbci_controller pnbci_stability_control = {
-    .create = create, .start = start, .advance = advance, .is_within_flash = is_within_flash};
+    .create = create, .start = start, .advance = advance};

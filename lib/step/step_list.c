@@ -8,5 +8,6 @@ pnbc_status pnbci_step_list_add(pnbci_step_list *list, const pnbci_listed_step *
 
 void pnbci_step_list_release(pnbci_step_list *list) {
     pnbci_free(list->step);
+    pnbci_amplitudes_destroy(list->amplitudes);
     *list = (pnbci_step_list){0};
 }

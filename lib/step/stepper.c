@@ -98,13 +98,14 @@ pnbc_status pnbc_stepper_advance(pnbc_stepper *stepper, pnbc_rhs *rhs, double en
     run.integrals = stepper->integrals;
     run.detectors = stepper->detectors;
     run.work = &stepper->work;
-    run.holds_step = stepper->held_step && *t == stepper->reached;
+    run.ends = &rhs->run_ends;
     stepper->running = true;
     const pnbc_status status = pnbci_run_advance(&run);
     stepper->running = false;
-    if (run.sets > 0) /* else the arguments were refused */
+    if (run.sets > 0) { /* else the arguments were refused */
         stepper->steps = run.steps;
-    stepper->reached = *t = run.t;
-    stepper->held_step = run.holds_step && run.t != run.end;
+        stepper->longest = run.longest;
+    }
+    *t = run.t;
     return status;
 }

@@ -13,11 +13,10 @@ struct pnbc_stepper {
     pnbci_integral *integrals;
     int detectors;
 
-    int64_t steps;
+    int64_t steps; /* these two are of the latest call */
+    double longest;
     pnbci_work_state work;
-    double reached; /* by the latest call */
-    bool held_step; /* that call ended early, and had held its step after a flash */
-    bool running;   /* a run refers to the integrals */
+    bool running; /* a run refers to the integrals */
 };
 
 /* A run that takes the stepper's steps, without its detectors and its callback. */

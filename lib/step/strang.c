@@ -1,17 +1,26 @@
-/* Half a step of the odd degrees with C explicit, a whole trapezoidal step of the even ones, and
- * half a step of the odd ones with C implicit. */
+/* Half a step of the odd degrees, a whole trapezoidal step of the even ones, and half a step of the
+ * odd ones.
+ *
+ * The two halves take C at the middle of the step: the first is implicit and the second explicit.
+ * Then every term of the equations has the same quadrature, so the time integral of the state is
+ * exact, whatever the start, the jumps of the sources and the lengths of the steps. But the
+ * explicit half leaves an error of first order on the faces. So where the run is smooth, a state
+ * that the caller sees gets an implicit last half instead, which an explicit first half takes back.
+ */
 #include "step/strang.h"
 
 #include "problem/checks.h"
 #include "step/scheme.h"
+#include "step/step_change.h"
 
-/* The implicit half that ends one step and the explicit half that starts the next both take C at
- * the time between them. So they are one move, which is trapezoidal if the steps are equal. */
+#include <math.h>
+
+/* The half that ends one step and the half that starts the next are one move. */
 void pnbci_strang_moves(pnbci_coefficients *const coefficients[2], const pnbci_listed_step *step,
                         pnbci_move moves[2]) {
-    const double length = step->length, both = step->unsettled + length;
-    moves[0] = (pnbci_move){coefficients[0], both / 2, step->unsettled / both,
-                            .step = length > 0 ? length : step->unsettled};
+    const double length = step->length;
+    moves[0] = (pnbci_move){coefficients[0], (step->unsettled + length) / 2, step->theta,
+                            .step = step->fit};
     moves[1] = (pnbci_move){coefficients[1], length, 0.5, .step = length};
 }
 
@@ -49,9 +58,20 @@ pnbc_status pnbci_strang_take(pnbci_strang_queue *queue, pnbci_coefficients *con
 
 /* ---- The scheme ---- */
 
+/* After a jump, the run counts as smooth at the faces from this many steps on. */
+static const double steps_at_face = 7.5;
+
+/* Steps that differ by no more than this share are equal. */
+static const double rounding = 1e-8;
+
+/* The run's `after` has the latest step, the time since the latest jump, and whether the state is
+ * settled by an implicit half. */
 typedef struct {
     pnbci_strang_queue queue;
-    double unsettled; /* the step whose last half is still to do, or 0 */
+    bool unsettled; /* the last half of the latest step is still to do */
+    bool changes;   /* the next step needs pnbci_change_step */
+    bool jump;      /* the sources jump before the next step, or in it */
+    bool foreign;   /* no Strang step has made the state */
 } splitting;
 
 static pnbc_status create(pnbci_run *run) {
@@ -66,14 +86,84 @@ static pnbc_status create(pnbci_run *run) {
     return PNBC_OK;
 }
 
+static pnbc_status take(pnbci_run *run, const pnbci_listed_step *step) {
+    splitting *self = run->method;
+    PNBCI_TRY(pnbci_run_list(run, step));
+    self->unsettled = step->length > 0;
+    run->after.implicit_end = step->length == 0 && step->theta == 1;
+    return run->u ? pnbci_strang_take(&self->queue, run->coefficients, step) : PNBC_OK;
+}
+
+static pnbc_status end_step(pnbci_run *run, double theta) {
+    pnbci_listed_step half = pnbci_run_next_step(run, run->t, 0);
+    half.unsettled = half.fit = run->after.step;
+    half.theta = theta;
+    return ((const splitting *)run->method)->unsettled ? take(run, &half) : PNBC_OK;
+}
+
+static pnbc_status settle(pnbci_run *run) {
+    return end_step(run, run->after.since_jump > steps_at_face * run->after.step);
+}
+
+/* Takes an implicit last half back. */
+static pnbc_status unsettle(pnbci_run *run) {
+    const pnbci_move back = {run->coefficients[0], -run->after.step / 2, .step = run->after.step};
+    if (!run->after.implicit_end)
+        return PNBC_OK;
+    run->after.implicit_end = false;
+    ((splitting *)run->method)->unsettled = true;
+    return pnbci_sweep_move(run->plan, &back, run->u);
+}
+
+/* Any change of the problem or the state since the run before is a jump. In a new medium, the step
+ * that stands for the last one is the same share of the stable step. */
+static void resume(pnbci_run *run) {
+    const pnbci_problem *problem = run->plan->problem;
+    const pnbci_run_end *before = &run->before;
+    run->after.step = before->step;
+    run->after.mixed = before->mixed;
+    ((splitting *)run->method)->foreign = before->step == 0 || before->version < 0;
+    if (before->version == problem->version) {
+        run->after.implicit_end = before->implicit_end;
+        run->after.since_jump = before->since_jump;
+    } else if (before->medium != problem->medium && before->step > 0 &&
+               isfinite(before->stable + run->stable)) {
+        run->after.step *= run->stable / before->stable;
+    }
+}
+
+/* Within a stretch the step only follows the stopping power. Listed steps are one run from a given
+ * state, whose length changes at most once otherwise. Neither can pump the energy. */
+static pnbc_status prepare_step(pnbci_run *run, double length, bool opens, bool jump) {
+    splitting *self = run->method;
+    if (run->steps == 0)
+        resume(run);
+    const bool differs = fabs(length - run->after.step) > rounding * length;
+    self->changes = differs && opens && !run->list && (run->known || run->steps > 0);
+    self->jump = jump;
+    if (self->changes)
+        PNBCI_TRY(pnbci_agree(run->plan->problem, pnbci_run_reserve_work(run)));
+    if (differs || jump)
+        PNBCI_TRY(unsettle(run));
+    return jump || self->changes ? end_step(run, 0) : PNBC_OK;
+}
+
+/* A move raises the inertia of stiff moments, which would let those of a state from elsewhere carry
+ * particles half a step far. The implicit first half needs no such help. */
 static pnbc_status step(pnbci_run *run, const pnbci_listed_step *next, int64_t count) {
     splitting *self = run->method;
+    pnbci_run_end *now = &run->after;
+    if (self->changes)
+        PNBCI_TRY(pnbci_change_step(run, now->step, next->length));
     for (pnbci_listed_step one = *next; count > 0; count--) {
-        one.unsettled = self->unsettled;
-        self->unsettled = one.length;
-        PNBCI_TRY(pnbci_run_list(run, &one));
-        if (run->u)
-            PNBCI_TRY(pnbci_strang_take(&self->queue, run->coefficients, &one));
+        one.unsettled = self->unsettled ? now->step : 0;
+        one.theta = now->implicit_end ? 0 : one.length / (one.unsettled + one.length);
+        one.fit = self->foreign && !self->jump ? 0 : one.length;
+        self->foreign = false;
+        PNBCI_TRY(take(run, &one));
+        now->step = one.length;
+        now->stable = run->stable;
+        now->since_jump = self->jump ? 0 : now->since_jump + one.length;
     }
     return PNBC_OK;
 }
@@ -82,9 +172,22 @@ static pnbc_status flush(pnbci_run *run) {
     return pnbci_strang_flush(&((splitting *)run->method)->queue);
 }
 
-static pnbc_status settle(pnbci_run *run) {
-    const pnbci_listed_step half = pnbci_run_next_step(run, run->t, 0);
-    return step(run, &half, ((const splitting *)run->method)->unsettled > 0);
+/* A state that the evaluator does not know may come from steps that it has not seen, and may go on
+ * to others. So it is changed to a step of 0, and the call as a whole gains no energy. A run from
+ * t = 0 is taken to be a new one, and is left alone unless it has gained some. */
+static pnbc_status finish(pnbci_run *run, bool *changed) {
+    const pnbci_run_end *before = &run->before;
+    *changed = !run->list && before->energy > 0 &&
+               (run->known ? before->mixed
+                           : before->t != 0 || run->energy > (1 + rounding) * before->energy);
+    if (!*changed)
+        return PNBC_OK;
+    PNBCI_TRY(pnbci_agree(run->plan->problem, pnbci_run_reserve_work(run)));
+    PNBCI_TRY(unsettle(run));
+    PNBCI_TRY(end_step(run, 0));
+    PNBCI_TRY(pnbci_change_step(run, run->after.step, 0));
+    run->after.step = 0;
+    return PNBC_OK;
 }
 
 static double frequency(pnbci_bounds bounds) {
@@ -97,11 +200,15 @@ const pnbci_scheme pnbci_strang = {
     .adjoint = PNBCI_STRANG_ADJOINT,
     .nodes = 3,
     .node = {0, 0.5, 1},
+    /* The means with a falling, an even and a rising weight. */
+    .fit = (const double[]){1.0 / 3, 0.5, 2.0 / 3},
     .rule = &pnbci_strang_rule,
     .create = create,
     .step = step,
     .flush = flush,
     .settle = settle,
+    .finish = finish,
     .frequency = frequency,
-    .feeds_flash = true,
+    .spreads_flashes = true,
+    .prepare_step = prepare_step,
 };

@@ -2,8 +2,7 @@
 #include "step/scheme.h"
 
 #include "core/rounding.h"
-#include "operator/vector.h"
-#include "step/flash.h"
+#include "step/energy_guard.h"
 
 #include <math.h>
 
@@ -35,9 +34,44 @@ pnbc_status pnbci_run_divide(const pnbci_run *run, double longest, int64_t *coun
     return PNBC_OK;
 }
 
-pnbc_status pnbci_run_fill(const pnbci_run *run, int node, double t, pnbci_flash flash) {
-    run->coefficients[node]->flash = flash;
-    return pnbci_coefficients_fill(run->plan->problem, run->coefficients[node], t, PNBC_OK);
+pnbc_status pnbci_run_tabulate(pnbci_run *run, double length) {
+    const pnbci_problem *problem = run->plan->problem;
+    return run->varies ? pnbci_agree(problem, pnbci_amplitudes_tabulate(run->amplitudes, length))
+                       : PNBC_OK;
+}
+
+pnbc_status pnbci_run_examine(pnbci_run *run, double to, bool *integrates) {
+    const pnbci_problem *problem = run->plan->problem;
+    PNBCI_TRY(pnbci_agree(
+        problem, pnbci_amplitudes_examine(run->amplitudes, run->steps, run->t, to, integrates)));
+    double any = *integrates;
+    PNBCI_TRY(pnbci_reduce(problem, PNBCI_MAX, &any, 1));
+    *integrates = any > 0;
+    run->pulsed = run->pulsed || *integrates;
+    return PNBC_OK;
+}
+
+pnbc_status pnbci_run_fill(const pnbci_run *run, int node, double t, double to, double flash) {
+    pnbci_coefficients *coefficients = run->coefficients[node];
+    if (run->varies)
+        coefficients->flash = (pnbci_step_node){
+            .amplitudes = run->amplitudes,
+            .step = run->steps,
+            .from = run->t,
+            .to = to,
+            .t = t,
+            .fraction = run->scheme->node[node],
+            .fit = (run->scheme->fit ? run->scheme->fit : run->scheme->node)[node],
+            .amplitude = flash};
+    return pnbci_coefficients_fill(run->plan->problem, coefficients, t, PNBC_OK);
+}
+
+/* The guard does not count what a flash brings. */
+int pnbci_run_set_off(pnbci_run *run, double before) {
+    const int steps = pnbci_amplitudes_set_off(run->amplitudes, run->steps, run->t, before);
+    if (steps > 0)
+        run->after.bound.norm = 0;
+    return steps;
 }
 
 pnbci_listed_step pnbci_run_next_step(const pnbci_run *run, double to, double length) {
@@ -59,6 +93,7 @@ void pnbci_run_pass(pnbci_run *run, int64_t steps, double t) {
     memcpy((void *)before, (const void *)run->coefficients, sizeof before);
     for (int n = 0; n < run->sets; n++)
         run->coefficients[n] = before[(n + run->scheme->nodes - 1) % run->sets];
+    run->longest = fmax(run->longest, fabs(t - run->t) / (double)steps);
     run->steps += steps;
     run->t = t;
 }
@@ -70,25 +105,14 @@ static pnbc_status settle(pnbci_run *run) {
 }
 
 static pnbc_status check_state(pnbci_run *run) {
-    pnbc_status status = PNBC_OK;
     if (run->scheme->flush)
         PNBCI_TRY(run->scheme->flush(run));
-    if (run->u && !pnbci_vector_is_finite(run->plan, run->u))
-        status = PNBCI_FAIL(PNBC_ERROR_NUMERICAL, "the state is not finite at t = %g; u %s", run->t,
-                            run->steps == 0 ? "was passed so, and is unchanged"
-                                            : "holds that state, and the earlier one is lost");
-    return pnbci_agree(run->plan->problem, status);
+    return run->u ? pnbci_guard_check(run) : PNBC_OK;
 }
 
-/* A caller who stopped within a flash and went on would get only a part of it, or get it twice. */
 static pnbc_status report(pnbci_run *run) {
-    const pnbci_controller *controller = run->scheme->controller;
     const pnbci_problem *problem = run->plan->problem;
     const int64_t version = problem->version;
-    if ((controller->is_within_flash && controller->is_within_flash(run)) ||
-        (run->flashes && run->t != run->stop && pnbci_flashes_at(run->sources, run->t)))
-        return PNBC_OK;
-    PNBCI_TRY(settle(run));
     pnbc_status status = PNBC_OK;
     if (run->progress && run->progress(run->t, run->u, run->user) != 0)
         status =
@@ -101,37 +125,90 @@ static pnbc_status report(pnbci_run *run) {
     return pnbci_agree(problem, status);
 }
 
-static pnbc_status take_stretch(pnbci_run *run) {
-    const int64_t interval = run->interval ? run->interval : INT64_MAX, first = run->steps;
-    run->stop = pnbci_next_flash(run, run->t, &run->flashes);
-    PNBCI_TRY(run->scheme->controller->start(run));
-    while (run->t != run->stop) {
-        const int64_t to_check = STEPS_PER_CHECK - (run->steps - first) % STEPS_PER_CHECK;
-        const int64_t to_report = interval - (run->steps - first) % interval;
+/* The latest run that ended with this very state is the one that is continued. Failing that, it is
+ * one that ended at this t, with a state that the caller has changed since. */
+static void recall(pnbci_run *run) {
+    const pnbci_run_end *found = NULL;
+    for (int age = PNBCI_RUN_ENDS; run->ends && run->energy > 0 && age > 0; age--) {
+        const pnbci_run_end *end =
+            &run->ends->end[(run->ends->next + PNBCI_RUN_ENDS - age) % PNBCI_RUN_ENDS];
+        const bool same = end->energy == run->energy;
+        if (same ||
+            (end->energy > 0 && end->t == run->t && !(found && found->energy == run->energy)))
+            found = end;
+    }
+    run->known = found;
+    if (found)
+        run->before = *found;
+    if (found && found->energy == run->energy)
+        run->after.bound = found->bound;
+    else
+        run->before.version = -1;
+    run->before.t = run->t;
+    run->before.energy = run->energy;
+    run->after.mixed = run->before.mixed || run->before.step > 0;
+}
+
+static void remember(pnbci_run *run) {
+    if (!run->ends || run->energy == 0)
+        return;
+    run->after.t = run->t;
+    run->after.energy = run->energy;
+    run->after.version = run->plan->problem->version;
+    run->after.medium = run->plan->problem->medium;
+    run->ends->end[run->ends->next] = run->after;
+    run->ends->next = (run->ends->next + 1) % PNBCI_RUN_ENDS;
+}
+
+/* No report falls within a flash: a caller who stopped there would lose a part of it. */
+static pnbc_status take_steps(pnbci_run *run) {
+    const int64_t interval = run->interval ? run->interval : INT64_MAX;
+    for (run->stop = run->t; run->t != run->end;) {
+        if (run->t == run->stop)
+            PNBCI_TRY(run->scheme->controller->start(run));
+        const int64_t steps = run->steps, to_report = interval - steps % interval;
+        const int64_t to_check = STEPS_PER_CHECK - steps % STEPS_PER_CHECK;
+        const double from = run->t;
         PNBCI_TRY(
             run->scheme->controller->advance(run, to_check < to_report ? to_check : to_report));
-        if ((run->steps - first) % STEPS_PER_CHECK == 0 && run->t != run->stop)
+        PNBCI_TRY(pnbci_guard_follow(run, run->steps - steps, fabs(run->t - from)));
+        if (run->t == run->end)
+            break;
+        if (run->steps % STEPS_PER_CHECK == 0)
             PNBCI_TRY(check_state(run));
-        if (run->interval && ((run->steps - first) % interval == 0 || run->t == run->stop))
+        if (run->steps % interval == 0 &&
+            !pnbci_amplitudes_within_flash(run->amplitudes, run->steps, run->t)) {
+            PNBCI_TRY(settle(run));
             PNBCI_TRY(report(run));
+        }
     }
     return PNBC_OK;
 }
 
-/* However the steps end, the caller gets a whole step, or is told that it is not finite. */
-static pnbc_status take_steps(pnbci_run *run) {
+/* However the steps end, the caller gets a whole step, or is told what is wrong with it. */
+static pnbc_status advance(pnbci_run *run) {
+    const pnbci_problem *problem = run->plan->problem;
+    pnbci_coefficients *first = run->coefficients[0];
     pnbci_tally_start(run->tally);
-    PNBCI_TRY(pnbci_run_fill(run, 0, run->t, (pnbci_flash){0}));
+    if (run->varies) /* this only finds the delays of beams */
+        first->flash = (pnbci_step_node){run->amplitudes, -1, .t = run->t};
+    PNBCI_TRY(pnbci_coefficients_fill(problem, first, run->t, PNBC_OK));
+    if (run->varies)
+        PNBCI_TRY(pnbci_reduce(problem, PNBCI_MAX, pnbci_amplitudes_delay(run->amplitudes), 1));
     PNBCI_TRY(check_state(run));
-    pnbc_status status = PNBC_OK;
-    while (status == PNBC_OK && run->t != run->end) {
-        status = take_stretch(run);
-        if (status == PNBC_ERROR_MPI || run->steps == 0)
-            break;
-        PNBCI_TRY(settle(run));
+    recall(run);
+    const pnbc_status status = take_steps(run);
+    if (status == PNBC_ERROR_MPI || run->steps == 0)
+        return status;
+    PNBCI_TRY(settle(run));
+    PNBCI_TRY(check_state(run));
+    bool changed = false;
+    if (status == PNBC_OK && run->scheme->finish)
+        PNBCI_TRY(run->scheme->finish(run, &changed));
+    if (changed)
         PNBCI_TRY(check_state(run));
-    }
-    return status;
+    remember(run);
+    return status == PNBC_OK && run->interval ? report(run) : status;
 }
 
 /* Parts must take the same steps. One may set a limit or a callback for all. */
@@ -164,6 +241,29 @@ static pnbc_status check_end(pnbci_run *run) {
     return PNBC_OK;
 }
 
+/* A flash goes off in a run that starts at its instant, and not in one that ends there. It waits
+ * for a gate that misses it by a rounding. */
+static pnbc_status gather_amplitudes(pnbci_run *run) {
+    PNBCI_TRY(pnbci_amplitudes_create(run->t, run->end, run->scheme->spreads_flashes, run->list,
+                                      &run->amplitudes));
+    if (run->list)
+        run->list->amplitudes = run->amplitudes;
+    for (const pnbci_sampled_source *added = run->sources->added; added; added = added->next) {
+        const pnbc_source *source = added->source;
+        double when = pnbci_source_flashes_at(source, run->t) ? run->t : source->instant;
+        for (int n = 0; source->flashes && n < 2 * run->detectors; n++) {
+            const double edge = run->integrals[n / 2].detector->gate[n % 2];
+            if (pnbci_source_flashes_at(source, edge))
+                when = run->plan->problem->slowing ? fmin(when, edge) : fmax(when, edge);
+        }
+        PNBCI_TRY(
+            pnbci_amplitudes_add(run->amplitudes, source, added->ops->uncollided,
+                                 pnbci_source_flashes_at(source, run->end) ? run->end : when));
+    }
+    pnbci_amplitudes_sort(run->amplitudes);
+    return PNBC_OK;
+}
+
 /* Where nothing varies, one set of coefficients serves for every node. */
 static pnbc_status set_up(pnbci_run *run, pnbci_coefficients *owned[]) {
     pnbci_plan *plan = run->plan;
@@ -175,6 +275,7 @@ static pnbc_status set_up(pnbci_run *run, pnbci_coefficients *owned[]) {
         PNBCI_TRY(pnbci_plan_reserve(plan, owned[0]));
     }
     run->coefficients[0] = owned[0] ? owned[0] : plan->coefficients;
+    PNBCI_TRY(gather_amplitudes(run));
     PNBCI_TRY(pnbci_tally_create(plan, run->integrals, run->detectors, &run->tally));
     PNBCI_TRY(run->scheme->controller->create(run));
     PNBCI_TRY(run->scheme->create(run));
@@ -192,9 +293,11 @@ pnbc_status pnbci_run_advance(pnbci_run *run) {
     PNBCI_TRY(agree_on_options(run));
     pnbc_status status = pnbci_agree(run->plan->problem, set_up(run, owned));
     if (status == PNBC_OK)
-        status = take_steps(run);
+        status = advance(run);
     if (run->scheme->controller->release)
         run->scheme->controller->release(run);
+    if (!run->list)
+        pnbci_amplitudes_destroy(run->amplitudes);
     pnbci_tally_destroy(run->tally);
     for (int n = 0; n < PNBCI_MOST_SETS; n++)
         pnbci_coefficients_destroy(owned[n]);

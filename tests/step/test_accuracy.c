@@ -78,7 +78,9 @@ static void splitting_is_second_order_up_to_the_face(void **state) {
 enum { THICK_CELLS = 50 };
 static const double thickness = 1e4;
 
-/* phi = 1 + cos(pi z) between mirrors, and the same in every other moment, far from equilibrium. */
+/* phi = 1 + cos(pi z) between mirrors, and the same shape in every other moment, far from
+ * equilibrium. The current carries particles a mean free path far, which the diffusion limit leaves
+ * out, so it is a hundredth of the rest. */
 static double *new_thick_state(const model *m) {
     double *u = new_doubles(m->size), z[THICK_CELLS], values[THICK_CELLS];
     for (int64_t l = 0; l <= m->problem.degree; l++) {
@@ -86,7 +88,7 @@ static double *new_thick_state(const model *m) {
         assert_ok(pnbc_rhs_shape(m->rhs, l * l + l, counts));
         assert_ok(pnbc_rhs_nodes(m->rhs, l * l + l, PNBC_AXIS_Z, z, THICK_CELLS));
         for (int i = 0; i < counts[2]; i++)
-            values[i] = (1 + cos(PNBCI_PI * z[i])) / sqrt(4 * PNBCI_PI);
+            values[i] = (l == 1 ? 0.01 : 1) * (1 + cos(PNBCI_PI * z[i])) / sqrt(4 * PNBCI_PI);
         assert_ok(pnbc_rhs_set_moment(m->rhs, l * l + l, values, counts[2], u));
     }
     return u;

@@ -4,24 +4,47 @@
 #include "support/random_problem.h"
 #include "support/states.h"
 
-static const double TIME = 0.8, TOLERANCE = 2e-13;
+static const double TOLERANCE = 2e-13;
 
 static bool is_odd(const model *m, int64_t i) {
     return moment_degree(m->unknowns.at[i].moment) % 2;
 }
 
+/* The state before the ninth step, by which the start has left the faces. */
+typedef struct {
+    int64_t size, steps;
+    double t, *before;
+} ninth_step;
+
+static int keep_states(double t, const double *u, void *user) {
+    ninth_step *kept = user;
+    if (++kept->steps == 8) {
+        kept->t = t;
+        kept->before = new_copy(u, kept->size);
+    }
+    return kept->steps == 9;
+}
+
 /* The odd degrees take an explicit and an implicit half step, and the even ones a trapezoidal step
  * between them. The step resolves every rate. */
-static void check_step(const model *m, const double *u) {
-    const double length = 0.2 * fmin(0.1, safe_step(m->rhs, TIME));
-    const double step = (TIME + problem_direction(&m->problem) * length) - TIME; /* as t rounds */
-    double *after = new_copy(u, m->size), *middle = new_doubles(m->size);
-    assert_int_equal(advance_state(PNBC_METHOD_STRANG, m->rhs, TIME, TIME + step, 0, after), 1);
-    double *first = new_terms(m->rhs, PNBC_TERMS_ALL, TIME, u);
+static void check_step(const model *m, const double *start) {
+    const double length = exp2(floor(log2(0.2 * fmin(0.1, safe_step(m->rhs, 0.75)))));
+    const double step = problem_direction(&m->problem) * length;
+    double *after = new_copy(start, m->size), *middle = new_doubles(m->size), reached = 0.75;
+    ninth_step kept = {.size = m->size};
+    pnbc_stepper *stepper = NULL;
+    assert_ok(pnbc_stepper_create(PNBC_METHOD_STRANG, &stepper));
+    assert_ok(pnbc_stepper_set_max_step(stepper, length));
+    assert_ok(pnbc_stepper_set_progress(stepper, 1, keep_states, &kept));
+    assert_int_equal(pnbc_stepper_advance(stepper, m->rhs, reached + 16 * step, &reached, after),
+                     PNBC_STOPPED);
+    pnbc_stepper_destroy(stepper);
+    assert_true(reached == kept.t + step);
+    double *u = kept.before, *first = new_terms(m->rhs, PNBC_TERMS_ALL, kept.t, u);
     for (int64_t i = 0; i < m->size; i++)
         middle[i] = is_odd(m, i) ? u[i] + step / 2 * first[i] : (u[i] + after[i]) / 2;
-    double *second = new_terms(m->rhs, PNBC_TERMS_ALL, TIME + step / 2, middle);
-    double *third = new_terms(m->rhs, PNBC_TERMS_ALL, TIME + step, after);
+    double *second = new_terms(m->rhs, PNBC_TERMS_ALL, kept.t + step / 2, middle);
+    double *third = new_terms(m->rhs, PNBC_TERMS_ALL, kept.t + step, after);
     for (int64_t i = 0; i < m->size; i++) {
         const double expected =
             is_odd(m, i) ? middle[i] + step / 2 * third[i] : u[i] + step * second[i];
@@ -30,7 +53,7 @@ static void check_step(const model *m, const double *u) {
         problem_print(&m->problem);
         fail_msg("moment %d is %.17g, not %.17g", m->unknowns.at[i].moment, after[i], expected);
     }
-    double *const arrays[] = {after, middle, first, second, third};
+    double *const arrays[] = {u, after, middle, first, second, third};
     for (int k = 0; k < COUNT(arrays); k++)
         free(arrays[k]);
 }

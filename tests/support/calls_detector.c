@@ -24,6 +24,9 @@ void call_detector(const driver *d, world *w) {
                                        counted(1)));
     call_readers(d, w);
     CALL(pnbc_stepper_add_detector(HAVE(stepper), HAVE(detector)));
+    static const double times[] = {0.51, 0.52, 0.52}, values[] = {0, 3, 1};
+    CALL(pnbc_source_set_amplitude_table(HAVE(source), REALS(times), REALS(values), counted(3)));
+    CALL(pnbc_rhs_add_inflow(HAVE(rhs), FACE, HAVE(source)));
     CALL(pnbc_source_set_flash(HAVE(source), real(0.6)));
     CALL(pnbc_rhs_add_inflow(HAVE(rhs), FACE, HAVE(source)));
     CALL(pnbc_stepper_advance(HAVE(stepper), HAVE(rhs), share(0.7), given(&w->out.t), STATE_OUT));

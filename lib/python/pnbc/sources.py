@@ -120,7 +120,8 @@ class Source(Handle):
     Wherever a source is asked for, a distribution or an isotropic intensity will do.
 
     Args:
-        amplitude: A function of the time or the energy.
+        amplitude: A function of the time or the energy, or a table as the pair (times, values).
+            A table is linear between its points and 0 beyond them, and is integrated exactly.
         flash: In place of that, a delta function at this instant or energy.
     """
 
@@ -129,7 +130,7 @@ class Source(Handle):
         distribution: Union[Distribution, float] = 1.0,
         *,
         profile: Optional[FieldLike] = None,
-        amplitude: Optional[Amplitude] = None,
+        amplitude: Union[Amplitude, Sequence[ArrayLike], None] = None,
         flash: Optional[float] = None,
     ) -> None:
         if amplitude is not None and flash is not None:
@@ -141,9 +142,15 @@ class Source(Handle):
         super().__init__(capi.pnbc_source_create, distribution)
         if profile is not None:
             self._set(capi.pnbc_source_set_profile, as_field("profile", profile))
-        if amplitude is not None:
+        if callable(amplitude):
             callback = shared_callback(amplitude_at, amplitude)
             self._set(capi.pnbc_source_set_amplitude, callback, callback)
+        elif amplitude is not None:
+            if not hasattr(amplitude, "__len__") or len(amplitude) != 2:
+                raise TypeError("amplitude must be a function of t, or the pair (times, values)")
+            times = kept("the times of amplitude", amplitude[0], (None,))
+            values = kept("the values of amplitude", amplitude[1], times.shape)
+            self._set(capi.pnbc_source_set_amplitude_table, times, values, times.size)
         if flash is not None:
             self._set(capi.pnbc_source_set_flash, flash)
 

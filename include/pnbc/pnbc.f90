@@ -322,6 +322,7 @@ module pnbc
     public :: pnbc_source_destroy
     public :: pnbc_source_set_profile
     public :: pnbc_source_set_amplitude
+    public :: pnbc_source_set_amplitude_table
     public :: pnbc_source_set_flash
     public :: pnbc_rhs_create_state
     public :: pnbc_state_destroy
@@ -3398,6 +3399,26 @@ contains
         if (present(user)) user_ = user
         pnbc_source_set_amplitude = c_pnbc_source_set_amplitude(source%ptr, c_funloc(amplitude), &
                 user_)
+    end function
+
+    recursive integer(c_int) function pnbc_source_set_amplitude_table(source, times, values, &
+            count)
+        type(pnbc_source), intent(in) :: source
+        real(c_double), intent(in) :: times(*)
+        real(c_double), intent(in) :: values(*)
+        integer(c_int64_t), intent(in) :: count
+        interface
+            integer(c_int) function c_pnbc_source_set_amplitude_table(source, times, values, &
+                    count) bind(c, name="pnbc_source_set_amplitude_table")
+                import
+                type(c_ptr), value :: source
+                real(c_double), intent(in) :: times(*)
+                real(c_double), intent(in) :: values(*)
+                integer(c_int64_t), value :: count
+            end function
+        end interface
+        pnbc_source_set_amplitude_table = c_pnbc_source_set_amplitude_table(source%ptr, times, &
+                values, count)
     end function
 
     recursive integer(c_int) function pnbc_source_set_flash(source, instant)

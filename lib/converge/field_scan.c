@@ -81,6 +81,9 @@ static pnbc_status scan_box_side(const pnbc_field *field, const pnbci_region *re
                           .share = 0.5 / (double)field->box_count,
                           .thickness = box->high[axis] - box->low[axis]};
     found.spacing = found.thickness;
+    found.middle = (box->low[axis] + box->high[axis]) / 2;
+    found.paired =
+        is_inside(region, axis, box->low[axis]) && is_inside(region, axis, box->high[axis]);
     for (int k = 0; k < 9; k++) {
         double x[3], jump = 0;
         for (int d = 0; d < 3; d++) {
@@ -130,8 +133,8 @@ static int64_t size_of(const lattice *grid) {
 }
 
 static void centre_of(const lattice *grid, int64_t index, double point[3]) {
-    for (int d = 0; d < 3; d++)
-        point[d] = grid->centre[d][index / stride_of(grid, d) % grid->count[d]];
+    for (int d = 0; d < 3 && grid->count[d] > 0; index /= grid->count[d++])
+        point[d] = grid->centre[d][index % grid->count[d]];
 }
 
 static void find_range(lattice *grid) {
@@ -516,6 +519,7 @@ static pnbc_status scan_joins(const pnbc_field *field, const pnbci_region *regio
         }
         found.change = fabs(end[1] - end[0]);
         found.flat = true;
+        found.paired = false;
         found.share = 1;
         join[axis] = found.change > join[axis].change ? found : join[axis];
     }

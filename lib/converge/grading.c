@@ -12,6 +12,8 @@ enum { CELLS_OF_AXIS = 4, MANY_JUMPS = 24 };
 
 static int by_falling_priority(const void *a, const void *b) {
     const pnbci_feature *x = a, *y = b;
+    if (x->priority > 0 && y->priority > 0 && !isinf(x->size) != !isinf(y->size))
+        return isinf(x->size) ? 1 : -1;
     if (x->priority != y->priority)
         return x->priority < y->priority ? 1 : -1;
     return (x->position > y->position) - (x->position < y->position);
@@ -60,18 +62,42 @@ static double width_at(const pnbci_grading *g, double x) {
     return fmin(width, in_layer);
 }
 
-/* Edges go to the jumps, by priority. Each other feature gets a position only if the cells that
- * the finer ones have made are over twice too wide for it. */
-static void place_features(pnbci_grading *g, pnbci_feature *feature, int64_t count,
-                           int64_t most_edges, double least_size) {
+/* A narrow box gets one edge, through its middle. The two cells beside that share it equally, which
+ * is of second order and saves the cells that would grow away from its sides. A box is narrow if
+ * its sides would count as one, or if it is a detector's and the cells around it are far wider. */
+static void centre_narrow_box(const pnbci_grading *g, pnbci_feature *f) {
+    const double around = width_at(g, f->middle);
+    const bool detects = isinf(f->size);
+    if (f->width == 0 || (f->width >= f->reach && !(detects && around > 2 * f->width)))
+        return;
+    f->position = f->middle;
+    f->reach = fmin(f->reach, around / 16);
+    if (detects)
+        f->size = fmax(f->width, around / 3);
+}
+
+/* Those that need fine cells go first, and then those that only want an edge. */
+static void place_edges(pnbci_grading *g, pnbci_feature *feature, int64_t count, int64_t most_edges,
+                        double least_size) {
     qsort(feature, (size_t)count, sizeof *feature, by_falling_priority);
-    for (pnbci_feature *f = feature; f < feature + count && f->priority > 0; f++) {
-        const double reach = fmax(f->reach, least_size);
-        if (g->count - 2 < most_edges) {
-            ask_for(g, f->position, fmax(f->size, least_size), reach);
+    for (int64_t first = 0, end = 0; first < count && feature[first].priority > 0; first = end) {
+        const bool detects = isinf(feature[first].size);
+        for (; end < count && feature[end].priority > 0 && !!isinf(feature[end].size) == detects;
+             end++) {
+            feature[end].reach = fmax(feature[end].reach, least_size);
+            centre_narrow_box(g, &feature[end]);
+        }
+        for (pnbci_feature *f = feature + first; f < feature + end && g->count - 2 < most_edges;
+             f++) {
+            ask_for(g, f->position, fmax(f->size, least_size), f->reach);
             f->soft_size = HUGE_VAL;
         }
     }
+}
+
+/* A feature without an edge gets a position only if the cells so far are over twice too wide. */
+static void place_others(pnbci_grading *g, pnbci_feature *feature, int64_t count,
+                         double least_size) {
     qsort(feature, (size_t)count, sizeof *feature, by_soft_size);
     for (const pnbci_feature *f = feature; f < feature + count; f++) {
         const double size = fmax(f->soft_size, least_size);
@@ -112,7 +138,9 @@ pnbc_status pnbci_grading_init(pnbci_grading *grading, const pnbci_surveyed_axis
     grading->size[0] = grading->size[1] = HUGE_VAL;
     /* Double precision must resolve the cells of the finest axis too. */
     const double resolved = 1e-11 * fmax(length, fmax(fabs(axis->low), fabs(axis->high)));
-    place_features(grading, feature, axis->features, most_edges[dims], fmax(least_size, resolved));
+    least_size = fmax(least_size, resolved);
+    place_edges(grading, feature, axis->features, most_edges[dims], least_size);
+    place_others(grading, feature, axis->features, least_size);
     pnbci_free(feature);
     return PNBC_OK;
 }

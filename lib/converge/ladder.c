@@ -17,7 +17,7 @@ enum { CHANGES = 4, MOST_RUNGS = 128 };
  * cover. Between unbounded layers, particles at grazing angles matter until N is one over the
  * thinnest optical depth. Up to there the error swings slowly, so its memory must be long. */
 static const double ORDER[PNBCI_CAUSES][CHANGES] = {
-    [PNBC_CAUSE_GRID] = {1.5, 2},
+    [PNBC_CAUSE_GRID] = {1.5, 2, 2.5},
     [PNBC_CAUSE_DEGREE] = {1, 1.25, 2},
     [PNBC_CAUSE_STEP] = {1.5, 2},
 };

@@ -24,13 +24,20 @@ static double span_of(const pnbci_question *question) {
     return fabs(question->end - question->start);
 }
 
-/* An implicit step is two solves with one set-up, each far easier than a steady one. */
-static double step_work(const pnbci_discretization *grid, pnbc_method method) {
+/* An implicit step is two solves with one set-up, each far easier than a steady one. Strang
+ * splitting factorises the blocks of the faces in each step, if the materials vary. */
+static double step_work(const pnbc_rhs *rhs, const pnbci_discretization *grid, pnbc_method method) {
     pnbci_rung_size solve;
     pnbci_size_linear_solve(grid, &solve);
     if (method == PNBC_METHOD_IMPLICIT)
         return solve.work * (grid->dims == 1 ? 1.2 : 0.7);
-    return pnbci_evaluation_work(grid) * (method == PNBC_METHOD_RK4 ? 7 : 1);
+    if (method == PNBC_METHOD_RK4)
+        return 7 * pnbci_evaluation_work(grid);
+    bool varies = false;
+    for (int c = 0; c < rhs->problem.constituents; c++)
+        varies = varies || pnbci_material_varies(rhs->problem.constituent[c].material);
+    const double blocks = pow(grid->moments, 3) / ldexp(20, grid->dims);
+    return pnbci_evaluation_work(grid) + (varies ? blocks + 100.0 * grid->degree : 0);
 }
 
 static double steps_of(const pnbci_reading_task *task, const pnbci_discretization *grid,
@@ -47,7 +54,7 @@ static void size(void *context, const pnbci_discretization *grid, pnbci_rung_siz
     if (task->method != PNBC_METHOD_IMPLICIT)
         rung->bytes = grid->own_bytes;
     rung->bytes += 4 * sizeof(double) * grid->unknowns;
-    rung->work = steps_of(task, grid, task->method) * step_work(grid, task->method);
+    rung->work = steps_of(task, grid, task->method) * step_work(task->rhs, grid, task->method);
     rung->resolution[PNBC_CAUSE_STEP] =
         ldexp(task->method == PNBC_METHOD_IMPLICIT ? 1 : 1 / grid->finest, grid->step_level);
 }
@@ -90,7 +97,7 @@ static pnbc_status advance(const pnbci_question *question, pnbc_stepper *stepper
 pnbc_status pnbci_read_run(const pnbci_question *question, const pnbci_discretization *grid,
                            pnbci_meter *meter, pnbci_solution *solution, double *values) {
     const pnbc_method method = solution->stepping.method;
-    step_meter counter = {.meter = meter, .work = step_work(grid, method)};
+    step_meter counter = {.meter = meter, .work = step_work(solution->rhs, grid, method)};
     counter.interval =
         (int64_t)fmax(REPORTED_WORK / counter.work, method == PNBC_METHOD_STRANG ? 16 : 1);
     pnbc_stepper *stepper = NULL;
@@ -116,7 +123,8 @@ static pnbc_status solve(void *context, const pnbci_discretization *grid, pnbci_
         status = pnbci_read_run(task->question, grid, meter, &solution, solved->value);
     if (status == PNBC_OK && slowing && grid->step_level == 0 && solution.steps > 0)
         task->courant = span / (double)solution.steps / grid->finest;
-    solved->size.work = steps_of(task, grid, task->method) * step_work(grid, task->method);
+    solved->size.work =
+        steps_of(task, grid, task->method) * step_work(task->rhs, grid, task->method);
     return pnbci_solution_settle(&solution, status, keep, &task->best);
 }
 
@@ -156,8 +164,8 @@ pnbc_status pnbci_run_task(pnbci_reading_task *context, const pnbci_discretizati
     pnbc_method method =
         has_marshak_face(&context->rhs->problem) ? PNBC_METHOD_RK4 : PNBC_METHOD_STRANG;
     /* The implicit method needs two more levels of the step before it has an estimate. */
-    if (steps_of(context, typical, method) * step_work(typical, method) >
-            4 * FIRST_STEPS * step_work(typical, PNBC_METHOD_IMPLICIT) &&
+    if (steps_of(context, typical, method) * step_work(context->rhs, typical, method) >
+            4 * FIRST_STEPS * step_work(context->rhs, typical, PNBC_METHOD_IMPLICIT) &&
         (method == PNBC_METHOD_STRANG || typical->dims == 1))
         method = PNBC_METHOD_IMPLICIT;
     context->method = question->has_stepping ? question->stepping.method : method;

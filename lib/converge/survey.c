@@ -116,7 +116,7 @@ static pnbc_status add_feature(surveyor *s, int axis, pnbci_feature feature) {
 }
 
 static pnbc_status add_soft(surveyor *s, int axis, double position, double size) {
-    return add_feature(s, axis, (pnbci_feature){position, size, size, 0, 0, 0});
+    return add_feature(s, axis, (pnbci_feature){position, size, .soft_size = size});
 }
 
 /* `layer` is the size for the layer behind a jump, and `size` what this jump needs of it. */
@@ -124,8 +124,12 @@ static pnbci_feature feature_of(const surveyor *s, const pnbci_change *change, d
                                 double size) {
     const double position = change->point[change->axis], length = length_of(s, change->axis);
     if (change->smooth)
-        return (pnbci_feature){position, change->thickness, change->thickness, 0, 0, 0};
+        return (pnbci_feature){position, change->thickness, .soft_size = change->thickness};
     pnbci_feature feature = {.position = position, .size = size};
+    if (change->paired) {
+        feature.width = change->thickness;
+        feature.middle = change->middle;
+    }
     /* Cells that cannot follow a surface must still not merge its two sides. */
     feature.soft_size = fmax(size, fmin(2 * change->thickness, length / 8));
     if (change->flat && (change->share >= LEAST_SHARE || size < 2 * change->spacing))
@@ -282,7 +286,8 @@ static pnbc_status add_site(surveyor *s, const pnbci_site *site) {
         const double layer = cell_for(s, axis, rate / fmax(cosine, LEAST_COSINE));
         const double size = position == low || position == high ? layer : HUGE_VAL;
         const double reach = fmin(layer, (high - low) / 4) / 16;
-        PNBCI_TRY(add_feature(s, axis, (pnbci_feature){position, size, size, 1, reach, 1}));
+        PNBCI_TRY(
+            add_feature(s, axis, (pnbci_feature){position, size, size, 1, reach, .stake = 1}));
     }
     pnbci_changes changes = {0};
     pnbc_status status = pnbci_field_scan(site->profile, &region, &changes);
@@ -304,7 +309,7 @@ static pnbc_status add_faces(surveyor *s) {
         const double widening = s->survey->dims == 1 ? 1 : QUIET_FACE;
         const double size = widening * cell_for(s, face / 2, rate);
         PNBCI_TRY(
-            add_feature(s, face / 2, (pnbci_feature){position, size, size, 0, 0, 1 / widening}));
+            add_feature(s, face / 2, (pnbci_feature){position, size, size, .stake = 1 / widening}));
     }
     return PNBC_OK;
 }

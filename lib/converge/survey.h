@@ -17,6 +17,7 @@ typedef struct {
     /* Cells that are much wider than `size` can hide a relative error of this order, which refining
      * them does not show. For the medium it is the optical thickness behind the change, up to 1. */
     double stake;
+    double width, middle; /* of the box whose side this is; both 0 for any other feature */
 } pnbci_feature;
 
 typedef struct {

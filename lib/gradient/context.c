@@ -97,16 +97,16 @@ pnbc_status pnbci_context_load_backward(pnbci_context *run, int64_t n,
     return load(run, n, &run->backward_step[n % 2], loaded);
 }
 
-/* That of the term of measure/lag.h. Only Strang has samples of the even degrees alone. */
-static double lag_weight(pnbci_sample sample, int64_t d) {
+/* That of the term of measure/inertia.h. Only Strang has samples of the even degrees alone. */
+static double inertia_weight(pnbci_sample sample, int64_t d) {
     const double before = sample.step->weight[d][PNBCI_EVEN_BEFORE];
     return sample.parts != PNBCI_READ_EVEN    ? 0
            : sample.index == PNBCI_EVEN_AFTER ? before
                                               : -before;
 }
 
-static pnbci_lag lag_in(pnbci_sample sample) {
-    return (pnbci_lag){&sample.step->at[sample.node]->rates, sample.step->step->length};
+static pnbci_inertia inertia_in(pnbci_sample sample) {
+    return (pnbci_inertia){&sample.step->at[sample.node]->rates, sample.step->step->length};
 }
 
 void pnbci_context_read(const pnbci_context *run, pnbci_sample sample, const double *u) {
@@ -127,8 +127,9 @@ void pnbci_context_add_form(const pnbci_context *run, pnbci_sample sample, doubl
         if (weight != 0)
             pnbci_detector_add_form(detector, sample.step->at[sample.node], sample.parts,
                                     scale * weight, NULL, d);
-        if (lag_weight(sample, k) != 0)
-            pnbci_lag_add_form(detector, lag_in(sample), scale * lag_weight(sample, k), d);
+        if (inertia_weight(sample, k) != 0)
+            pnbci_inertia_add_form(detector, inertia_in(sample), scale * inertia_weight(sample, k),
+                                   d);
     }
 }
 
@@ -141,8 +142,9 @@ void pnbci_context_differentiate(const pnbci_context *run, pnbci_sample sample, 
         if (weight != 0)
             pnbci_detector_add_derivatives(detector, sample.step->at[sample.node], sample.parts, u,
                                            weight, &sums);
-        if (lag_weight(sample, d) != 0)
-            pnbci_lag_add_derivatives(detector, lag_in(sample), u, lag_weight(sample, d), &sums);
+        if (inertia_weight(sample, d) != 0)
+            pnbci_inertia_add_derivatives(detector, inertia_in(sample), u,
+                                          inertia_weight(sample, d), &sums);
     }
 }
 

@@ -4,7 +4,7 @@
 #define PNBCI_GRADIENT_DERIVATIVE_H
 
 #include "gradient/beam_terms.h"
-#include "measure/lag.h"
+#include "measure/inertia.h"
 
 /* By the values of each density. Those of constituent c are from first[c] up to first[c + 1], and
  * a function has none. */

@@ -37,8 +37,8 @@ typedef struct {
     int parts;
     const pnbci_coefficients *coefficients; /* of the sources */
     const double *u;
-    const pnbci_lag *lag; /* NULL, or it multiplies the flux */
-    share *share;         /* by detector */
+    const pnbci_inertia *inertia; /* NULL, or it multiplies the flux */
+    share *share;                 /* by detector */
     bool counts;
     bool collisions; /* which of their two fluxes the beams give, and so which detectors read */
 } sample;
@@ -53,7 +53,7 @@ struct pnbci_tally {
     sample ring[RING];
     int next;
     sample sources; /* where nothing varies, it waits until the results are asked for */
-    sample lagged;
+    sample of_inertia;
     term_sum **first[PNBCI_FAMILIES]; /* by family of odd degrees and row */
     double *readings;
     double *lines; /* scratch: three for each thread */
@@ -162,8 +162,8 @@ static void add_flux_row(const sample *s, const double *u, int64_t row, int thre
     pnbci_quantity flux = pnbci_flux_of(problem, s->coefficients, s->parts, u);
     flux.collisions = s->collisions;
     pnbci_quantity_line(&flux, row, (pnbci_span){0, count}, own.flux);
-    if (s->lag)
-        pnbci_lag_multiply(problem, *s->lag, row, own.flux, own.factor);
+    if (s->inertia)
+        pnbci_inertia_multiply(problem, *s->inertia, row, own.flux, own.factor);
     if (own.normed) {
 #pragma omp simd
         for (int64_t i = 0; i < count; i++)
@@ -271,21 +271,22 @@ pnbci_observer pnbci_tally_observe_step(pnbci_tally *tally, const pnbci_coeffici
     return observer;
 }
 
-bool pnbci_tally_lags(const pnbci_tally *tally, pnbci_lag lag) {
+bool pnbci_tally_has_inertia(const pnbci_tally *tally, pnbci_inertia inertia) {
     for (int d = 0; tally && d < tally->count; d++)
         if (tally->accounts[d].sampled.rows > 0 &&
             tally->accounts[d].weights[PNBCI_EVEN_BEFORE] != 0)
-            return pnbci_may_lag(tally->plan->problem, lag);
+            return pnbci_inertia_may_exceed(tally->plan->problem, inertia);
     return false;
 }
 
-void pnbci_tally_add_lag(pnbci_tally *tally, pnbci_lag lag, double sign, const double *u) {
-    sample *s = &tally->lagged;
-    add_weights(s, PNBCI_EVEN_BEFORE, sign, PNBCI_READ_EVEN, lag.rates);
+void pnbci_tally_add_inertia(pnbci_tally *tally, pnbci_inertia inertia, double sign,
+                             const double *u) {
+    sample *s = &tally->of_inertia;
+    add_weights(s, PNBCI_EVEN_BEFORE, sign, PNBCI_READ_EVEN, inertia.rates);
     s->u = u;
-    s->lag = &lag;
+    s->inertia = &inertia;
     read_state(s, true);
-    s->lag = NULL;
+    s->inertia = NULL;
     clear(s);
 }
 
@@ -405,7 +406,7 @@ pnbc_status pnbci_tally_create(const pnbci_plan *plan, pnbci_integral *integrals
         PNBCI_TRY(open_account(made, d));
     for (int n = 0; n < RING; n++)
         PNBCI_TRY(make_sample(made, PNBCI_READ_EVEN | PNBCI_READ_ODD, &made->ring[n]));
-    PNBCI_TRY(make_sample(made, PNBCI_READ_EVEN, &made->lagged));
+    PNBCI_TRY(make_sample(made, PNBCI_READ_EVEN, &made->of_inertia));
     PNBCI_TRY(make_sample(made, PNBCI_READ_SOURCES, &made->sources));
     return PNBCI_POOL_NEW(&made->pool, made->readings, count);
 }

@@ -3,7 +3,7 @@
 #ifndef PNBCI_MEASURE_TALLY_H
 #define PNBCI_MEASURE_TALLY_H
 
-#include "measure/lag.h"
+#include "measure/inertia.h"
 #include "measure/step_rule.h"
 #include "sweep/sweep.h"
 
@@ -39,10 +39,11 @@ void pnbci_tally_add(pnbci_tally *tally, int index, const pnbci_coefficients *co
 pnbci_observer pnbci_tally_observe_step(pnbci_tally *tally, const pnbci_coefficients *middle);
 pnbci_observer pnbci_tally_observe_settling(pnbci_tally *tally);
 
-/* Whether the present Strang step needs the term of lag.h here. Then add it with the sign -1 for
- * the state before the step, and 1 for the one after. */
-bool pnbci_tally_lags(const pnbci_tally *tally, pnbci_lag lag);
-void pnbci_tally_add_lag(pnbci_tally *tally, pnbci_lag lag, double sign, const double *u);
+/* Whether the present Strang step needs the term of inertia.h here. Then add it with the sign -1
+ * for the state before the step, and 1 for the one after. */
+bool pnbci_tally_has_inertia(const pnbci_tally *tally, pnbci_inertia inertia);
+void pnbci_tally_add_inertia(pnbci_tally *tally, pnbci_inertia inertia, double sign,
+                             const double *u);
 
 /* Gives the one sample of an instant the weight `length` times the amplitude. Of two gates
  * that meet there, it counts in the one that opens. Collective. */

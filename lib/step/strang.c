@@ -41,18 +41,18 @@ pnbc_status pnbci_strang_take(pnbci_strang_queue *queue, pnbci_coefficients *con
     }
     /* In a thick absorber the detectors need the states before and after a step, which then shares
      * no pass. Steps of a split box never do, so its parts may differ in that. */
-    const pnbci_lag lag = {&coefficients[1]->rates, step->length};
-    const bool alone = pnbci_tally_lags(queue->tally, lag);
+    const pnbci_inertia inertia = {&coefficients[1]->rates, step->length};
+    const bool alone = pnbci_tally_has_inertia(queue->tally, inertia);
     if (alone) {
         PNBCI_TRY(pnbci_strang_flush(queue));
-        pnbci_tally_add_lag(queue->tally, lag, -1, queue->u);
+        pnbci_tally_add_inertia(queue->tally, inertia, -1, queue->u);
     }
     moves[0].observer = pnbci_tally_observe_step(queue->tally, coefficients[1]);
     memcpy(&queue->moves[2 * queue->waiting++], moves, sizeof moves);
     if (alone || queue->waiting >= queue->at_once)
         PNBCI_TRY(pnbci_strang_flush(queue));
     if (alone)
-        pnbci_tally_add_lag(queue->tally, lag, 1, queue->u);
+        pnbci_tally_add_inertia(queue->tally, inertia, 1, queue->u);
     return PNBC_OK;
 }
 

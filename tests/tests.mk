@@ -14,13 +14,15 @@ BENCH := $(BUILD)/tests/bench/bench
 BENCH_BASELINE := $(BUILD)/tests/bench/baseline/bench
 VERIFY := $(BUILD)/tests/verify/verify
 UNTIDY_TABLE := $(BUILD)/tests/reference/untidy_table
+COVERAGE_TABLE := $(BUILD)/tests/reference/coverage_table
 
-.PHONY: test test-large bench verify untidy-tables
+.PHONY: coverage-study test test-large bench verify untidy-tables
 PACKAGES_test := libcmocka-dev
 PACKAGES_test-large := $(PACKAGES_test)
 PACKAGES_bench := $(PACKAGES_test)
 PACKAGES_verify := $(PACKAGES_test)
 PACKAGES_untidy-tables := $(PACKAGES_test)
+PACKAGES_coverage-study := $(PACKAGES_test) gnuplot-nox
 
 test: $(filter-out $(addprefix $(BUILD)/tests/,$(LEFT_OUT)),$(call tests_in,$(ONLY))) ## the tests; ONLY="sbp rhs" picks folders of tests/
 	@$(RUN_TESTS) $^
@@ -38,10 +40,13 @@ untidy-tables: $(UNTIDY_TABLE) ## write the Monte Carlo readings of the random b
 	@for set in boxes pulses; do \
 	    $< $$set > $<.csv && mv $<.csv tests/reference/untidy_$$set.csv || exit; done
 
+coverage-study: $(COVERAGE_TABLE) ## error bars beside true errors, on all the random problems
+	@bash tests/reference/coverage.sh $< $(BUILD)/figures
+
 $(BUILD)/tests/support/doubling.o: private FLAGS_tests += $(BLAS_CFLAGS)
 $(TEST_SUPPORT): $(call objects,$(call without_mpi,$(wildcard tests/support/*.c)))
 
-$(call tests_in,$(TEST_FOLDERS)) $(UNTIDY_TABLE): %: %.o $(TEST_ARCHIVES)
+$(call tests_in,$(TEST_FOLDERS)) $(UNTIDY_TABLE) $(COVERAGE_TABLE): %: %.o $(TEST_ARCHIVES)
 	$(call step,LD) $(LINK) $(TEST_LIBS)
 
 # These run the examples.

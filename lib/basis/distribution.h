@@ -20,6 +20,7 @@ struct pnbc_distribution {
     double strength;     /* of such a beam, or the isotropic intensity */
     pnbc_direction_fn function;
     void *user;
+    struct pnbci_ring_cache *cache; /* of a function, if it is not NULL; see rings.h */
     double *moments;
     int64_t length;
 };

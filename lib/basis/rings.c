@@ -117,6 +117,79 @@ double pnbci_beam_noise(const pnbc_distribution *beam, int degree) {
     return PNBCI_INPUT_ROUNDING * degree * largest_harmonic(degree) * fabs(beam->strength);
 }
 
+typedef struct pnbci_cached_rings {
+    struct pnbci_cached_rings *next;
+    pnbc_direction_fn function;
+    void *user;
+    pnbci_cap cap;
+    int degree, orders;
+    double error; /* of their mesh */
+    int64_t count;
+    pnbci_ring *ring;
+    double *fourier;
+} cached_rings;
+
+static void keep_ring(const pnbci_ring *ring, void *context) {
+    cached_rings *kept = context;
+    const int64_t width = 2 * ring->orders + 1;
+    double *fourier = kept->fourier + kept->count * width;
+    memcpy(fourier, ring->fourier - ring->orders, (size_t)width * sizeof *fourier);
+    kept->ring[kept->count++] =
+        (pnbci_ring){ring->cosine, ring->sine, ring->orders, fourier + ring->orders};
+}
+
+static bool serves(const cached_rings *kept, const pnbc_distribution *distribution,
+                   const pnbci_cap *cap, const pnbci_visitor *visitor) {
+    bool same = kept->function == distribution->function && kept->user == distribution->user &&
+                kept->cap.whole == cap->whole && kept->cap.aperture == cap->aperture &&
+                kept->cap.grading == cap->grading;
+    for (int d = 0; d < 3; d++) {
+        double unit[3] = {d == 0, d == 1, d == 2}, a[3], b[3];
+        pnbci_triad_apply(&kept->cap.frame, unit, a);
+        pnbci_triad_apply(&cap->frame, unit, b);
+        same = same && a[0] == b[0] && a[1] == b[1] && a[2] == b[2];
+    }
+    return same && kept->degree >= visitor->degree && kept->orders >= visitor->orders;
+}
+
+/* Rings that integrate a degree serve all lower ones, so they are made for some degrees ahead. */
+static pnbc_status find_cached(pnbci_pool *pool, const pnbc_distribution *distribution,
+                               const pnbci_cap *cap, const pnbci_visitor *visitor,
+                               const cached_rings **found) {
+    pnbci_ring_cache *cache = distribution->cache;
+    for (*found = cache->first; *found; *found = (*found)->next)
+        if (serves(*found, distribution, cap, visitor))
+            return PNBC_OK;
+    const int degree = (int)fmin(fmax(3 * visitor->degree, 64), PNBC_MAX_DEGREE);
+    const int orders = visitor->orders < visitor->degree ? visitor->orders : degree;
+    cached_rings *kept = NULL;
+    pnbci_mesh mesh;
+    PNBCI_TRY(pnbci_mesh_build(distribution, cap, degree, orders, pool, &mesh));
+    PNBCI_TRY(PNBCI_POOL_NEW(&cache->pool, kept, 1));
+    *kept = (cached_rings){
+        cache->first, distribution->function,          distribution->user, *cap, degree,
+        orders,       .error = pnbci_mesh_error(&mesh)};
+    const int64_t rings = (int64_t)mesh.count[0] * PNBCI_PATCH_NODES;
+    PNBCI_TRY(PNBCI_POOL_NEW(&cache->pool, kept->ring, rings));
+    PNBCI_TRY(PNBCI_POOL_NEW(&cache->pool, kept->fourier, rings * (2 * orders + 1)));
+    PNBCI_TRY(visit_mesh(pool, &mesh, &(pnbci_visitor){degree, orders, keep_ring, kept}));
+    *found = cache->first = kept;
+    return PNBC_OK;
+}
+
+static pnbc_status visit_cached(pnbci_pool *pool, const pnbc_distribution *distribution,
+                                const pnbci_cap *cap, const pnbci_visitor *visitor, double *noise) {
+    const cached_rings *kept = NULL;
+    PNBCI_TRY(find_cached(pool, distribution, cap, visitor, &kept));
+    *noise = kept->error * largest_harmonic(visitor->degree);
+    for (int64_t i = 0; i < kept->count; i++) {
+        pnbci_ring ring = kept->ring[i];
+        ring.orders = visitor->orders;
+        visitor->visit(&ring, visitor->context);
+    }
+    return PNBC_OK;
+}
+
 static pnbc_status visit(pnbci_pool *pool, const pnbc_distribution *distribution,
                          const pnbci_cap *cap, const pnbci_visitor *visitor, double *noise) {
     if (distribution->kind == PNBCI_DISTRIBUTION_COLLIMATED) {
@@ -134,6 +207,8 @@ static pnbc_status visit(pnbci_pool *pool, const pnbc_distribution *distribution
     }
     if (distribution->kind == PNBCI_DISTRIBUTION_MOMENTS)
         return visit_moments(pool, distribution->moments, distribution->length, cap, visitor);
+    if (distribution->cache)
+        return visit_cached(pool, distribution, cap, visitor, noise);
     pnbci_mesh mesh;
     PNBCI_TRY(pnbci_mesh_build(distribution, cap, visitor->degree, visitor->orders, pool, &mesh));
     *noise = pnbci_mesh_error(&mesh) * largest_harmonic(visitor->degree);

@@ -20,6 +20,13 @@ typedef struct {
     void *context;
 } pnbci_visitor;
 
+/* Keeps the rings of callbacks, for whoever projects them at one degree after another: each search
+ * takes millions of calls. A zeroed one is empty, and freeing its pool releases it. */
+typedef struct pnbci_ring_cache {
+    struct pnbci_cached_rings *first;
+    pnbci_pool pool;
+} pnbci_ring_cache;
+
 /* Visits the rings within the cap; a collimated beam is one ring, wherever it lies. Only that and
  * a callback may have a whole cap. For a callback or a beam it writes `noise`, about the largest
  * error of a moment. */

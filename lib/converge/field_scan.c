@@ -498,6 +498,7 @@ static pnbc_status scan_function(const pnbc_field *field, const pnbci_region *re
         changes->change[kept++] = found;
     }
     changes->count = kept;
+    changes->curved = curved;
     if (!curved)
         grid.range = HUGE_VAL; /* no step is steep, so this only finds the axes that matter */
     for (int d = 0; d < 3; d++)

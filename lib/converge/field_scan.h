@@ -24,6 +24,7 @@ typedef struct {
 typedef struct {
     pnbci_change *change;
     int64_t count;
+    bool curved;    /* a function jumps on a curved surface */
     bool varies[3]; /* by axis; a linear function does, without any such plane */
 } pnbci_changes;
 

@@ -14,14 +14,17 @@
 enum { CHANGES = 4, MOST_RUNGS = 128 };
 
 /* The p above, from the last change back; 0 leaves a change out. docs/choosing.md has what they
- * cover. Between unbounded layers, particles at grazing angles matter until N is one over the
- * thinnest optical depth. Up to there the error swings slowly, so its memory must be long. */
+ * cover. */
 static const double ORDER[PNBCI_CAUSES][CHANGES] = {
     [PNBC_CAUSE_GRID] = {1.5, 2, 2.5},
     [PNBC_CAUSE_DEGREE] = {1, 1.25, 2},
     [PNBC_CAUSE_STEP] = {1.5, 2},
 };
-static const double DEGREE_ORDER_IN_LAYERS[CHANGES] = {1, 1, 1, 1.5};
+/* The same for a cause whose error is known to fall unevenly, and so needs a longer memory. */
+static const double UNEVEN_ORDER[PNBCI_CAUSES][CHANGES] = {
+    [PNBC_CAUSE_GRID] = {1, 1.5, 2},
+    [PNBC_CAUSE_DEGREE] = {1, 1, 1, 1.5},
+};
 /* The largest q: where the last change alone is slow, and where the one before it was too. The
  * latter is how a void, or a flux that diverges as log N, shows. */
 static const double SLOW_ONCE = 0.85, SLOW_TWICE = 0.95;
@@ -109,8 +112,7 @@ static double contraction(const climb *c, int cause, const pair change[2], int64
 
 /* The formula at the top. With one change where two are needed, the series may be a slow one. */
 static double share_of(const climb *c, int cause, const pair *change, int known, int64_t reading) {
-    const bool layers = cause == PNBC_CAUSE_DEGREE && c->solver->layered;
-    const double *order = layers ? DEGREE_ORDER_IN_LAYERS : ORDER[cause];
+    const double *order = c->solver->uneven[cause] ? UNEVEN_ORDER[cause] : ORDER[cause];
     double share = 0, carried = 1;
     for (int k = 0; k < known && order[k] > 0; k++) {
         const double p = order[k], r = ratio_of(change[k], cause);

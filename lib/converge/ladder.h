@@ -39,7 +39,7 @@ typedef struct {
     /* By cause: the changes that an estimate needs. It is 0 for a cause that the problem lacks, and
      * 1 for a step that shrinks with the cells, whose error the grid's changes show as well. */
     int changes[PNBCI_CAUSES];
-    bool layered; /* the problem varies along one axis at most */
+    bool uneven[PNBCI_CAUSES]; /* the grid's or the degree's error is known to fall unevenly */
     pnbc_status (*size)(void *context, pnbci_rung rung, pnbci_rung_size *size);
     /* Fills in the values, within `allowed` work, and counts the work even if it fails. If `keep`,
      * this is the best rung so far. PNBC_ERROR_NUMERICAL says that the rung is out of reach. */

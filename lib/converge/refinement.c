@@ -9,7 +9,7 @@
  * than it does. These are the cells in a layer, for one, two and three axes that vary. */
 enum { GRID_LEVELS = 10 };
 static const int FEWEST[3][GRID_LEVELS] = {{2, 4, 8, 16, 32, 64, 128, 256, 512, 1024},
-                                           {2, 3, 5, 8, 12, 18, 27, 40, 60, 90},
+                                           {2, 3, 4, 6, 9, 13, 19, 28, 42, 63},
                                            {2, 3, 4, 6, 8, 11, 15, 20, 27, 36}};
 /* A degree costs N^3 or more, but only N in the explicit steps of a slab. A 0 ends each list. */
 static const int DEGREES[] = {1, 3, 5, 7, 11, 17, 25, 39, 59, 89, 133, 199, 299, 0};
@@ -180,9 +180,16 @@ pnbc_status pnbci_refine(pnbci_refinement *refinement, const pnbci_task *task,
     task_on_rungs on = {refinement, task, meter};
     refinement->cheap_degrees = task->sweeps_only && is_plain_slab(refinement);
     const int varying = varying_axes(&refinement->survey), grid_changes = varying > 0 ? 2 : 0;
-    const pnbci_rung_solver solver = {
-        &on,          task->readings, task->parts, {grid_changes, 2, task->step_changes},
-        varying <= 1, size_rung,      solve_rung};
+    pnbci_rung_solver solver = {&on,
+                                task->readings,
+                                task->parts,
+                                {grid_changes, 2, task->step_changes},
+                                .size = size_rung,
+                                .solve = solve_rung};
+    /* A surface cuts each grid differently. And in a void, or between unbounded layers, narrow
+     * ranges of directions matter; until the degree resolves them, the error swings slowly. */
+    solver.uneven[PNBC_CAUSE_GRID] = refinement->survey.curved;
+    solver.uneven[PNBC_CAUSE_DEGREE] = varying <= 1 || refinement->survey.has_void;
     on.meter.ladder = ladder;
     PNBCI_TRY(fit_limits(refinement, &on, goal));
     return pnbci_ladder_climb(ladder, &solver, goal);

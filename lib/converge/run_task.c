@@ -2,6 +2,7 @@
  * or quarters the implicit method's tolerance, which does the same. */
 #include "converge/reading_task.h"
 
+#include "core/dense.h"
 #include "rhs/rebuild.h"
 
 #include <pnbc/operator.h>
@@ -108,6 +109,17 @@ pnbc_status pnbci_read_run(const pnbci_question *question, const pnbci_discretiz
     return status;
 }
 
+/* If a source has a function for its amplitude and nothing was ever seen, then its pulse may have
+ * passed between all the samples, and no finer rung is sure to find it. */
+static bool may_have_missed_pulse(const pnbci_solution *solution, const double *values,
+                                  int64_t count) {
+    bool sampled = false;
+    for (const pnbci_sampled_source *s = solution->rhs->sources.added; s; s = s->next)
+        sampled = sampled || s->source->amplitude || s->source->function;
+    return sampled && pnbci_dense_largest(values, count) == 0 &&
+           pnbci_dense_largest(solution->u, solution->rhs->problem.layout.size) == 0;
+}
+
 static pnbc_status solve(void *context, const pnbci_discretization *grid, pnbci_meter *meter,
                          bool keep, pnbci_solved_rung *solved) {
     pnbci_reading_task *task = context;
@@ -123,6 +135,10 @@ static pnbc_status solve(void *context, const pnbci_discretization *grid, pnbci_
         status = pnbci_read_run(task->question, grid, meter, &solution, solved->value);
     if (status == PNBC_OK && slowing && grid->step_level == 0 && solution.steps > 0)
         task->courant = span / (double)solution.steps / grid->finest;
+    if (status == PNBC_OK &&
+        may_have_missed_pulse(&solution, solved->value, task->question->detectors))
+        for (int64_t i = 0; i < task->question->detectors; i++)
+            solved->unsolved[i] = HUGE_VAL;
     solved->size.work =
         steps_of(task, grid, task->method) * step_work(task->rhs, grid, task->method);
     return pnbci_solution_settle(&solution, status, keep, &task->best);

@@ -1,7 +1,7 @@
 #include "converge/survey.h"
 
 #include "converge/field_scan.h"
-#include "rhs/rhs.h"
+#include "rhs/rebuild.h"
 
 #include <math.h>
 
@@ -12,6 +12,8 @@ static const double QUIET_FACE = 4;
 /* A jump among few gets an edge, and one among many only if its voxel is optically thick. */
 static const double LEAST_SHARE = 1.0 / 16;
 static const double LEAST_COSINE = 0.02;
+/* A medium is a void if it has fewer mean free paths than this along the box. */
+static const double VOID_DEPTH = 0.5;
 
 /* A layer's thickness is set by the rates of the low degrees. With a peaked kernel, that of this
  * degree lies between the transport and the total cross section. */
@@ -54,9 +56,10 @@ static void take_box(surveyor *s) {
 /* In time, a material counts at its densest. Slowing down, it counts at the middle energy: almost
  * no grid resolves the end of the range, where little is left to happen. No layer is thicker than
  * a quarter of the way that particles travel. */
-static pnbc_status find_rates(surveyor *s, const pnbci_sites *sites, double start, double end) {
+static pnbc_status find_rates(surveyor *s, const pnbci_sites *sites, int most_degree, double start,
+                              double end) {
     const pnbci_problem *problem = s->problem;
-    const int degree = problem->system->degree < TYPICAL_DEGREE ? 1 : TYPICAL_DEGREE;
+    const int degree = most_degree < TYPICAL_DEGREE ? 1 : TYPICAL_DEGREE;
     const double span = fabs(end - start);
     const int times = span > 0 && !problem->slowing ? TIMES : 1;
     PNBCI_TRY(PNBCI_POOL_NEW(&s->pool, s->rate, problem->constituents));
@@ -78,6 +81,7 @@ static pnbc_status find_rates(surveyor *s, const pnbci_sites *sites, double star
     return PNBC_OK;
 }
 
+/* The survey looks at both sides of every change, so this is also where it meets any void. */
 static pnbc_status rate_at(const surveyor *s, const double point[3], double *rate) {
     *rate = s->base_rate;
     for (int c = 0; c < s->problem->constituents; c++) {
@@ -85,6 +89,8 @@ static pnbc_status rate_at(const surveyor *s, const double point[3], double *rat
         PNBCI_TRY(pnbci_field_at(s->problem->constituent[c].field, &s->box, point, &density));
         *rate += fmax(density, 0) * s->rate[c];
     }
+    const double side = pnbci_longest_side(s->problem);
+    s->survey->has_void = s->survey->has_void || (*rate - s->base_rate) * side < VOID_DEPTH;
     return PNBC_OK;
 }
 
@@ -144,6 +150,7 @@ static pnbci_feature feature_of(const surveyor *s, const pnbci_change *change, d
 }
 
 static void note_variation(surveyor *s, const pnbci_changes *changes) {
+    s->survey->curved = s->survey->curved || changes->curved;
     for (int d = 0; d < 3; d++)
         s->survey->axis[d].varies = s->survey->axis[d].varies || changes->varies[d];
 }
@@ -318,7 +325,7 @@ pnbc_status pnbci_survey_add(pnbci_survey *survey, const pnbc_rhs *rhs, const pn
                              double start, double end) {
     surveyor s = {.survey = survey, .problem = &rhs->problem};
     take_box(&s);
-    pnbc_status status = find_rates(&s, sites, start, end);
+    pnbc_status status = find_rates(&s, sites, pnbci_rhs_most_degree(rhs), start, end);
     if (status == PNBC_OK)
         status = add_medium(&s);
     if (status == PNBC_OK)

@@ -33,7 +33,9 @@ typedef struct {
 
 typedef struct {
     pnbci_surveyed_axis axis[3];
-    int dims; /* the axes that are present */
+    int dims;      /* the axes that are present */
+    bool has_void; /* somewhere, a particle could cross the box without a collision */
+    bool curved;   /* something jumps where no edge can lie */
 } pnbci_survey;
 
 /* Adds the features of an evaluator and of its sites, between two values of t that are equal for a

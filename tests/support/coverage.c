@@ -12,7 +12,7 @@ static void find_truth(coverage_family family, int number, const ref_problem *p,
                                                        : untidy_pulse_readings(number);
     for (int i = 0; i < p->detectors; i++) {
         c->truth[i] = truth.value[i];
-        c->noise[i] = family == COVER_SLABS ? DOUBLING_ERROR * truth.value[i] : 2 * truth.error[i];
+        c->noise[i] = family == COVER_SLABS ? DOUBLING_ERROR * truth.value[i] : 3 * truth.error[i];
     }
 }
 

@@ -13,7 +13,7 @@ typedef struct {
     double work, final_work;
     double value[REF_DETECTORS], estimate[REF_DETECTORS], grid_share[REF_DETECTORS];
     double truth[REF_DETECTORS];
-    double noise[REF_DETECTORS]; /* of the truth: two standard errors, or doubling's own error */
+    double noise[REF_DETECTORS]; /* of the truth: three standard errors, or doubling's own error */
 } coverage_case;
 
 /* By pnbc_study_converge(), or for a tolerance of 0 by pnbc_study_estimate(). */

@@ -100,7 +100,7 @@ static void place_others(pnbci_grading *g, pnbci_feature *feature, int64_t count
                          double least_size) {
     qsort(feature, (size_t)count, sizeof *feature, by_soft_size);
     for (const pnbci_feature *f = feature; f < feature + count; f++) {
-        const double size = fmax(f->soft_size, least_size);
+        const double size = fmax(f->soft_size, least_size / fmax(f->stake, 1));
         const bool at_end =
             f->position <= g->position[0] || f->position >= g->position[g->count - 1];
         if (at_end || width_at(g, f->position) > 2 * size)

@@ -12,6 +12,8 @@ static const double QUIET_FACE = 4;
 /* A jump among few gets an edge, and one among many only if its voxel is optically thick. */
 static const double LEAST_SHARE = 1.0 / 16;
 static const double LEAST_COSINE = 0.02;
+/* What is at stake if the nodes miss or hit a narrow, smooth profile. */
+static const double ALIASING = 4;
 /* A medium is a void if it has fewer mean free paths than this along the box. */
 static const double VOID_DEPTH = 0.5;
 
@@ -265,7 +267,11 @@ static pnbc_status add_site_changes(surveyor *s, const pnbci_site *site,
         PNBCI_TRY(rate_beside(s, change->point, change->axis, &rate));
         const double layer = cell_for(s, change->axis, rate) * (site->axis < 0 ? 1 : 2);
         pnbci_feature feature = feature_of(s, change, layer, site->detects ? HUGE_VAL : layer);
-        feature.stake = change->smooth || feature.priority > 0;
+        feature.stake = feature.priority > 0;
+        if (change->smooth) { /* sampled over two widths apart, a Gaussian has any power */
+            feature.size /= 2;
+            feature.stake = ALIASING;
+        }
         PNBCI_TRY(add_feature(s, change->axis, feature));
         if (site->collimated && site->axis >= 0)
             PNBCI_TRY(follow_beam(s, site, change));

@@ -74,6 +74,9 @@ def pointer(
 def bind_handle(argument: Argument, function: Function, optional: bool) -> Binding:
     name = argument.name
     changed = f"type({argument.base}), intent(inout) :: {name}"
+    if argument.pointers == 2 and argument.const:
+        handles = f"type({argument.base}), intent(in) :: {name}(:)"
+        return Binding(handles, f"type(c_ptr), intent(in) :: {name}(*)", f"{name}%ptr")
     if argument.pointers == 2:
         return Binding(changed, f"type(c_ptr), intent(inout) :: {name}", f"{name}%ptr")
     if function.name.endswith("_destroy"):

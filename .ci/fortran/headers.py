@@ -49,7 +49,7 @@ def match(pattern: re.Pattern[str], text: str) -> re.Match[str]:
 
 
 def read_argument(text: str) -> Argument:
-    const, base, stars, name, extent = match(ARGUMENT, text).groups()
+    const, base, stars, name, extent = match(ARGUMENT, text.replace("*const *", "**")).groups()
     pointers = len(stars) + bool(extent)
     return Argument(name, base, bool(const), pointers, int(extent) if extent else None)
 

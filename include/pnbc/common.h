@@ -50,14 +50,15 @@ typedef enum pnbc_axis {
     PNBC_AXIS_Z = 2  /**< z, the polar axis of the harmonics */
 } pnbc_axis;
 
-/** A face of a box: twice the axis, plus 1 at the high end. */
+/** A face of a box: twice the axis, plus 1 at the high end. The last is no face of the box. */
 typedef enum pnbc_face {
     PNBC_FACE_X_LOW = 0,  /**< Outward normal -x. */
     PNBC_FACE_X_HIGH = 1, /**< Outward normal +x. */
     PNBC_FACE_Y_LOW = 2,  /**< Outward normal -y. */
     PNBC_FACE_Y_HIGH = 3, /**< Outward normal +y. */
     PNBC_FACE_Z_LOW = 4,  /**< Outward normal -z. */
-    PNBC_FACE_Z_HIGH = 5  /**< Outward normal +z. */
+    PNBC_FACE_Z_HIGH = 5, /**< Outward normal +z. */
+    PNBC_FACE_SURFACE = 6 /**< The surface of a body: see body.h. */
 } pnbc_face;
 
 /** How an unknown behaves under the reflection of one axis, and so which nodes it lives on. */

@@ -30,11 +30,13 @@ typedef enum pnbc_quantity {
  * The faces, relaxation and sources add up to 2 <u, du/dt>, and all the terms to the rate of change
  * of the energy.
  * @{ */
-#define PNBC_ENERGY_FACES 0      /**< Plus a ::pnbc_face: that face, its inflow included. */
-#define PNBC_ENERGY_RELAXATION 6 /**< ::PNBC_TERMS_RELAXATION */
-#define PNBC_ENERGY_SOURCES 7    /**< Volume sources and the first collisions of beams. */
-#define PNBC_ENERGY_WEIGHT 8     /**< The change of the weight m; 0 unless S varies with energy. */
-#define PNBC_ENERGY_TERMS 9      /**< The length of the array. */
+#define PNBC_ENERGY_FACES 0       /**< Plus a face of the box: that face, with its inflow. */
+#define PNBC_ENERGY_RELAXATION 6  /**< ::PNBC_TERMS_RELAXATION */
+#define PNBC_ENERGY_SOURCES 7     /**< Volume sources and the first collisions of beams. */
+#define PNBC_ENERGY_WEIGHT 8      /**< The change of the weight m; 0 unless S varies with energy. */
+#define PNBC_ENERGY_TERMS 9       /**< The length of the array without a body. */
+#define PNBC_ENERGY_SURFACE 9     /**< The surface of a body, its inflow included. */
+#define PNBC_ENERGY_BODY_TERMS 10 /**< The length of the array with a body. */
 /** @} */
 
 /** @name Positions in the array of pnbc_rhs_particle_budget()
@@ -42,21 +44,26 @@ typedef enum pnbc_quantity {
  * reflects, from either side, neither enters nor leaves: a Fresnel face's own reflection of the
  * light from outside is in no term. Ends that are mirrors, periodic or absent have 0.
  * @{ */
-#define PNBC_PARTICLES_ENTERING 0  /**< Plus a ::pnbc_face: the current in through that face. */
-#define PNBC_PARTICLES_LEAVING 6   /**< Plus a ::pnbc_face: the current out through that face. */
+#define PNBC_PARTICLES_ENTERING 0  /**< Plus a face of the box: the current in through it. */
+#define PNBC_PARTICLES_LEAVING 6   /**< Plus a face of the box: the current out through it. */
 #define PNBC_PARTICLES_ABSORBED 12 /**< The integral of sigma_a phi. */
 #define PNBC_PARTICLES_EMITTED 13  /**< The integral of the volume sources. */
-#define PNBC_PARTICLES_TERMS 14    /**< The length of the array. */
+#define PNBC_PARTICLES_TERMS 14    /**< The length of the array without a body. */
+#define PNBC_PARTICLES_SURFACE_ENTERING 14 /**< The current in through the surface of a body. */
+#define PNBC_PARTICLES_SURFACE_LEAVING 15  /**< The current out through it. */
+#define PNBC_PARTICLES_BODY_TERMS 16       /**< The length of the array with a body. */
 /** @} */
 
-/** Writes a quantity on its own nodes, laid out as in pnbc_rhs_get_moment(). */
+/** Writes a quantity on its own nodes, laid out as in pnbc_rhs_get_moment(). With a body, a flux or
+ * a current is 0 at the nodes that lie outside it. The absorption and the particles are multiplied
+ * by each node's share of the body, so that their integrals are those over the body. */
 pnbc_status pnbc_rhs_quantity(pnbc_rhs *rhs, pnbc_quantity quantity, double t, const double *u,
                               double *values, int64_t length);
 
 /** Interpolates a quantity at the order of the scheme. `points` holds x, y and z of each of `count`
  * points in the box, or within rounding of it; coordinates along absent axes are ignored. `values`
  * needs `count` entries. Uncollided beams are taken from their closed form. Over MPI, every rank
- * passes the same points. */
+ * passes the same points. More than half a cell outside a body, the value is 0. */
 pnbc_status pnbc_rhs_quantity_at(pnbc_rhs *rhs, pnbc_quantity quantity, double t, const double *u,
                                  const double *points, int64_t count, double *values,
                                  int64_t length);
@@ -95,11 +102,13 @@ pnbc_status pnbc_rhs_energy(pnbc_rhs *rhs, double t, const double *u, double *en
 /** The number of particles: the integral of ::PNBC_QUANTITY_PARTICLES. */
 pnbc_status pnbc_rhs_particles(pnbc_rhs *rhs, double t, const double *u, double *particles);
 
-/** Splits the rate of change of the energy into ::PNBC_ENERGY_TERMS terms. */
+/** Splits the rate of change of the energy into ::PNBC_ENERGY_TERMS terms, or with a body
+ * ::PNBC_ENERGY_BODY_TERMS. */
 pnbc_status pnbc_rhs_energy_budget(pnbc_rhs *rhs, double t, const double *u, double *terms,
                                    int64_t length);
 
-/** Splits the rate of change of the number of particles into ::PNBC_PARTICLES_TERMS terms. */
+/** Splits the rate of change of the number of particles into ::PNBC_PARTICLES_TERMS terms, or
+ * with a body ::PNBC_PARTICLES_BODY_TERMS. */
 pnbc_status pnbc_rhs_particle_budget(pnbc_rhs *rhs, double t, const double *u, double *terms,
                                      int64_t length);
 

@@ -5,6 +5,7 @@
 #define PNBC_PNBC_H
 
 #include <pnbc/basis.h>
+#include <pnbc/body.h>
 #include <pnbc/common.h>
 #include <pnbc/detector.h>
 #include <pnbc/diagnostics.h>

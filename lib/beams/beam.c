@@ -141,12 +141,13 @@ static pnbc_status build(const pnbci_problem *problem, pnbci_beam *beam) {
 pnbc_status pnbci_beam_create(const pnbci_problem *problem, const pnbc_source *source, int dim,
                               int side, pnbci_beam **beam) {
     PNBCI_TRY(check_problem(problem, source));
+    PNBCI_TRY(pnbci_require_no_body(problem, "a beam"));
     pnbci_beam *made = NULL;
     PNBCI_TRY(PNBCI_NEW(made, 1));
     *made = (pnbci_beam){.source = source,
                          .dim = dim,
                          .side = side,
-                         .retarded = source->amplitude != NULL,
+                         .retarded = source->amplitude || source->spectrum.factor,
                          .constituents = problem->constituents,
                          .slots = problem->system->size};
     const pnbc_status status = build(problem, made);
@@ -182,8 +183,9 @@ int pnbci_beams_diffusing_faces(const pnbci_beams *beams) {
 
 pnbc_status pnbci_beam_amplitude_after(const pnbci_problem *problem, const pnbci_beam *beam,
                                        pnbci_beam_time time, double path, double *amplitude) {
-    return pnbci_source_amplitude_with(beam->source, time.t - path / problem->speed, time.flash,
-                                       amplitude);
+    /* With a spectrum, t is the number of a group. */
+    const double delay = beam->source->spectrum.factor ? 0 : path / problem->speed;
+    return pnbci_source_amplitude_with(beam->source, time.t - delay, time.flash, amplitude);
 }
 
 pnbc_status pnbci_beam_amplitude(const pnbci_problem *problem, const pnbci_beam *beam,

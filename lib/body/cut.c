@@ -157,6 +157,7 @@ static pnbc_status add_patch(const cutter *c, const int64_t at[3], const cloud *
         return PNBC_OK;
     for (int axis = 0; axis < 3; axis++)
         patch.normal[axis] /= patch.area;
+    patch.area *= pnbci_sbp_area(c->layout->dim[0].sbp, patch.point[c->layout->dim[0].axis]);
     PNBCI_TRY(PNBCI_GROW(cut->patch, cut->patches));
     cut->patch[cut->patches++] = patch;
     return PNBC_OK;

@@ -2,10 +2,11 @@
 
 #include "basis/triad.h"
 #include "core/quadrature.h"
+#include "grid/sampled_field.h"
 #include "grid/stencil.h"
 #include "medium/field.h"
 
-enum { MOST_SMOOTHING = 16, MOST_RADIUS = 4 * MOST_SMOOTHING };
+enum { MOST_RADIUS = 4 * PNBCI_MOST_SMOOTHING };
 
 /* The voxel that stands for number i beyond the block, or -1 for an empty one. A block that reaches
  * an end of the axis goes on beyond it, so that smoothing does not round the body off there. */
@@ -34,7 +35,7 @@ static void copy_with_margin(const pnbci_shape *shape, const int64_t margin[3]) 
         if (at[0] < 0 || at[1] < 0 || at[2] < 0)
             continue;
         const double value =
-            given->values[at[0] + given->count[0] * (at[1] + given->count[1] * at[2])];
+            pnbci_voxel_value(given, at[0] + given->count[0] * (at[1] + given->count[1] * at[2]));
         padded->values[n] = shape->smoothing > 0 ? fmin(fmax(value, 0), 1) : value;
     }
 }
@@ -87,10 +88,12 @@ static pnbc_status smooth(pnbci_shape *shape) {
 
 pnbc_status pnbci_shape_init(pnbci_shape *shape, const pnbci_layout *layout,
                              const pnbc_field *field, double smoothing) {
-    PNBCI_TRY(pnbci_snap_range("smoothing", &smoothing, 0, MOST_SMOOTHING));
+    PNBCI_TRY(pnbci_snap_range("smoothing", &smoothing, 0, PNBCI_MOST_SMOOTHING));
     shape->smoothing = smoothing;
     for (int a = 0; a < 3; a++)
         shape->sbp[a] = layout->dim[layout->dim_of[a]].sbp;
+    const pnbci_cell cell = pnbci_cell_in(layout);
+    PNBCI_TRY(pnbci_field_check_radial(field, &cell));
     PNBCI_TRY(pnbci_field_copy(field, &shape->field));
     return field->voxels.values ? smooth(shape) : PNBC_OK;
 }

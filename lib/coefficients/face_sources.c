@@ -94,16 +94,22 @@ static void transpose_product(const pnbci_problem *problem, const pnbci_sampled_
     const pnbci_family *family = &layout->family[f], *partner = &layout->family[odd];
     const int64_t begin = pnbci_partition(thread, source->length[odd], 0);
     const int64_t end = pnbci_partition(thread, source->length[odd], 1);
-    for (int64_t m = 0; begin < end && m < family->moments; m++) {
+    /* The walls of a body act per area, and on the even degrees alone. */
+    const pnbci_body *body = problem->body;
+    const double *matrix =
+        body ? problem->body_walls->face[2 * dim + source->side][f].inflow : data->face->inflow[f];
+    for (int64_t m = 0; matrix && begin < end && m < family->moments; m++) {
         double gain = 0;
         for (int64_t c = 0; c < partner->moments; c++)
-            gain += data->face->inflow[f][c * pnbci_padded(family->moments) + m] *
+            gain += matrix[c * pnbci_padded(family->moments) + m] *
                     data->g[layout->stored[partner->first_slot + c]];
         for (int64_t n = begin; gain != 0 && n < end; n++) {
             int64_t node[3];
             pnbci_node_on_face(family, dim, source->side, n, node);
-            by_profile[odd][n] += factor * pnbci_node_volume(layout, f, node) * gain *
-                                  v[pnbci_position(family, m, node)];
+            const double size = body ? pnbci_body_aperture(body, dim, source->side, f, n) *
+                                           pnbci_face_norm(layout, f, dim, node)
+                                     : pnbci_node_volume(layout, f, node);
+            by_profile[odd][n] += factor * size * gain * v[pnbci_position(family, m, node)];
         }
     }
 }
@@ -123,8 +129,9 @@ static void transpose_entering(const pnbci_problem *problem, const pnbci_sampled
     for (int64_t n = 0; n < source->length[odd]; n++) {
         int64_t node[3];
         pnbci_node_on_face(family, source->dim, source->side, n, node);
-        by_profile[odd][n] +=
-            factor * current * form->weight[n] * pnbci_face_norm(layout, odd, source->dim, node);
+        by_profile[odd][n] += factor * current * form->weight[n] *
+                              pnbci_face_norm(layout, odd, source->dim, node) *
+                              pnbci_body_aperture(problem->body, source->dim, source->side, odd, n);
     }
 }
 

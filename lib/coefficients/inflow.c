@@ -8,6 +8,7 @@ static int64_t g_size(const pnbci_family *family, int dim) {
 
 pnbc_status pnbci_inflow_reserve(pnbci_inflow *inflow, const pnbci_problem *problem, int faces,
                                  pnbci_pool *pool) {
+    inflow->body = problem->body;
     for (int face = 0; face < PNBCI_FACES; face++) {
         const int dim = face / 2, side = face % 2;
         if (!(faces >> face & 1) || !problem->layout.dim[dim].face[side])
@@ -25,7 +26,21 @@ pnbc_status pnbci_inflow_reserve(pnbci_inflow *inflow, const pnbci_problem *prob
     return PNBC_OK;
 }
 
+pnbc_status pnbci_inflow_reserve_surface(pnbci_inflow *inflow, const pnbci_body *body,
+                                         pnbci_pool *pool) {
+    pnbci_surface_inflow *surface = &inflow->surface;
+    if (surface->b)
+        return PNBC_OK;
+    surface->size = body->surface.size + 2 * body->cut.patches;
+    PNBCI_TRY(PNBCI_POOL_NEW(pool, surface->b, surface->size));
+    surface->entering = surface->b + body->surface.size;
+    surface->leaving = surface->entering + body->cut.patches;
+    return PNBC_OK;
+}
+
 void pnbci_inflow_clear(pnbci_inflow *inflow, const pnbci_layout *layout) {
+    if (inflow->surface.b)
+        memset(inflow->surface.b, 0, (size_t)inflow->surface.size * sizeof(double));
     for (int face = 0; face < PNBCI_FACES; face++) {
         const int dim = face / 2, side = face % 2;
         inflow->entering[dim][side] = 0;
@@ -43,6 +58,7 @@ void pnbci_inflow_add(pnbci_inflow *inflow, const pnbci_layout *layout, int dim,
                       int64_t index, double factor, const double *g, double current) {
     const pnbci_family *family = &layout->family[f];
     double *sum = inflow->g[dim][side][f] + index * family->moments;
+    factor *= pnbci_body_aperture(inflow->body, dim, side, f, index);
     for (int64_t m = 0; m < family->moments; m++)
         sum[m] += factor * g[layout->stored[family->first_slot + m]];
     if (f != 1 << dim)

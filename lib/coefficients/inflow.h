@@ -4,7 +4,20 @@
 
 #include "problem/problem.h"
 
+/* Stands for the surface of a body where the dimension of a face is asked for. */
+enum { PNBCI_SURFACE_DIM = 3 };
+
+/* Inflow on that surface. All are NULL without any. */
 typedef struct {
+    double *b;        /* that of body/body.h, on the surface's vector */
+    double *entering; /* by patch that is counted here: the current per area */
+    double *leaving;  /* likewise, what leaves at once, without the state */
+    int64_t size;     /* of all three, which follow each other */
+} pnbci_surface_inflow;
+
+typedef struct {
+    const pnbci_body *body; /* or NULL. g and the currents hold the apertures of its nodes */
+    pnbci_surface_inflow surface;
     /* By dimension, side and odd family: [face node][moment]. NULL where nothing flows in. */
     double *g[3][2][PNBCI_FAMILIES];
     double *current[3][2]; /* the particle current of the inflow, by node of family 0; or NULL */
@@ -15,6 +28,9 @@ typedef struct {
  * set. */
 pnbc_status pnbci_inflow_reserve(pnbci_inflow *inflow, const pnbci_problem *problem, int faces,
                                  pnbci_pool *pool);
+
+pnbc_status pnbci_inflow_reserve_surface(pnbci_inflow *inflow, const pnbci_body *body,
+                                         pnbci_pool *pool);
 
 void pnbci_inflow_clear(pnbci_inflow *inflow, const pnbci_layout *layout);
 

@@ -15,6 +15,8 @@ typedef struct {
 
     /* The sums over the constituents whose density is constant, `base` included. */
     double uniform_m, *uniform_rate;
+    bool
+        undivided; /* m is 1 so that a sweep does not divide by it, and takes no weight of a body */
 } pnbci_rates;
 
 pnbc_status pnbci_rates_init(pnbci_rates *rates, const pnbci_problem *problem, pnbci_pool *pool);

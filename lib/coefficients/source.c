@@ -6,8 +6,8 @@
 
 /* A request goes to the first that takes it. */
 static const pnbci_source_ops *const table[] = {
-    &pnbci_volume_function, &pnbci_volume_product, &pnbci_nodal_source,     &pnbci_inflow_function,
-    &pnbci_inflow_product,  &pnbci_beam_source,    &pnbci_condition_source,
+    &pnbci_volume_function, &pnbci_volume_product, &pnbci_nodal_source, &pnbci_surface_source,
+    &pnbci_inflow_function, &pnbci_inflow_product, &pnbci_beam_source,  &pnbci_condition_source,
 };
 
 const pnbci_source_ops *pnbci_source_ops_of(const pnbci_source_request *request) {

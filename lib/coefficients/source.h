@@ -91,7 +91,8 @@ typedef struct pnbci_source_ops {
 } pnbci_source_ops;
 
 extern const pnbci_source_ops pnbci_volume_function, pnbci_volume_product, pnbci_nodal_source,
-    pnbci_inflow_function, pnbci_inflow_product, pnbci_condition_source, pnbci_beam_source;
+    pnbci_inflow_function, pnbci_inflow_product, pnbci_condition_source, pnbci_beam_source,
+    pnbci_surface_source;
 
 const pnbci_source_ops *pnbci_source_ops_of(const pnbci_source_request *request);
 

@@ -12,10 +12,11 @@
 
 static pnbc_status sample_profile(const pnbci_problem *problem, const pnbci_sampled_source *source,
                                   const pnbc_field *field, pnbci_sampled_field *profile) {
+    const pnbci_shares *shares = pnbci_shares_of(problem->body);
     for (int f = 1; f < PNBCI_FAMILIES; f++)
         if (source->rows[f] > 0)
-            return pnbci_sampled_field_init(profile, &problem->layout, field);
-    return pnbci_sampled_field_init_even(profile, &problem->layout, field);
+            return pnbci_sample_in_body(shares, profile, &problem->layout, field, PNBCI_AS_SOURCE);
+    return pnbci_sample_in_body(shares, profile, &problem->layout, field, PNBCI_AS_PROFILE);
 }
 
 static pnbc_status sample_product(const pnbci_problem *problem, pnbci_sampled_source *source) {
@@ -132,13 +133,16 @@ pnbc_status pnbci_source_add_everywhere(const pnbci_problem *problem, const pnbc
             for (int64_t i = 0; i < family->count[0]; i++) {
                 const int64_t node[3] = {i, row % family->count[1], row / family->count[1]};
                 const double *stored = NULL;
+                const double share = pnbci_body_source_share(problem->body, f, row, i);
                 double x[3];
+                if (share == 0)
+                    continue;
                 pnbci_layout_point(layout, f, node, x);
                 PNBCI_TRY(pnbci_source_call(problem, source, t, x, work, &stored));
                 const pnbci_segment at = pnbci_node_segment(family, node);
                 for (int64_t m = 0; m < family->moments; m++)
                     state[at.offset + m * at.pitch] +=
-                        stored[layout->stored[family->first_slot + m]];
+                        share * stored[layout->stored[family->first_slot + m]];
             }
     }
     return PNBC_OK;
@@ -178,13 +182,24 @@ const pnbci_source_ops pnbci_volume_function = {.kind = PNBCI_VOLUME,
 
 /* ---- Values on the nodes. It comes before the functions, which add to a copy of it. ---- */
 
+/* A body weighs a copy of the values, whose pages are not touched until there are any. */
+static pnbc_status reserve_nodal(const pnbci_problem *problem, const pnbci_sampled_source *source,
+                                 pnbci_coefficients *coefficients, void **room) {
+    return problem->body ? reserve_function(problem, source, coefficients, room) : PNBC_OK;
+}
+
 static pnbc_status fill_nodal(const pnbci_problem *problem, const pnbci_sampled_source *source,
                               pnbci_coefficients *coefficients, void *room) {
-    (void)problem;
     (void)source;
     (void)room;
     coefficients->q = coefficients->sources->nodal;
+    if (problem->body && coefficients->q) {
+        coefficients->q = memcpy(coefficients->own_q, coefficients->q,
+                                 (size_t)problem->layout.size * sizeof *coefficients->q);
+        pnbci_body_scale(problem->body, PNBCI_AS_SOURCE_TERM, coefficients->own_q);
+    }
     return PNBC_OK;
 }
 
-const pnbci_source_ops pnbci_nodal_source = {.kind = PNBCI_NODAL, .fill = fill_nodal};
+const pnbci_source_ops pnbci_nodal_source = {
+    .kind = PNBCI_NODAL, .reserve = reserve_nodal, .fill = fill_nodal};

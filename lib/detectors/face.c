@@ -3,7 +3,7 @@
  * What leaves is what enters less the net flow of moment 0 in the scheme, as in the budget. With
  * q = tau_odd M e_0 and p = A_hat e_0 + q, that flow is  sign (q.u_odd - p.g) - p.(M u_even). */
 #include "core/quadrature.h"
-#include "measure/sampled_detector.h"
+#include "detectors/surface.h"
 #include "problem/checks.h"
 
 #include <math.h>
@@ -42,13 +42,17 @@ static pnbc_status sample_leaving(pnbci_sampled_detector *s) {
     double *even = NULL, *odd = NULL;
     PNBCI_TRY(pnbci_detector_add_layer(s, 0, f->dim, f->side ? count[PNBC_EVEN] - 1 : 0, f->profile,
                                        &even));
+    /* The walls of a body have no penalty, and g has their apertures in it already. */
+    const pnbci_body *body = s->problem->body;
+    for (pnbci_detector_term *term = s->term; body && term < s->term + s->terms; term++)
+        term->weight *= pnbci_body_aperture(body, f->dim, f->side, 0, term->patch);
     PNBCI_TRY(pnbci_detector_add_layer(s, odd_family, f->dim, f->side ? count[PNBC_ODD] - 1 : 0,
                                        f->profile, &odd));
     PNBCI_TRY(PNBCI_POOL_NEW(&s->pool, f->from_g, odds));
     s->entering.from_g = f->from_g;
     for (int64_t r = 0; r < odds; r++) {
         double q = 0;
-        for (int64_t n = 0; n < odds; n++)
+        for (int64_t n = 0; !body && n < odds; n++)
             q += block->m[n * evens] * block->tau_odd[n * odds + r];
         const double p = block->a_hat[r * evens] + q;
         const int64_t within = pnbci_within(layout, odd_family, block->odd[r]);
@@ -102,13 +106,16 @@ static const pnbci_detector_kind leaving = {"a detector of what leaves a face", 
                                             add_direct, seed_beam};
 
 pnbc_status pnbc_detector_create_leaving(pnbc_face face, pnbc_detector **detector) {
-    PNBCI_TRY(pnbci_check_integer("face", face, PNBC_FACE_X_LOW, PNBC_FACE_Z_HIGH));
-    return pnbci_detector_create((pnbc_detector){&leaving, .face = face, .place = PNBCI_PLACE_FACE},
+    PNBCI_TRY(pnbci_check_integer("face", face, PNBC_FACE_X_LOW, PNBC_FACE_SURFACE));
+    const pnbci_detector_kind *kind = face == PNBC_FACE_SURFACE ? &pnbci_leaving_surface : &leaving;
+    return pnbci_detector_create((pnbc_detector){kind, .face = face, .place = PNBCI_PLACE_FACE},
                                  detector);
 }
 
 pnbc_status pnbc_detector_create_entering(pnbc_face face, pnbc_detector **detector) {
-    PNBCI_TRY(pnbci_check_integer("face", face, PNBC_FACE_X_LOW, PNBC_FACE_Z_HIGH));
-    return pnbci_detector_create(
-        (pnbc_detector){&entering, .face = face, .place = PNBCI_PLACE_FACE}, detector);
+    PNBCI_TRY(pnbci_check_integer("face", face, PNBC_FACE_X_LOW, PNBC_FACE_SURFACE));
+    const pnbci_detector_kind *kind =
+        face == PNBC_FACE_SURFACE ? &pnbci_entering_surface : &entering;
+    return pnbci_detector_create((pnbc_detector){kind, .face = face, .place = PNBCI_PLACE_FACE},
+                                 detector);
 }

@@ -80,6 +80,12 @@ static pnbc_status sample(pnbci_sampled_detector *s) {
         }
     }
 
+    /* In a body, the state holds the share of the odd degrees already. */
+    for (pnbci_detector_term *term = s->term; term < s->term + s->terms; term++)
+        pnbci_body_weigh(problem->body, 0,
+                         term->node[1] + term->node[2] * layout->family[0].count[1], term->node[0],
+                         1, &term->weight);
+
     int family;
     int64_t current;
     PNBCI_TRY(pnbci_find_moment(problem, current_along[axis], &family, &current));

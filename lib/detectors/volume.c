@@ -1,6 +1,7 @@
 /* Detectors in the volume. Their lines are the profile times the share that escapes. */
 #include "basis/triad.h"
 #include "measure/sampled_detector.h"
+#include "problem/checks.h"
 #include "rays/escape.h"
 
 static pnbc_status sample(pnbci_sampled_detector *s) {
@@ -19,13 +20,15 @@ static pnbc_status sample(pnbci_sampled_detector *s) {
         !problem->slowing)
         return PNBCI_FAIL(PNBC_ERROR_UNSUPPORTED,
                           "without slowing down, a material has no share of the particles");
-    PNBCI_TRY(pnbci_sampled_field_init_even(&s->volume, &problem->layout, detector->profile));
+    PNBCI_TRY(pnbci_sample_in_body(pnbci_shares_of(problem->body), &s->volume, &problem->layout,
+                                   detector->profile, PNBCI_AS_PROFILE));
     s->rows = pnbci_row_count(&problem->layout.family[0]);
     s->line = s->volume.line[0];
-    s->plain = !detector->profile && !detector->attenuation;
+    s->plain = !detector->profile && !detector->attenuation && !problem->body;
     if (!detector->attenuation)
         return PNBC_OK;
 
+    PNBCI_TRY(pnbci_require_no_body(problem, "the attenuation of a detector"));
     const int64_t count = problem->layout.family[0].count[0];
     const double **line = NULL;
     double *share = NULL;

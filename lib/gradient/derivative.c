@@ -123,9 +123,9 @@ static pnbc_status spread(pnbci_derivative *derivative) {
     for (int c = 0; c < problem->constituents; c++)
         for (int f = 0; f < PNBCI_FAMILIES; f++)
             if (pnbci_nodal_starts(&derivative->by_density[c], f))
-                PNBCI_TRY(pnbci_spread_family(&problem->layout, problem->constituent[c].field, f,
-                                              derivative->by_density[c].family[f],
-                                              values_of(derivative, c)));
+                PNBCI_TRY(pnbci_spread_in_body(
+                    pnbci_shares_of(problem->body), &problem->layout, problem->constituent[c].field,
+                    f, derivative->by_density[c].family[f], values_of(derivative, c)));
     return PNBC_OK;
 }
 

@@ -62,6 +62,7 @@ INLINE void apply_on_tile(const pass *p, tile at) {
             const double fitted = fit * factor[i];
             factor[i] = term.mass * (m[i] > fitted ? m[i] : fitted) + term.rate * factor[i];
         }
+        pnbci_body_weigh(at.problem->body, at.family, at.row, at.first, at.width, factor);
         for (int64_t n = 0; n < couplings->moments; n++) {
             if (couplings->rate_of[n] != g)
                 continue;
@@ -154,8 +155,10 @@ INLINE void differentiate_on_tile(const pass *p, tile at) {
             by_m[i] += by_mass - stiff;
             by_rate[i] = volume * (a.rate * first[i] + b.rate * second[i]) + fit * stiff;
         }
+        pnbci_body_weigh(at.problem->body, at.family, at.row, at.first, at.width, by_rate);
         add_by_density(p, at, rates->rate[index].per_density, by_rate);
     }
+    pnbci_body_weigh(at.problem->body, at.family, at.row, at.first, at.width, by_m);
     add_by_density(p, at, rates->m.per_density, by_m);
 }
 

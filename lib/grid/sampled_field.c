@@ -14,6 +14,7 @@ typedef struct {
     int family, along;
     double *spare;                  /* a line */
     const pnbci_voxel_line *voxels; /* or NULL, to take each cell by itself */
+    const pnbci_line_edit *edit;    /* or NULL */
 } sampler;
 
 pnbci_cell pnbci_cell_in(const pnbci_layout *layout) {
@@ -171,6 +172,8 @@ static pnbc_status sample_family(pnbci_sampled_field *sampled, sampler *s, pnbci
         place_cell(s, 1, row % family->count[1], &cell);
         place_cell(s, 2, row / family->count[1], &cell);
         PNBCI_TRY(sample(s, &cell, values));
+        if (s->edit)
+            PNBCI_TRY(s->edit->apply(s->edit->context, s->family, row, values));
         const double **kept = find_line(&set, values, count);
         if (!*kept)
             PNBCI_TRY(keep_line(sampled, &set, values, count, rows - row, kept));
@@ -192,12 +195,12 @@ static pnbc_status fill_constant(pnbci_sampled_field *sampled, const pnbci_famil
 }
 
 static pnbc_status fill_family(pnbci_sampled_field *sampled, const pnbci_layout *layout,
-                               const pnbc_field *field, int f) {
+                               const pnbc_field *field, int f, const pnbci_line_edit *edit) {
     const int64_t rows = pnbci_row_count(&layout->family[f]);
     PNBCI_TRY(PNBCI_POOL_NEW(&sampled->pool, sampled->line[f], rows));
     if (sampled->constant)
         return fill_constant(sampled, &layout->family[f], f);
-    sampler s = {layout, field, f, .along = 0};
+    sampler s = {layout, field, f, .along = 0, .edit = edit};
     pnbci_pool scratch = {0};
     const pnbc_status status = sample_family(sampled, &s, &scratch);
     pnbci_pool_free(&scratch);
@@ -210,7 +213,7 @@ pnbc_status pnbci_sampled_field_init_even(pnbci_sampled_field *sampled, const pn
     sampled->constant = !field || pnbci_field_is_constant(field, &sampled->value);
     const pnbci_cell cell = pnbci_cell_in(layout);
     PNBCI_TRY(pnbci_field_check_radial(field, &cell));
-    return layout->family[0].moments > 0 ? fill_family(sampled, layout, field, 0) : PNBC_OK;
+    return layout->family[0].moments > 0 ? fill_family(sampled, layout, field, 0, NULL) : PNBC_OK;
 }
 
 pnbc_status pnbci_sampled_field_init(pnbci_sampled_field *sampled, const pnbci_layout *layout,
@@ -223,8 +226,21 @@ pnbc_status pnbci_sampled_field_init(pnbci_sampled_field *sampled, const pnbci_l
         if (sampled->line[twin])
             sampled->line[f] = sampled->line[twin];
         else
-            PNBCI_TRY(fill_family(sampled, layout, field, f));
+            PNBCI_TRY(fill_family(sampled, layout, field, f, NULL));
     }
+    return PNBC_OK;
+}
+
+pnbc_status pnbci_sampled_field_init_edited(pnbci_sampled_field *sampled,
+                                            const pnbci_layout *layout, const pnbc_field *field,
+                                            int families, const pnbci_line_edit *edit) {
+    static const pnbc_field one = {.constant = 1};
+    const pnbci_cell cell = pnbci_cell_in(layout);
+    *sampled = (pnbci_sampled_field){.least = INFINITY, .largest = -INFINITY};
+    PNBCI_TRY(pnbci_field_check_radial(field, &cell));
+    for (int f = 0; f < families; f++)
+        if (layout->family[f].moments > 0)
+            PNBCI_TRY(fill_family(sampled, layout, field ? field : &one, f, edit));
     return PNBC_OK;
 }
 

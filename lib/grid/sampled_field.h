@@ -23,6 +23,18 @@ pnbc_status pnbci_sampled_field_init(pnbci_sampled_field *sampled, const pnbci_l
 /* The same on family 0 alone. */
 pnbc_status pnbci_sampled_field_init_even(pnbci_sampled_field *sampled, const pnbci_layout *layout,
                                           const pnbc_field *field);
+
+/* Changes the samples of one row before they are kept. */
+typedef struct {
+    pnbc_status (*apply)(void *context, int family, int64_t row, double *values);
+    void *context;
+} pnbci_line_edit;
+
+/* The same on the first `families` families, with every line edited. It does not count as constant.
+ */
+pnbc_status pnbci_sampled_field_init_edited(pnbci_sampled_field *sampled,
+                                            const pnbci_layout *layout, const pnbc_field *field,
+                                            int families, const pnbci_line_edit *edit);
 void pnbci_sampled_field_release(pnbci_sampled_field *sampled);
 
 /* The transpose of sampling, as in medium/spread.h: takes the derivatives by the samples at a

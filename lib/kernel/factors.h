@@ -62,9 +62,20 @@ INLINE void mix(vector sum[], span at, const pnbci_row *row,
         sum[v] = splat(index < 0 ? row->m : row->rate[index]);
     if (at.live)
         sum[at.vectors - 1] += dead_lanes(at, at.vectors - 1);
-    for (int c = 0; c < row->varying_count; c++)
+    for (int c = 0; c < row->varying_count - row->weighted; c++)
         add_line(sum, at, index < 0 ? varying[c].m : varying[c].rate[index * row->rate_stride],
                  *varying[c].density + at.first);
+}
+
+/* The weights of a row that has them, and 1 where they are 0, with no comparison that could trap.
+ */
+INLINE void load_weights(vector weight[], vector outside[], span at, const pnbci_row *row,
+                         const pnbci_varying_constituent *varying) {
+    EACH_VECTOR (v, at.vectors)
+        weight[v] = splat(0);
+    add_line(weight, at, 1, *varying[row->varying_count - 1].density + at.first);
+    EACH_VECTOR (v, at.vectors)
+        outside[v] = maximum(splat(1) - splat(0x1p200) * weight[v], splat(0));
 }
 
 INLINE void store_factors(const pnbci_update *update, terms_in_m m, vector rate, vector inverse,
@@ -73,8 +84,38 @@ INLINE void store_factors(const pnbci_update *update, terms_in_m m, vector rate,
     store(factors + LANES, inverse);
 }
 
+/* As mixed_factors, for a row with weights. It is a function of its own, so that the others keep
+ * their registers. */
+__attribute__((noinline)) static void weighted_factors(const pnbci_row *row, int64_t first,
+                                                       int64_t vectors) {
+    const pnbci_update update = *row->update;
+    const pnbci_couplings *couplings = row->couplings;
+    const bool by_rate = update.fit != 0 || update.implicit != 0;
+    for (int64_t v = 0; v < vectors; v++) {
+        const span at = {1, .first = first + v * LANES};
+        vector weight, outside, m, rate, inverse = splat(0);
+        load_weights(&weight, &outside, at, row, row->varying);
+        mix(&m, at, row, row->varying, -1);
+        const terms_in_m terms = terms_of(&update, row->weighs_m ? weight * m + outside : m);
+        const vector inside = splat(1) - outside;
+        double *factors = row->factors + 2 * v * LANES;
+        for (int64_t g = 0; g < couplings->rate_count; g++, factors += 2 * (int64_t)PNBCI_TILE) {
+            mix(&rate, at, row, row->varying, (uint32_t)couplings->rate_index[g]);
+            rate = weight * rate + outside;
+            if (by_rate || g == 0)
+                inverse = inside / divisor_of(&update, terms, rate);
+            store(factors, inside * factor_of_u(&update, terms, rate, inverse));
+            store(factors + LANES, inverse);
+        }
+    }
+}
+
 /* Into row->factors, as [distinct rate][vector][that of u, 1 / D]. */
 INLINE void mixed_factors(const pnbci_row *row, span at) {
+    if (row->weighted) {
+        weighted_factors(row, at.first, at.vectors);
+        return;
+    }
     const pnbci_update update = *row->update;
     const bool by_rate = update.fit != 0 || update.implicit != 0;
     terms_in_m terms[MOST_VECTORS], *m = terms;
@@ -104,11 +145,15 @@ static void divisors(const pnbci_row *row, const pnbci_varying_constituent *vary
     const pnbci_update update = *row->update;
     for (int64_t i = 0; i < count; i += LANES) {
         const span at = {1, .first = first + i, .live = count - i < LANES ? count - i : LANES};
-        vector m, rate;
+        vector m, rate, weight = splat(1), outside = splat(0);
+        if (row->weighted)
+            load_weights(&weight, &outside, at, row, varying);
         mix(&m, at, row, varying, -1);
-        const terms_in_m terms = terms_of(&update, m);
+        const terms_in_m terms = terms_of(&update, row->weighs_m ? weight * m + outside : m);
         for (int64_t g = 0; g < row->couplings->rate_count; g++) {
             mix(&rate, at, row, varying, (uint32_t)row->couplings->rate_index[g]);
+            if (row->weighted)
+                rate = weight * rate + outside;
             store(divisor + g * PNBCI_TILE + i, divisor_of(&update, terms, rate));
         }
     }

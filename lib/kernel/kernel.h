@@ -180,6 +180,9 @@ typedef struct {
     pnbci_moment *moment;        /* those of the couplings, with their factors */
     pnbci_coupling_entry *entry; /* likewise, times `of_rest` */
     int varying_count, source_lines;
+    /* The last of the varying ones is then no material, but a weight W on the rates and, if
+     * `weighs_m`, on m. Where W is 0, so is y. */
+    bool weighted, weighs_m;
     pnbci_varying_constituent *varying;
     int64_t rate_stride; /* between the entries of a varying constituent's `rate` */
     const pnbci_source_line *source_line;

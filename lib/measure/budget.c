@@ -4,6 +4,7 @@
 #include "measure/quantity.h"
 #include "operator/vector.h"
 #include "rhs/rhs.h"
+#include "sweep/surface_terms.h"
 
 #include <math.h>
 #include <string.h>
@@ -50,6 +51,7 @@ static double relaxed(const strip *s, const double *u) {
         const double *line = get_line(s, u, m, own);
         pnbci_density_sum_line(plan->problem, &s->coefficients->rates.rate[rate_index], s->family,
                                s->row, s->first, s->length, rate);
+        pnbci_body_weigh(plan->problem->body, s->family, s->row, s->first, s->length, rate);
         for (int64_t i = 0; i < s->length; i++)
             rate[i] *= s->norm[i];
         sum += pnbci_weighted_dot(rate, line, line, s->length);
@@ -85,33 +87,44 @@ static pnbc_status finish(const pnbci_problem *problem, double *sums, int count,
     return PNBC_OK;
 }
 
+/* What each face, by 2 dim + side, and then the surface of a body adds here. Collective. */
+static pnbc_status find_flows(const pnbci_plan *plan, const double *u,
+                              pnbci_flow flows[PNBCI_FACES + 1]) {
+    if (plan->problem->body)
+        return pnbci_surface_flows(plan, u, flows);
+    for (int face = 0; face < PNBCI_FACES; face++)
+        if (plan->problem->layout.dim[face / 2].face[face % 2])
+            flows[face] = pnbci_face_flow(plan, plan->coefficients, face / 2, face % 2, u);
+    return PNBC_OK;
+}
+
 pnbc_status pnbc_rhs_energy_budget(pnbc_rhs *rhs, double t, const double *u, double *terms,
                                    int64_t length) {
     PNBCI_REQUIRE(rhs);
     pnbci_coefficients *coefficients = rhs->plan.coefficients;
+    const int count = rhs->problem.body ? PNBC_ENERGY_BODY_TERMS : PNBC_ENERGY_TERMS;
     pnbc_status status = pnbci_check_length("u", u, 0, 0);
     if (status == PNBC_OK)
-        status = pnbci_check_length("terms", terms, length, PNBC_ENERGY_TERMS);
+        status = pnbci_check_length("terms", terms, length, count);
     PNBCI_TRY(pnbci_coefficients_fill(&rhs->problem, coefficients, t, status));
-    double sums[PNBC_ENERGY_TERMS] = {0};
-    for (int face = 0; face < PNBCI_FACES; face++) {
-        const int dim = rhs->problem.layout.dim_of[face / 2], side = face % 2;
-        if (rhs->problem.layout.dim[dim].face[side])
-            sums[PNBC_ENERGY_FACES + face] =
-                pnbci_face_flow(&rhs->plan, coefficients, dim, side, u).energy;
-    }
+    pnbci_flow flows[PNBCI_FACES + 1] = {{0}};
+    PNBCI_TRY(find_flows(&rhs->plan, u, flows));
+    double sums[PNBC_ENERGY_BODY_TERMS] = {[PNBC_ENERGY_SURFACE] = flows[PNBCI_FACES].energy};
+    for (int face = 0; face < PNBCI_FACES; face++)
+        sums[PNBC_ENERGY_FACES + face] =
+            flows[2 * rhs->problem.layout.dim_of[face / 2] + face % 2].energy;
     for (int f = 0; f < PNBCI_FAMILIES; f++)
         for (strip s = {&rhs->plan, coefficients, .family = f}; next_strip(&s);) {
             double line[PNBCI_RUN];
             sums[PNBC_ENERGY_RELAXATION] -= 2 * s.across * relaxed(&s, u);
-            const int count = list_sources(&s, true);
+            const int lines = list_sources(&s, true);
             for (int64_t m = 0; m < rhs->problem.layout.family[f].moments; m++)
                 sums[PNBC_ENERGY_SOURCES] +=
-                    2 * s.across * sourced(&s, count, m, get_line(&s, u, m, line));
+                    2 * s.across * sourced(&s, lines, m, get_line(&s, u, m, line));
         }
     sums[PNBC_ENERGY_WEIGHT] =
         pnbci_vector_dot_here(&rhs->plan, PNBCI_ALL_DEGREES, &coefficients->rates.m_change, u, u);
-    return finish(&rhs->problem, sums, PNBC_ENERGY_TERMS, terms);
+    return finish(&rhs->problem, sums, count, terms);
 }
 
 static double emitted(const pnbci_plan *plan, const pnbci_coefficients *coefficients) {
@@ -124,36 +137,43 @@ static double emitted(const pnbci_plan *plan, const pnbci_coefficients *coeffici
 }
 
 /* The scheme fixes the net current through a face, and the inflow what enters; the rest leaves. */
-static void add_face_currents(const pnbci_plan *plan, const double *u, double *sums) {
+static void add_face_currents(const pnbci_plan *plan, const pnbci_flow flows[], double *sums) {
     const pnbci_coefficients *coefficients = plan->coefficients;
     double entering[3][2] = {{0}}, leaving[3][2] = {{0}};
     for (int b = 0; b < coefficients->beams; b++)
         pnbci_uncollided_add_currents(plan->problem, coefficients->beam[b], entering, leaving);
     for (int face = 0; face < PNBCI_FACES; face++) {
         const int dim = plan->problem->layout.dim_of[face / 2], side = face % 2;
-        const double net = plan->problem->layout.dim[dim].face[side]
-                               ? pnbci_face_flow(plan, coefficients, dim, side, u).first_moment
-                               : 0;
+        const double net = flows[2 * dim + side].first_moment;
         sums[PNBC_PARTICLES_ENTERING + face] =
             entering[dim][side] + coefficients->inflow.entering[dim][side];
         sums[PNBC_PARTICLES_LEAVING + face] = leaving[dim][side] +
                                               coefficients->inflow.entering[dim][side] -
                                               sqrt(4 * PNBCI_PI) * net;
     }
+    const double *inflow = coefficients->inflow.surface.entering;
+    for (int64_t patch = 0; inflow && patch < plan->problem->body->cut.patches; patch++)
+        sums[PNBC_PARTICLES_SURFACE_ENTERING] +=
+            plan->problem->body->cut.patch[patch].area * inflow[patch];
+    sums[PNBC_PARTICLES_SURFACE_LEAVING] = sums[PNBC_PARTICLES_SURFACE_ENTERING] -
+                                           sqrt(4 * PNBCI_PI) * flows[PNBCI_FACES].first_moment;
 }
 
 pnbc_status pnbc_rhs_particle_budget(pnbc_rhs *rhs, double t, const double *u, double *terms,
                                      int64_t length) {
     PNBCI_REQUIRE(rhs);
+    const int count = rhs->problem.body ? PNBC_PARTICLES_BODY_TERMS : PNBC_PARTICLES_TERMS;
     pnbci_quantity absorption = {.problem = &rhs->problem};
     pnbc_status status = pnbci_quantity_init(&absorption, &rhs->problem, rhs->plan.coefficients,
                                              PNBC_QUANTITY_ABSORPTION, u);
     if (status == PNBC_OK)
-        status = pnbci_check_length("terms", terms, length, PNBC_PARTICLES_TERMS);
+        status = pnbci_check_length("terms", terms, length, count);
     PNBCI_TRY(pnbci_coefficients_fill(&rhs->problem, rhs->plan.coefficients, t, status));
-    double sums[PNBC_PARTICLES_TERMS] = {0};
-    add_face_currents(&rhs->plan, u, sums);
+    pnbci_flow flows[PNBCI_FACES + 1] = {{0}};
+    PNBCI_TRY(find_flows(&rhs->plan, u, flows));
+    double sums[PNBC_PARTICLES_BODY_TERMS] = {0};
+    add_face_currents(&rhs->plan, flows, sums);
     sums[PNBC_PARTICLES_ABSORBED] = pnbci_quantity_integral(&absorption);
     sums[PNBC_PARTICLES_EMITTED] = emitted(&rhs->plan, rhs->plan.coefficients);
-    return finish(&rhs->problem, sums, PNBC_PARTICLES_TERMS, terms);
+    return finish(&rhs->problem, sums, count, terms);
 }

@@ -2,12 +2,7 @@
 #ifndef PNBCI_MEASURE_FACE_FLOW_H
 #define PNBCI_MEASURE_FACE_FLOW_H
 
-#include "sweep/plan.h"
-
-typedef struct {
-    double energy;
-    double first_moment; /* the net flow of moment 0 */
-} pnbci_flow;
+#include "sweep/surface_terms.h"
 
 /* Over this part of a face that is held here. */
 pnbci_flow pnbci_face_flow(const pnbci_plan *plan, const pnbci_coefficients *coefficients, int dim,

@@ -8,29 +8,36 @@
 
 #include <math.h>
 
-/* Returns the quantity, and sets `weight` to the factor on its flux. */
-static double interpolate(const pnbci_quantity *q, const double point[3], double *weight) {
+/* The sums over all parts that make a value with beams or a body. POSITIVE and NEGATIVE are as in
+ * pnbci_point_flux, and MISSING is the share of the nodes that a body does not reach. */
+enum { COLLIDED, WEIGHT, MISSING, POSITIVE, NEGATIVE, TERMS };
+
+/* Adds the quantity, the factor on its flux, and what is missing. */
+static void interpolate(const pnbci_quantity *q, const double point[3], double terms[TERMS]) {
     const pnbci_layout *layout = &q->problem->layout;
     pnbci_stencil s[3];
     for (int d = 0; d < 3; d++)
         s[d] = pnbci_stencil_at(&layout->dim[d], pnbci_parity(q->family, d),
                                 point[layout->dim[d].axis]);
-    double sum = *weight = 0;
     for (int k = 0; k < s[2].count; k++)
         for (int j = 0; j < s[1].count; j++) {
             const int64_t row = s[1].index[j] + s[2].index[k] * layout->family[q->family].count[1];
             for (int i = 0; i < s[0].count; i++) {
                 const double share = s[2].weight[k] * s[1].weight[j] * s[0].weight[i];
                 double value, factor = 1;
+                if (q->within >= 0 &&
+                    pnbci_body_unit(q->problem->body, q->family, row, s[0].index[i]) == 0) {
+                    terms[MISSING] += share;
+                    continue;
+                }
                 pnbci_quantity_line(q, row, (pnbci_span){s[0].index[i], 1}, &value);
                 if (q->weight)
                     pnbci_density_sum_line(q->problem, q->weight, q->family, row, s[0].index[i], 1,
                                            &factor);
-                sum += share * value;
-                *weight += share * factor;
+                terms[COLLIDED] += share * value;
+                terms[WEIGHT] += share * factor;
             }
         }
-    return sum;
 }
 
 void pnbci_point_in_box(const pnbci_layout *layout, const double given[3], double point[3]) {
@@ -70,14 +77,13 @@ pnbc_status pnbci_check_points(const pnbci_problem *problem, const double *point
 
 static pnbc_status interpolate_all(const pnbci_quantity *q, const double *points, int64_t count,
                                    double *values) {
-    double weight;
-    for (int64_t n = 0; n < count; n++)
-        values[n] = interpolate(q, points + 3 * n, &weight);
+    for (int64_t n = 0; n < count; n++) {
+        double terms[TERMS] = {0};
+        interpolate(q, points + 3 * n, terms);
+        values[n] = terms[COLLIDED];
+    }
     return pnbci_reduce(q->problem, PNBCI_SUM, values, count);
 }
-
-/* The sums over all parts that make a value with beams. The last two are as in pnbci_point_flux. */
-enum { COLLIDED, WEIGHT, POSITIVE, NEGATIVE, TERMS };
 
 static pnbc_status add_beam(const pnbci_problem *problem, const pnbci_uncollided *uncollided,
                             int family, const double point[3], double terms[TERMS]) {
@@ -100,14 +106,16 @@ static pnbc_status find_terms(pnbci_quantity q, const double *points, int64_t co
     for (int64_t n = 0; n < count; n++, terms += TERMS) {
         double point[3];
         pnbci_point_in_box(&problem->layout, points + 3 * n, point);
-        terms[COLLIDED] = interpolate(&q, point, &terms[WEIGHT]);
-        for (int b = 0; b < coefficients->beams; b++)
+        if (!pnbci_body_reaches(problem->body, point))
+            continue;
+        interpolate(&q, point, terms);
+        for (int b = 0; coefficients && b < coefficients->beams; b++)
             PNBCI_TRY(add_beam(problem, coefficients->beam[b], q.family, point, terms));
     }
     return PNBC_OK;
 }
 
-static pnbc_status read_with_beams(const pnbci_quantity *q, const double *points, int64_t count,
+static pnbc_status read_from_terms(const pnbci_quantity *q, const double *points, int64_t count,
                                    double *values) {
     const pnbci_problem *problem = q->problem;
     double *terms = NULL;
@@ -119,8 +127,9 @@ static pnbc_status read_with_beams(const pnbci_quantity *q, const double *points
         status = pnbci_reduce(problem, PNBCI_SUM, terms, TERMS * count);
     for (int64_t n = 0; status == PNBC_OK && n < count; n++) {
         const double *own = terms + TERMS * n;
-        values[n] = own[COLLIDED] + (q->weight ? fmax(own[WEIGHT], 0) : 1) *
-                                        (fmax(own[POSITIVE], 0) + fmin(own[NEGATIVE], 0));
+        const double present = own[MISSING] < 1 ? 1 - own[MISSING] : 1;
+        values[n] = own[COLLIDED] / present + (q->weight ? fmax(own[WEIGHT], 0) / present : 1) *
+                                                  (fmax(own[POSITIVE], 0) + fmin(own[NEGATIVE], 0));
     }
     pnbci_free(terms);
     return status;
@@ -136,8 +145,8 @@ pnbc_status pnbc_rhs_quantity_at(pnbc_rhs *rhs, pnbc_quantity quantity, double t
     if (status == PNBC_OK)
         status = pnbci_check_points(&rhs->problem, points, count, values, length);
     PNBCI_TRY(pnbci_coefficients_fill(&rhs->problem, rhs->plan.coefficients, t, status));
-    if (q.beams && q.beams->beams > 0)
-        return read_with_beams(&q, points, count, values);
+    if (rhs->problem.body || (q.beams && q.beams->beams > 0))
+        return read_from_terms(&q, points, count, values);
     return interpolate_all(&q, points, count, values);
 }
 
@@ -152,5 +161,5 @@ pnbc_status pnbc_rhs_moment_at(pnbc_rhs *rhs, int64_t moment, const double *u, c
     if (status == PNBC_OK)
         status = pnbci_check_points(&rhs->problem, points, count, values, length);
     PNBCI_TRY(pnbci_agree(&rhs->problem, status));
-    return interpolate_all(&q, points, count, values);
+    return (rhs->problem.body ? read_from_terms : interpolate_all)(&q, points, count, values);
 }

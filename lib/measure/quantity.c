@@ -47,6 +47,8 @@ void pnbci_quantity_line(const pnbci_quantity *quantity, int64_t row, pnbci_span
                         quantity->factor, values);
     else
         memset(values, 0, (size_t)span.count * sizeof *values);
+    if (pnbci_degree_parity(f) && quantity->within >= 0)
+        pnbci_body_weigh(problem->body, f, row, span.first, span.count, values);
     for (int b = 0; quantity->beams && b < quantity->beams->beams; b++)
         if (quantity->collisions)
             pnbci_uncollided_add_line(
@@ -74,6 +76,8 @@ double pnbci_quantity_integral(const pnbci_quantity *quantity) {
         for (int64_t first = 0; first < family->count[0]; first += PIECE) {
             const pnbci_span span = {first, pnbci_clamp(family->count[0] - first, 0, PIECE)};
             pnbci_quantity_line(quantity, row, span, values);
+            pnbci_body_weigh(quantity->problem->body, quantity->family, row, first, span.count,
+                             values);
             for (int64_t i = 0; i < span.count; i++)
                 sum += norm[first + i] * values[i];
         }
@@ -95,6 +99,12 @@ pnbc_status pnbc_rhs_quantity(pnbc_rhs *rhs, pnbc_quantity quantity, double t, c
     PNBCI_TRY(pnbci_coefficients_fill(&rhs->problem, rhs->plan.coefficients, t, status));
     for (int64_t row = 0; row < rows; row++)
         pnbci_quantity_line(&q, row, (pnbci_span){0, count}, values + row * count);
+    const pnbci_body *body = q.within >= 0 ? rhs->problem.body : NULL;
+    for (int64_t n = 0; body && n < rows * count; n++)
+        if (q.weight)
+            pnbci_body_weigh(body, q.family, n / count, n % count, 1, &values[n]);
+        else if (!pnbci_body_has_node(body, q.family, n / count, n % count))
+            values[n] = 0;
     return PNBC_OK;
 }
 

@@ -377,6 +377,7 @@ static pnbc_status integrate_all(integrator *in, const double *u, const double *
 static pnbc_status check_problem(const pnbci_problem *problem) {
     PNBCI_TRY(pnbci_require_harmonics(problem, "a radiance"));
     PNBCI_TRY(pnbci_require_cartesian(problem, "the ray of a radiance"));
+    PNBCI_TRY(pnbci_require_no_body(problem, "a radiance"));
     if (problem->slowing)
         return PNBCI_FAIL(PNBC_ERROR_UNSUPPORTED, "with slowing down, a radiance would need the "
                                                   "state at every energy along its ray");

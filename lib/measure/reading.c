@@ -108,8 +108,10 @@ void pnbci_detector_add_form(const pnbci_sampled_detector *sampled,
         pnbci_density_sum_line(problem, &factor, 0, row, span.first, span.count, values);
         for (int64_t i = 0; i < span.count; i++)
             values[i] *= sampled->line[row][span.first + i];
-        if (divisor)
+        if (divisor) {
             pnbci_density_sum_line(problem, divisor, 0, row, span.first, span.count, divisors);
+            pnbci_body_weigh(problem->body, 0, row, span.first, span.count, divisors);
+        }
         for (int64_t i = 0; divisor && i < span.count; i++)
             values[i] = divisors[i] > 0 ? values[i] / divisors[i] : 0;
         pnbci_line_add(layout->family, v, row, flux.within, span, flux.factor, values);
@@ -126,6 +128,9 @@ void pnbci_detector_add_form(const pnbci_sampled_detector *sampled,
         double here = 1;
         if (divisor)
             pnbci_density_sum_line(problem, divisor, term->family, row, node[0], 1, &here);
+        const double *weight = pnbci_body_weights(problem->body, term->family, row);
+        if (weight)
+            here *= divisor ? weight[node[0]] : weight[node[0]] > 0;
         if (here > 0)
             pnbci_node_add(family, term->at, scale * per_volume / here, term->a, v);
     }

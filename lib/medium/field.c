@@ -9,15 +9,36 @@ static int64_t voxel_count(const int64_t count[3]) {
     return pnbci_product(pnbci_product(count[0], count[1]), count[2]);
 }
 
-/* A new field like `field`, with these voxel values in place of its own. */
-static pnbc_status duplicate(const pnbc_field *field, const double *values, pnbc_field **copy) {
+static void drop_voxels(pnbc_field *field) {
+    if (!field->users || atomic_fetch_sub(&field->users->count, 1) > 1)
+        return;
+    pnbci_free(field->voxels.values);
+    pnbci_free(field->users);
+}
+
+/* Gives a field a copy of these values that it shares with no other. */
+static pnbc_status own_voxels(pnbc_field *field, const double *values) {
+    double *copy = NULL;
+    struct pnbci_voxel_users *users = NULL;
+    if (PNBCI_COPY(copy, values, voxel_count(field->voxels.count)) != PNBC_OK ||
+        PNBCI_NEW(users, 1) != PNBC_OK) {
+        pnbci_free(copy);
+        return PNBC_ERROR_MEMORY;
+    }
+    atomic_init(&users->count, 1);
+    drop_voxels(field);
+    field->voxels.values = copy;
+    field->users = users;
+    return PNBC_OK;
+}
+
+pnbc_status pnbci_field_copy(const pnbc_field *field, pnbc_field **copy) {
     pnbc_field *made = NULL;
     PNBCI_TRY(PNBCI_COPY(made, field, 1));
-    made->voxels.values = NULL;
     made->box_room = field->box_count;
-    pnbc_status status = PNBCI_COPY(made->boxes, field->boxes, field->box_count);
-    if (status == PNBC_OK && values)
-        status = PNBCI_COPY(made->voxels.values, values, voxel_count(field->voxels.count));
+    if (made->users)
+        atomic_fetch_add(&made->users->count, 1);
+    const pnbc_status status = PNBCI_COPY(made->boxes, field->boxes, field->box_count);
     if (status == PNBC_OK)
         *copy = made;
     else
@@ -25,28 +46,31 @@ static pnbc_status duplicate(const pnbc_field *field, const double *values, pnbc
     return status;
 }
 
-pnbc_status pnbci_field_copy(const pnbc_field *field, pnbc_field **copy) {
-    return duplicate(field, field->voxels.values, copy);
-}
-
 static void snap_if_negative(double *value, double scale) {
     if (*value < 0)
         *value = pnbci_snap(*value, 0, scale);
 }
 
-void pnbci_field_snap_to_zero(pnbc_field *field) {
-    const int64_t voxels = field->voxels.values ? voxel_count(field->voxels.count) : 0;
+pnbc_status pnbci_field_snap_to_zero(pnbc_field *field) {
+    const int64_t voxels =
+        field->voxels.values && !field->voxels.selects ? voxel_count(field->voxels.count) : 0;
     double scale = fmax(1, field->constant);
-    for (int64_t i = 0; i < voxels; i++)
+    bool negative = false;
+    for (int64_t i = 0; i < voxels; i++) {
         scale = fmax(scale, field->voxels.values[i]);
+        negative = negative || field->voxels.values[i] < 0;
+    }
+    if (negative)
+        PNBCI_TRY(own_voxels(field, field->voxels.values));
     for (int64_t b = 0; b < field->box_count; b++)
         scale = fmax(scale, field->boxes[b].value);
     snap_if_negative(&field->constant, scale);
-    for (int64_t i = 0; i < voxels; i++)
+    for (int64_t i = 0; negative && i < voxels; i++)
         snap_if_negative(&field->voxels.values[i], scale);
     for (int64_t b = 0; b < field->box_count; b++)
         snap_if_negative(&field->boxes[b].value, scale);
     field->zero_scale = scale;
+    return PNBC_OK;
 }
 
 pnbc_status pnbc_field_create(double value, pnbc_field **field) {
@@ -103,7 +127,10 @@ pnbc_status pnbc_field_create_voxels(const double low[3], const double high[3],
     PNBCI_TRY(
         pnbci_check_integer("the product of counts", voxel_count(counts), 1, INT64_C(1) << 40));
     PNBCI_TRY(pnbci_check_values("values", values, voxel_count(counts)));
-    return duplicate(&draft, values, field);
+    PNBCI_TRY(own_voxels(&draft, values));
+    const pnbc_status status = pnbci_field_copy(&draft, field);
+    drop_voxels(&draft);
+    return status;
 }
 
 pnbc_status pnbc_field_create_function(pnbc_field_fn function, void *user, pnbc_sampling sampling,
@@ -119,7 +146,7 @@ pnbc_status pnbc_field_create_function(pnbc_field_fn function, void *user, pnbc_
 void pnbc_field_destroy(pnbc_field *field) {
     if (!field)
         return;
-    pnbci_free(field->voxels.values);
+    drop_voxels(field);
     pnbci_free(field->boxes);
     pnbci_free(field);
 }

@@ -33,6 +33,6 @@ pnbc_status pnbci_field_copy(const pnbc_field *field, pnbc_field **copy);
 
 /* For a density: values that are negative by a rounding become 0. The scale is the largest value
  * that the field holds, and at least 1, from which shares are subtracted. */
-void pnbci_field_snap_to_zero(pnbc_field *field);
+pnbc_status pnbci_field_snap_to_zero(pnbc_field *field);
 
 #endif

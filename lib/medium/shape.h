@@ -10,6 +10,7 @@
 
 #include <float.h>
 #include <math.h>
+#include <stdatomic.h>
 
 typedef struct {
     double low[3], high[3], value;
@@ -18,13 +19,25 @@ typedef struct {
 typedef struct {
     double low[3], high[3];
     int64_t count[3];
-    double *values;
+    double *values; /* never changed once a field has them, so that its copies share them */
+    bool selects;   /* a voxel is 1 where its value is `label`, and else 0 */
+    double label;
 } pnbci_voxels;
+
+static inline double pnbci_voxel_value(const pnbci_voxels *voxels, int64_t index) {
+    return voxels->selects ? voxels->values[index] == voxels->label : voxels->values[index];
+}
+
+/* Of the Gaussian that smooths the voxels of a body, in voxels. */
+enum { PNBCI_MOST_SMOOTHING = 16 };
 
 /* The base is the function or the voxels if there are any, and otherwise the constant. */
 struct pnbc_field {
     double constant;
     pnbci_voxels voxels;
+    struct pnbci_voxel_users {
+        atomic_long count;
+    } * users; /* the fields that share their values */
     pnbc_field_fn function;
     void *user;
     pnbc_sampling sampling;

@@ -90,7 +90,7 @@ static double mean_along(const pnbci_voxels *voxels, const span spans[3], int d,
         const int64_t at = offset * voxels->count[d] + i;
         double value = 0;
         if (i >= 0 && i < voxels->count[d])
-            value = d == 0 ? voxels->values[at] : mean_along(voxels, spans, d - 1, at);
+            value = d == 0 ? pnbci_voxel_value(voxels, at) : mean_along(voxels, spans, d - 1, at);
         pnbci_add_to_mean(value, width_of(s, i), &mean, &total);
     }
     return mean;
@@ -160,6 +160,11 @@ static void add_row(const pnbci_voxel_line *line, const int64_t at[3], double sh
     const double *row =
         inside ? line->voxels->values + at[0] + at[1] * strides[1] + at[2] * strides[2] : &outside;
     double *mean = line->across + (begin - line->first);
+    if (inside && line->voxels->selects) {
+        for (int64_t i = 0; i < end - begin; i++)
+            mean[i] += ((row[(begin + i) * stride] == line->voxels->label) - mean[i]) * share;
+        return;
+    }
 #pragma omp simd
     for (int64_t i = 0; i < end - begin; i++)
         mean[i] += (row[(begin + i) * stride] - mean[i]) * share;

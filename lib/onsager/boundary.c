@@ -274,7 +274,7 @@ pnbc_status pnbci_boundary_create(const pnbc_system *system, int axis, pnbc_wall
 
 static pnbc_status integrate_and_store(const pnbc_system *system, int axis,
                                        const pnbc_distribution *distribution, bool average,
-                                       pnbci_inflow *inflow, double *g) {
+                                       pnbci_inflow_integral *inflow, double *g) {
     const pnbci_triad back = pnbci_triad_inverse(&inflow->frame);
     PNBCI_TRY(pnbci_inflow_integrate(distribution, inflow));
     PNBCI_TRY(pnbci_rotate(&back, system->degree, inflow->g));
@@ -301,10 +301,10 @@ pnbc_status pnbci_boundary_source(const pnbci_boundary *boundary, const pnbc_sys
     if (system->degree < 0)
         return custom_source(system, axis, distribution, g, entering);
     const pnbci_triad along = pnbci_triad_of_axis(axis);
-    pnbci_inflow inflow = {.wall = pnbci_wall_of(boundary->wall, boundary->parameter),
-                           .frame = side == 0 ? along : pnbci_triad_flip(&along),
-                           .degree = system->degree,
-                           .orders = system->degree};
+    pnbci_inflow_integral inflow = {.wall = pnbci_wall_of(boundary->wall, boundary->parameter),
+                                    .frame = side == 0 ? along : pnbci_triad_flip(&along),
+                                    .degree = system->degree,
+                                    .orders = system->degree};
     if (axis == PNBC_AXIS_Z)
         inflow.orders = pnbci_distribution_orders(distribution, system, average);
     PNBCI_TRY(PNBCI_NEW(inflow.g, system->full_size));

@@ -139,11 +139,11 @@ pnbc_status pnbc_onsager_size(const pnbc_onsager *onsager, int64_t *odd_count,
 
 static pnbc_status integrate(const pnbc_onsager *o, const pnbc_distribution *distribution,
                              double *full) {
-    pnbci_inflow inflow = {.wall = pnbci_wall_of(o->wall, o->parameter),
-                           .frame = o->inward,
-                           .degree = o->degree,
-                           .orders = o->degree,
-                           .g = full};
+    pnbci_inflow_integral inflow = {.wall = pnbci_wall_of(o->wall, o->parameter),
+                                    .frame = o->inward,
+                                    .degree = o->degree,
+                                    .orders = o->degree,
+                                    .g = full};
     const pnbci_triad back = pnbci_triad_inverse(&o->inward);
     PNBCI_TRY(pnbci_inflow_integrate(distribution, &inflow));
     PNBCI_TRY(pnbci_rotate(&back, o->degree, full));

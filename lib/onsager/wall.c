@@ -266,7 +266,7 @@ pnbc_status pnbci_halfrange_penalty(pnbci_pool *pool, double alpha, const pnbci_
 /* Adds to b or, if R is constant, to g. Refraction keeps the current, so that psi dOmega inside is
  * the entering share of psi dOmega outside, times mu_0 / mu. */
 static void add_ring(const pnbci_ring *ring, void *context) {
-    pnbci_inflow *inflow = context;
+    pnbci_inflow_integral *inflow = context;
     const refracted_ray ray = refract(&inflow->wall, ring->cosine, ring->sine);
     if (ray.cosine == 0)
         return;
@@ -277,7 +277,8 @@ static void add_ring(const pnbci_ring *ring, void *context) {
                    inflow->degree, inflow->g);
 }
 
-static pnbc_status add_distribution(const pnbc_distribution *distribution, pnbci_inflow *inflow) {
+static pnbc_status add_distribution(const pnbc_distribution *distribution,
+                                    pnbci_inflow_integral *inflow) {
     const pnbci_cap cap = entry_cap(&inflow->wall, &inflow->frame);
     const pnbci_visitor visitor = {inflow->degree, inflow->orders, add_ring, inflow};
     return pnbci_rings_visit(distribution, &cap, &visitor, &inflow->noise);
@@ -298,11 +299,11 @@ static pnbc_status check_beam(const pnbc_distribution *beam, const pnbci_triad *
 }
 
 /* g - 2 rho / (1 + rho) c a^T g: the last term is the g of an isotropic intensity. */
-static pnbc_status add_lambert_source(pnbci_inflow *inflow) {
+static pnbc_status add_lambert_source(pnbci_inflow_integral *inflow) {
     const pnbc_distribution isotropic = {.kind = PNBCI_DISTRIBUTION_ISOTROPIC,
                                          .strength = -lambert_factor(&inflow->wall) *
                                                      inflow->entering / PNBCI_PI};
-    pnbci_inflow same_g = *inflow;
+    pnbci_inflow_integral same_g = *inflow;
     return add_distribution(&isotropic, &same_g);
 }
 
@@ -328,7 +329,7 @@ static bool has_order(const double *moments, int degree, int m) {
 }
 
 /* Turns b into g. */
-static pnbc_status solve_fresnel(pnbci_pool *pool, const pnbci_inflow *inflow) {
+static pnbc_status solve_fresnel(pnbci_pool *pool, const pnbci_inflow_integral *inflow) {
     fresnel_matrices f;
     PNBCI_TRY(prepare_fresnel(pool, &inflow->wall, inflow->degree, &f));
     for (int m = 0; m < inflow->degree; m++) {
@@ -362,7 +363,8 @@ void pnbci_clear_even(double *g, int64_t size, int axis) {
             g[i] = 0;
 }
 
-pnbc_status pnbci_inflow_integrate(const pnbc_distribution *distribution, pnbci_inflow *inflow) {
+pnbc_status pnbci_inflow_integrate(const pnbc_distribution *distribution,
+                                   pnbci_inflow_integral *inflow) {
     const int64_t size = pnbci_harmonic_count(inflow->degree);
     PNBCI_TRY(check_beam(distribution, &inflow->frame));
     PNBCI_TRY(add_distribution(distribution, inflow));

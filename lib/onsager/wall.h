@@ -44,9 +44,10 @@ typedef struct {
     double *g;       /* (degree + 1)^2 moments in that frame; arrives zeroed */
     double entering; /* the particle current */
     double noise;    /* about the largest error in g */
-} pnbci_inflow;
+} pnbci_inflow_integral;
 
-pnbc_status pnbci_inflow_integrate(const pnbc_distribution *distribution, pnbci_inflow *inflow);
+pnbc_status pnbci_inflow_integrate(const pnbc_distribution *distribution,
+                                   pnbci_inflow_integral *inflow);
 
 /* For a Fresnel wall, the w_l with which the current that enters is the sum of w_l g_l^0, if z is
  * the inward normal. It writes those of the odd degrees l, and takes its scratch from the pool. */

@@ -34,7 +34,7 @@ static void add_taps(const pnbci_problem *problem, int dim, int64_t node, int or
                                                 index[t], from_order));
         index[t] += from_order / 2 * sbp->count[PNBC_EVEN];
     }
-    for (int side = 0; side < 2; side++)
+    for (int side = 0; !problem->body && side < 2; side++)
         if (problem->face[dim][side] && node == side * (sbp->count[PNBC_ODD] - 1))
             size[side * (taps - 1)] += problem->face[dim][side]->cross_norm / unit *
                                        (sbp->radial ? weight / (speed * speed) : 1);
@@ -170,12 +170,15 @@ static pnbc_status bound_once(pnbci_plan *plan) {
     if (plan->bounded)
         return PNBC_OK;
     PNBCI_TRY(skew_norm(plan->problem, &plan->skew));
-    PNBCI_TRY(face_block_norm(plan->problem, &plan->block_damping));
+    if (plan->problem->body)
+        plan->block_damping = plan->problem->body_walls->fastest;
+    else
+        PNBCI_TRY(face_block_norm(plan->problem, &plan->block_damping));
     plan->bounded = true;
     return PNBC_OK;
 }
 
-enum { INVERSE_M, RATE_OVER_M };
+enum { INVERSE_M, RATE_OVER_M, BLOCKS, FINDINGS };
 
 static void scan_line(const double *m, const double *rate, int64_t count, double largest[2]) {
     double least = m[0], most = 0;
@@ -209,12 +212,12 @@ static void scan_medium(const pnbci_problem *problem, const pnbci_rates *rates, 
 
 pnbc_status pnbci_spectral_bounds(pnbci_plan *plan, const pnbci_coefficients *coefficients,
                                   pnbci_bounds *bounds) {
-    double largest[2] = {0, 0};
     PNBCI_TRY(pnbci_agree(plan->problem, bound_once(plan)));
+    double largest[FINDINGS] = {[BLOCKS] = plan->block_damping}; /* a body's differ between parts */
     scan_medium(plan->problem, &coefficients->rates, largest);
-    PNBCI_TRY(pnbci_reduce(plan->problem, PNBCI_MAX, largest, 2));
+    PNBCI_TRY(pnbci_reduce(plan->problem, PNBCI_MAX, largest, FINDINGS));
     bounds->skew = plan->skew * largest[INVERSE_M];
-    bounds->damping = plan->block_damping * largest[INVERSE_M] + largest[RATE_OVER_M];
+    bounds->damping = largest[BLOCKS] * largest[INVERSE_M] + largest[RATE_OVER_M];
     if (isfinite(bounds->skew) && isfinite(bounds->damping))
         return PNBC_OK;
     return PNBCI_FAIL(PNBC_ERROR_NUMERICAL, "the rates of this problem overflow at t = %g",

@@ -20,7 +20,7 @@ bool pnbci_has_kind(const pnbci_layout *layout, int kind) {
 
 static const pnbci_face *face_at(const pnbci_problem *problem, int kind, int d) {
     const int place = pnbci_place_in(kind, d);
-    return place > 0 ? problem->face[d][place - 1] : NULL;
+    return place > 0 && !problem->body ? problem->face[d][place - 1] : NULL;
 }
 
 static const double *self_at(const pnbci_problem *problem, int family, int kind, int d) {
@@ -62,7 +62,7 @@ double pnbci_face_cross_entry(const pnbci_problem *problem, int family, int kind
 }
 
 bool pnbci_faces_may_be_singular(const pnbci_problem *problem) {
-    for (int f = 0; f < PNBCI_FACES; f++) {
+    for (int f = 0; !problem->body && f < PNBCI_FACES; f++) {
         const pnbci_face *face = problem->face[f / 2][f % 2];
         if (face && (face->custom || problem->alpha == 1))
             return true;

@@ -63,6 +63,7 @@ static void scale_on_thread(pnbci_thread thread, void *context) {
                 const pnbci_segment at = pnbci_segment_at(family, row, 0, i);
                 double weight[PNBCI_TILE];
                 pnbci_density_sum_line(op->plan->problem, op->weight, f, row, i, at.count, weight);
+                pnbci_body_weigh(op->plan->problem->body, f, row, i, at.count, weight);
                 for (int64_t m = 0, line = at.offset; m < family->moments; m++, line += at.pitch)
 #pragma omp simd
                     for (int64_t n = 0; n < at.count; n++)
@@ -102,6 +103,7 @@ static double row_product(const operation *op, int f, int64_t row) {
         const double *weight = layout->dim[0].norm[pnbci_parity(f, 0)] + i;
         if (op->weight) {
             pnbci_density_sum_line(op->plan->problem, op->weight, f, row, i, at.count, weighted);
+            pnbci_body_weigh(op->plan->problem->body, f, row, i, at.count, weighted);
             for (int64_t n = 0; n < at.count; n++)
                 weighted[n] *= weight[n];
             weight = weighted;

@@ -14,6 +14,19 @@ pnbc_status pnbci_require_harmonics(const pnbci_problem *problem, const char *wh
                       what);
 }
 
+pnbc_status pnbci_require_body(const pnbci_problem *problem) {
+    if (problem->body)
+        return PNBC_OK;
+    return PNBCI_FAIL(PNBC_ERROR_ARGUMENT,
+                      "the face is the surface of a body, but the problem has no body");
+}
+
+pnbc_status pnbci_require_no_body(const pnbci_problem *problem, const char *what) {
+    if (!problem->body)
+        return PNBC_OK;
+    return PNBCI_FAIL(PNBC_ERROR_UNSUPPORTED, "%s is not available in a problem with a body", what);
+}
+
 pnbc_status pnbci_require_onsager_faces(const pnbci_problem *problem, const char *what) {
     for (int f = 0; f < PNBCI_FACES; f++) {
         const pnbci_face *face = problem->face[f / 2][f % 2];
@@ -59,6 +72,9 @@ pnbc_status pnbci_require_positive_m(const pnbci_problem *problem) {
 }
 
 pnbc_status pnbci_find_face(const pnbci_problem *problem, pnbc_face face, int *dim, int *side) {
+    if (face == PNBC_FACE_SURFACE)
+        return PNBCI_FAIL(PNBC_ERROR_ARGUMENT,
+                          "face is the surface of a body; here it must be a face of the box");
     PNBCI_TRY(pnbci_check_integer("face", face, PNBC_FACE_X_LOW, PNBC_FACE_Z_HIGH));
     *dim = problem->layout.dim_of[face / 2];
     *side = (int)face % 2;

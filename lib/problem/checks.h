@@ -8,6 +8,10 @@
 pnbc_status pnbci_require_harmonics(const pnbci_problem *problem, const char *what);
 pnbc_status pnbci_require_onsager_faces(const pnbci_problem *problem, const char *what);
 pnbc_status pnbci_require_cartesian(const pnbci_problem *problem, const char *what);
+
+/* For what names the surface of a body, and for what does not work with one. */
+pnbc_status pnbci_require_body(const pnbci_problem *problem);
+pnbc_status pnbci_require_no_body(const pnbci_problem *problem, const char *what);
 /* For all that divides by m. */
 pnbc_status pnbci_require_positive_m(const pnbci_problem *problem);
 pnbc_status pnbci_find_face(const pnbci_problem *problem, pnbc_face face, int *dim, int *side);

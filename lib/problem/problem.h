@@ -3,6 +3,7 @@
 #define PNBCI_PROBLEM_PROBLEM_H
 
 #include "basis/harmonics.h"
+#include "body/walls.h"
 #include "grid/comm.h"
 #include "grid/sampled_field.h"
 #include "medium/material.h"
@@ -39,6 +40,9 @@ typedef struct {
 
     double alpha;
     pnbci_face *face[3][2]; /* by dimension and side, on every part; NULL where the box has none */
+    /* Both are NULL without a body. With one, these walls act in place of the faces' penalties. */
+    pnbci_body *body;
+    pnbci_body_walls *body_walls;
     const struct pnbci_sources *source_set; /* the evaluator's; NULL for none */
     struct pnbci_sampled_source *sources;   /* those of it that the caller added */
 

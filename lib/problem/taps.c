@@ -8,6 +8,8 @@ int pnbci_folded_row(const pnbci_problem *problem, int dim, int parity, int64_t 
                      int64_t index[], double weight[]) {
     const pnbc_sbp *sbp = problem->layout.dim[dim].sbp;
     const int count = pnbci_sbp_row(sbp, parity, node, index, weight);
+    if (problem->body)
+        return count;
     /* The row of an end node starts, or ends, with the other parity's end node. */
     if (node == 0 && problem->face[dim][0])
         weight[0] += problem->face[dim][0]->fold[parity];

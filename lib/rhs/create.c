@@ -105,6 +105,8 @@ void pnbc_rhs_destroy(pnbc_rhs *rhs) {
     if (rhs->problem.comm.context)
         rhs->problem.comm.destroy(rhs->problem.comm.context);
     pnbci_free(rhs->problem.constituent);
+    pnbci_body_walls_destroy(rhs->problem.body_walls);
+    pnbci_body_destroy(rhs->problem.body);
     pnbci_layout_release(&rhs->problem.layout);
     pnbc_system_destroy(rhs->problem.system);
     pnbci_pool_free(&rhs->problem.pool);

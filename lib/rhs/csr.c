@@ -9,7 +9,7 @@ static pnbc_status require_whole_box(const pnbc_rhs *rhs) {
     if (rhs->problem.comm.context)
         return PNBCI_FAIL(PNBC_ERROR_UNSUPPORTED,
                           "the CSR export needs an evaluator of the whole box, not one over MPI");
-    return PNBC_OK;
+    return pnbci_require_no_body(&rhs->problem, "the CSR export");
 }
 
 static int64_t count_entries(const pnbci_problem *problem, pnbci_entries *row) {

@@ -18,9 +18,19 @@ static pnbc_status evaluate(const pnbci_plan *plan, pnbc_status status, int term
     PNBCI_EXPECT(plan->problem, "terms", terms);
     PNBCI_EXPECT(plan->problem, "a", a);
     PNBCI_EXPECT(plan->problem, "b", b);
-    PNBCI_TRY(fill(plan, t, status));
-    return pnbci_sweep_accumulate(plan, plan->coefficients, terms, u, a,
-                                  pnbci_direction(plan->problem) * b, y);
+    /* What a caller's vector holds outside a body does not count. No state of the library's has
+     * any. */
+    double *inside = NULL;
+    if (status == PNBC_OK && !pnbci_body_confines(plan->problem->body, u))
+        status = PNBCI_COPY(inside, u, plan->problem->layout.size);
+    if (inside)
+        pnbci_body_scale(plan->problem->body, PNBCI_CLEARED_OUTSIDE, inside);
+    status = fill(plan, t, status);
+    if (status == PNBC_OK)
+        status = pnbci_sweep_accumulate(plan, plan->coefficients, terms, inside ? inside : u, a,
+                                        pnbci_direction(plan->problem) * b, y);
+    pnbci_free(inside);
+    return status;
 }
 
 pnbc_status pnbc_rhs_eval(pnbc_rhs *rhs, double t, const double *u, double *dudt) {

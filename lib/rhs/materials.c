@@ -1,11 +1,13 @@
 /* The setters of the medium: materials and their densities, the speed, and the damping
  * in angle of the filter and of voids. */
+#include "rhs/materials.h"
+
 #include "core/rounding.h"
 #include "rhs/rhs.h"
 
 #include <math.h>
 
-enum { MAX_MATERIALS = 4096, MAX_FILTER_ORDER = 64 };
+enum { MAX_FILTER_ORDER = 64 };
 
 /* `others` is the number of other materials in the mixture. */
 static pnbc_status take_material(const pnbci_problem *problem, const pnbc_material *material,
@@ -25,15 +27,15 @@ static pnbc_status take_density(const pnbci_problem *problem, const pnbc_field *
                                 pnbci_constituent *constituent) {
     if (density) {
         PNBCI_TRY(pnbci_field_copy(density, &constituent->field));
-        pnbci_field_snap_to_zero(constituent->field);
+        PNBCI_TRY(pnbci_field_snap_to_zero(constituent->field));
     }
     if (samples) {
         constituent->density = *samples;
         constituent->density.pool = (pnbci_pool){0}; /* their owner keeps the lines */
         return PNBC_OK;
     }
-    PNBCI_TRY(
-        pnbci_sampled_field_init(&constituent->density, &problem->layout, constituent->field));
+    PNBCI_TRY(pnbci_sample_in_body(pnbci_shares_of(problem->body), &constituent->density,
+                                   &problem->layout, constituent->field, PNBCI_AS_DENSITY));
     return pnbci_check_nonnegative("the least density", constituent->density.least);
 }
 
@@ -81,7 +83,7 @@ static pnbc_status make_room(pnbci_problem *problem) {
     pnbci_constituent *grown = NULL;
     PNBCI_TRY(pnbci_require_harmonics(problem, "a material"));
     PNBCI_TRY(pnbci_check_integer("the number of materials", problem->constituents + 1, 1,
-                                  MAX_MATERIALS));
+                                  PNBCI_MOST_MATERIALS));
     PNBCI_TRY(PNBCI_NEW(grown, problem->constituents + 1));
     for (int c = 0; c < problem->constituents; c++)
         grown[c] = problem->constituent[c];
@@ -99,6 +101,15 @@ pnbc_status pnbci_rhs_add_material(pnbc_rhs *rhs, const pnbc_material *material,
     if (status == PNBC_OK)
         status = take_density(&rhs->problem, density, samples, &change);
     return commit(rhs, status, rhs->problem.constituents, &change, true);
+}
+
+pnbc_status pnbci_mixture_append(pnbci_problem *problem, const pnbc_material *material,
+                                 const pnbc_field *density) {
+    PNBCI_TRY(make_room(problem));
+    pnbci_constituent *added = &problem->constituent[problem->constituents++];
+    PNBCI_TRY(take_material(problem, material, problem->constituents - 1, added));
+    problem->slowing = pnbci_material_slows(material);
+    return take_density(problem, density, NULL, added);
 }
 
 pnbc_status pnbc_rhs_add_material(pnbc_rhs *rhs, const pnbc_material *material,

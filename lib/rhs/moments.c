@@ -57,6 +57,8 @@ pnbc_status pnbc_rhs_get_moment(const pnbc_rhs *rhs, int64_t moment, const doubl
             pnbci_line_get(family, u, row, s.within, 0, s.length, values + row * s.length);
         else
             memset(values + row * s.length, 0, (size_t)s.length * sizeof *values);
+    for (int64_t n = 0; rhs->problem.body && s.within >= 0 && n < s.rows * s.length; n++)
+        values[n] *= pnbci_body_unit(rhs->problem.body, s.family, n / s.length, n % s.length);
     return PNBC_OK;
 }
 
@@ -69,5 +71,11 @@ pnbc_status pnbc_rhs_set_moment(const pnbc_rhs *rhs, int64_t moment, const doubl
     const pnbci_family *family = &rhs->problem.layout.family[s.family];
     for (int64_t row = 0; s.within >= 0 && row < s.rows; row++)
         pnbci_line_set(family, u, row, s.within, values + row * s.length);
+    for (int64_t n = 0; rhs->problem.body && s.within >= 0 && n < s.rows * s.length; n++) {
+        const double unit =
+            pnbci_body_unit(rhs->problem.body, s.family, n / s.length, n % s.length);
+        u[pnbci_segment_at(family, n / s.length, s.within, n % s.length).offset] =
+            unit > 0 ? values[n] / unit : 0;
+    }
     return PNBC_OK;
 }

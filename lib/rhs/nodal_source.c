@@ -20,7 +20,8 @@ typedef struct {
 } addition;
 
 static pnbc_status prepare_addition(addition *add, const pnbc_field *field) {
-    PNBCI_TRY(pnbci_sampled_field_init(&add->field, &add->problem->layout, field));
+    PNBCI_TRY(pnbci_sample_in_body(pnbci_shares_of(add->problem->body), &add->field,
+                                   &add->problem->layout, field, PNBCI_AS_DENSITY));
     return add->sources->nodal ? PNBC_OK : PNBCI_NEW(add->fresh, add->problem->layout.size);
 }
 
@@ -150,6 +151,10 @@ static void read_row(const transfer *self, int f, int64_t row, double *lines) {
     for (int64_t m = 0; m < family->moments; m++)
         if (self->weight[family->first_slot + m] != 0)
             pnbci_line_get(family, self->u, row, m, 0, count, lines + m * count);
+    for (int64_t n = 0; from->body && n < family->moments * count; n++)
+        lines[n] = self->weight[family->first_slot + n / count] != 0
+                       ? lines[n] * pnbci_body_unit(from->body, f, row, n % count)
+                       : 0;
     for (int b = 0; b < self->from->coefficients->beams; b++)
         pnbci_uncollided_add_moments(from, self->from->coefficients->beam[b], f, row, lines);
 }

@@ -2,7 +2,9 @@
 
 #include "core/dense.h"
 #include "medium/properties.h"
+
 #include "rhs/private.h"
+#include <pnbc/body.h>
 
 static pnbc_status refuse(const char *what) {
     return PNBCI_FAIL(PNBC_ERROR_UNSUPPORTED,
@@ -27,6 +29,7 @@ static const char *tie_to_degree(const pnbc_rhs *rhs) {
 pnbc_status pnbci_rhs_check_rebuild(const pnbc_rhs *rhs) {
     if (tie_to_degree(rhs))
         return refuse(tie_to_degree(rhs));
+    PNBCI_TRY(pnbci_require_no_body(&rhs->problem, "a study of the error"));
     if (rhs->problem.comm.context)
         return refuse("it is split over MPI ranks; use an evaluator of the whole box");
     if (rhs->sources.nodal && pnbci_dense_largest(rhs->sources.nodal, rhs->problem.layout.size) > 0)
@@ -61,7 +64,11 @@ static pnbc_status copy_walls(const pnbci_problem *problem, pnbc_rhs *copy) {
                                             (pnbc_face)(2 * problem->layout.dim[d].axis + side),
                                             face->boundary->wall, face->boundary->parameter));
         }
-    return PNBC_OK;
+    if (!problem->body)
+        return PNBC_OK;
+    PNBCI_TRY(pnbc_rhs_set_body(copy, problem->body->shape.field, problem->body->shape.smoothing));
+    return pnbc_rhs_set_wall(copy, PNBC_FACE_SURFACE, problem->body_walls->wall,
+                             problem->body_walls->parameter);
 }
 
 static pnbc_status copy_medium(const pnbci_problem *problem, bool shares, pnbc_rhs *copy) {

@@ -81,6 +81,8 @@ pnbc_status pnbc_rhs_set_state(pnbc_rhs *rhs, const pnbc_source *source, double 
         memcpy(u, d.values, (size_t)rhs->problem.layout.size * sizeof *u);
     else if (status == PNBC_OK)
         pnbci_source_write_product(&rhs->problem, d.sampled, d.amplitude, u);
+    if (status == PNBC_OK)
+        pnbci_body_scale(rhs->problem.body, PNBCI_OVER_WEIGHT, u);
     pnbci_sampled_source_destroy(d.sampled);
     pnbci_pool_free(&d.pool);
     return status;

@@ -2,7 +2,7 @@
 
 #include "core/dense.h"
 #include "core/rounding.h"
-#include "rhs/rhs.h"
+#include "rhs/body.h"
 
 static pnbc_status make_wall(const pnbci_problem *problem, int dim, int side, pnbc_wall wall,
                              double parameter, double alpha, pnbci_face **face) {
@@ -40,7 +40,7 @@ static void swap_faces(pnbci_problem *problem, pnbci_face *faces[3][2]) {
 /* Puts in place those of `faces` that are not NULL, all or none, and takes them over. */
 static pnbc_status commit(pnbc_rhs *rhs, pnbc_status status, pnbci_face *faces[3][2]) {
     swap_faces(&rhs->problem, faces);
-    status = pnbci_rhs_replan(rhs, status);
+    status = pnbci_rhs_replan_walls(rhs, status);
     if (status != PNBC_OK)
         swap_faces(&rhs->problem, faces);
     for (int d = 0; d < 3; d++)
@@ -51,6 +51,8 @@ static pnbc_status commit(pnbc_rhs *rhs, pnbc_status status, pnbci_face *faces[3
 
 pnbc_status pnbc_rhs_set_wall(pnbc_rhs *rhs, pnbc_face face, pnbc_wall wall, double parameter) {
     PNBCI_REQUIRE(rhs);
+    if (face == PNBC_FACE_SURFACE)
+        return pnbci_rhs_set_surface_wall(rhs, wall, parameter);
     pnbci_face *faces[3][2] = {{NULL}};
     int dim = 0, side = 0;
     pnbc_status status = pnbci_find_face(&rhs->problem, face, &dim, &side);

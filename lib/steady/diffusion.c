@@ -6,6 +6,7 @@
 #include "steady/directions.h"
 
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 /* Per longest side of the box. The first two keep a matrix regular: that of a closed box, and that
@@ -104,6 +105,8 @@ pnbc_status pnbci_diffusion_prepare(pnbci_diffusion *diffusion, int threads, pnb
                                                    diffusion->modes[f].at[d], pool));
         }
     }
+    if (problem->body)
+        PNBCI_TRY(PNBCI_POOL_NEW(pool, diffusion->forms, threads * problem->body->surface.normals));
     diffusion->work_size =
         (PNBCI_NODE_KINDS + 1) * layout->most_moments + (rates + 2) * pnbci_most_nodes(layout, 0);
     return PNBCI_POOL_NEW(pool, diffusion->work, pnbci_product(threads, diffusion->work_size));
@@ -155,7 +158,7 @@ static void add_rates(const assembly *a, int f, const double *weights, int64_t b
 /* Where the end mode of a corner is undetermined, it keeps whatever rounding puts into
  * it. The rate of a face, 1 / the width of a cell, keeps that small. */
 static double least_relaxation(const assembly *a, int kind) {
-    double least = (kind ? least_face_rate : least_rate) / a->side;
+    double least = (kind && !a->diffusion->problem->body ? least_face_rate : least_rate) / a->side;
     for (int d = 0; kind > 0 && d < 3; d++) {
         const int place = pnbci_place_in(kind, d);
         if (place > 0 && kind != place * pnbci_kind_digit(d) &&
@@ -219,7 +222,9 @@ static void find_line(assembly *a, int f, int64_t j, int64_t k, node_function fu
     const pnbci_couplings *couplings = &problem->couplings[f];
     const int64_t n = a->layout->family[f].count[0], row = j + k * a->layout->family[f].count[1];
     const int kind = pnbci_kind_of(a->layout, f, (int64_t[]){0, j, k}) / 3 * 3;
-    if (a->row >= 0 && kind == a->kind && has_same_densities(problem, f, row, a->row))
+    const double *weight = pnbci_body_weights(problem->body, f, row);
+    if (a->row >= 0 && kind == a->kind && has_same_densities(problem, f, row, a->row) &&
+        weight == pnbci_body_weights(problem->body, f, a->row))
         return;
     a->row = row;
     a->kind = kind;
@@ -233,6 +238,9 @@ static void find_line(assembly *a, int f, int64_t j, int64_t k, node_function fu
         function(a, f, kind + 1, 0, 1);
     if (face[1])
         function(a, f, kind + 2, n - 1, n);
+    /* A relaxation goes as W, and a conductivity as 1 / W. */
+    for (int64_t i = 0; weight && i < n; i++)
+        a->line[i] *= pnbci_degree_parity(f) && weight[i] > 0 ? 1 / weight[i] : weight[i];
 }
 
 static double norm_at(const assembly *a, int d, int64_t node) {
@@ -260,6 +268,57 @@ static void add_relaxation(assembly *a, const double *v) {
             for (int64_t i = 0; i < level->count[0]; i++)
                 row_sum[i] = row_sum[i] > least_row_sum ? row_sum[i] : least_row_sum;
         }
+}
+
+/* A trace is the integral of the derivative, so away from the face it hardly feels the end mode
+ * (1, -2). Row sums t0 and t1 would give that mode t0 + 4 t1, where it has (t0 - 2 t1)^2. This
+ * moves weight from the second node to the first, which mends that and keeps their sum. */
+static void correct_end_mode(const assembly *a, int64_t patch, int index, const double *forms) {
+    const pnbci_body *body = a->diffusion->problem->body;
+    const pnbci_surface *surface = &body->surface;
+    const pnbci_trace_tap *begin = pnbci_trace_of(surface, patch, index);
+    const pnbci_trace_tap *end = pnbci_trace_of(surface, patch, index + 1);
+    for (int pair = 0; pair < (end - begin) * (end - begin); pair++) {
+        const pnbci_trace_tap *tap[2] = {begin + pair / (end - begin),
+                                         begin + pair % (end - begin)};
+        const pnbci_surface_node *first = &surface->node[tap[0]->node],
+                                 *second = &surface->node[tap[1]->node];
+        const int faces = first->faces & ~second->faces, d = faces > 15 ? 2 : faces > 3;
+        if (!faces || !first->held || !second->held ||
+            llabs(first->node[d] - second->node[d]) != 1 ||
+            a->diffusion->modes[a->family].at[d][first->node[d] > 0].nodes == 0)
+            continue;
+        const double t0 = fabs(tap[0]->weight), t1 = fabs(tap[1]->weight);
+        const double moved = 0.999 * (t0 + 4 * t1 - (t0 - 2 * t1) * (t0 - 2 * t1)) / 3 *
+                             a->diffusion->unit * body->cut.patch[patch].area *
+                             forms[surface->normal_of[patch]];
+        float *row_sum = a->level->matrix.row_sum;
+        row_sum[pnbci_level_offset(a->level, first->node[1], first->node[2]) + first->node[0]] +=
+            (float)moved;
+        row_sum[pnbci_level_offset(a->level, second->node[1], second->node[2]) + second->node[0]] -=
+            (float)moved;
+    }
+}
+
+/* The row sums of v^T S v. `forms` has room for one number for each normal. */
+static void add_walls_of_body(const assembly *a, const double *v, double *forms) {
+    const pnbci_problem *problem = a->diffusion->problem;
+    const pnbci_surface *surface = &problem->body->surface;
+    double of_face[PNBCI_FACES];
+    pnbci_body_wall_forms(problem->body, problem->body_walls, a->family, v, forms, of_face);
+    for (int64_t n = 0; n < surface->nodes; n++) {
+        const pnbci_surface_node *node = &surface->node[n];
+        if (node->family == a->family && node->held)
+            a->level->matrix.row_sum[pnbci_level_offset(a->level, node->node[1], node->node[2]) +
+                                     node->node[0]] +=
+                (float)(a->diffusion->unit * node->volume *
+                        pnbci_surface_row_sum(surface, n, forms, 1, of_face));
+    }
+    int index = 0;
+    while (surface->family[index] != a->family)
+        index++;
+    for (int64_t n = 0; n < surface->acting_count; n++)
+        correct_end_mode(a, surface->acting[n], index, forms);
 }
 
 /* What is left of the square of the derivative along the lines, at a node. */
@@ -357,6 +416,9 @@ void pnbci_diffusion_fill(const pnbci_diffusion *diffusion, int family, const do
     a.sum = a.line + pnbci_most_nodes(layout, 0);
     a.rates = a.sum + pnbci_most_nodes(layout, 0);
     add_relaxation(&a, v);
+    if (diffusion->problem->body)
+        add_walls_of_body(&a, v,
+                          diffusion->forms + thread * diffusion->problem->body->surface.normals);
     for (int64_t m = 0; pnbci_is_radial(layout) && m < layout->family[family].moments; m++)
         a.order = hypot(
             a.order, v[m] * pnbci_order_of(diffusion->problem,

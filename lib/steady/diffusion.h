@@ -28,6 +28,7 @@ typedef struct {
     pnbci_odd_spectrum spectrum[PNBCI_FAMILIES][PNBCI_NODE_KINDS];
     double *work; /* work_size for each thread */
     int64_t work_size;
+    double *forms; /* with a body: for each thread, a number for each normal */
 } pnbci_diffusion;
 
 /* Completes one that has the members up to `modes`. */

@@ -79,7 +79,7 @@ pnbc_status pnbci_find_loose_faces(const pnbci_problem *problem, const pnbci_rat
     double loose[PNBCI_FACES];
     for (int face = 0; face < PNBCI_FACES; face++)
         loose[face] = problem->layout.dim[face / 2].face[face % 2] &&
-                      is_loose(problem, rates, face / 2, face % 2);
+                      (problem->body || is_loose(problem, rates, face / 2, face % 2));
     PNBCI_TRY(pnbci_reduce(problem, PNBCI_MAX, loose, PNBCI_FACES));
     *faces = 0;
     for (int face = 0; face < PNBCI_FACES; face++)

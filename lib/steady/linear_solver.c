@@ -306,7 +306,10 @@ static pnbc_status run(pnbc_status (*work)(const solve *), pnbci_linear_solver *
     outcome->resumable = false;
     if (system->adjoint)
         pnbci_flip_odd(system->plan, x, x);
+    /* The operator ignores what lies outside a body, and the preconditioner writes there. */
+    pnbci_body_scale(system->plan->problem->body, PNBCI_CLEARED_OUTSIDE, x);
     const pnbc_status status = work(&s);
+    pnbci_body_scale(system->plan->problem->body, PNBCI_CLEARED_OUTSIDE, x);
     if (system->adjoint)
         pnbci_flip_odd(system->plan, x, x);
     outcome->resumable = outcome->resumable && status != PNBC_OK;

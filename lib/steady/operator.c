@@ -12,6 +12,7 @@ pnbc_status pnbci_operator_init(pnbci_operator *op, pnbci_plan *plan, const pnbc
     op->plan = plan;
     PNBCI_TRY(pnbci_rates_init(shifted, problem, &op->coefficients.pool));
     shifted->m.base = shifted->uniform_m = 1;
+    shifted->undivided = true;
     for (int64_t r = 0; r < problem->rate_count; r++) {
         pnbci_density_sum *rate = &shifted->rate[r];
         rate->base = rates->rate[r].base + shift.a * rates->m.base;

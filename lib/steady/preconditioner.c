@@ -244,7 +244,8 @@ static pnbc_status create_strips(builder *b) {
         parts *=
             (double)layout->dim[d].sbp->count[PNBC_EVEN] / (double)layout->dim[d].count[PNBC_EVEN];
     const double most_bytes = fmin(strip_share * parts, 1) * (double)layout->size * sizeof(double);
-    for (int face = 0; face < STRIPS && b->diffusion.extra == 0; face++) {
+    for (int face = 0; face < STRIPS && b->diffusion.extra == 0 && !b->plan->problem->body;
+         face++) {
         PNBCI_TRY(pnbci_strip_create(b->op, face / 2, face % 2, self->unit, most_bytes, b->pool,
                                      &b->scratch, &self->strip[self->strips]));
         self->strips += self->strip[self->strips] != NULL;

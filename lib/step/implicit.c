@@ -35,6 +35,7 @@ pnbc_status pnbci_implicit_add_sources(pnbci_implicit *method,
     pnbci_coefficients undivided = *coefficients;
     undivided.rates.m = (pnbci_density_sum){1, method->zeros};
     undivided.rates.uniform_m = 1;
+    undivided.rates.undivided = true;
     return pnbci_sweep_accumulate(method->plan, &undivided, PNBC_TERMS_SOURCES, method->b, keep, 1,
                                   method->b);
 }

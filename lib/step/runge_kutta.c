@@ -42,6 +42,8 @@ static double frequency(pnbci_bounds bounds) {
 
 static pnbc_status step(pnbci_run *run, const pnbci_listed_step *next, int64_t count) {
     double *work = run->work->values;
+    if (!pnbci_body_confines(run->plan->problem->body, run->u))
+        pnbci_body_scale(run->plan->problem->body, PNBCI_CLEARED_OUTSIDE, run->u);
     for (int64_t stage = 0; stage < count * STAGES; stage++) {
         const int64_t s = stage % STAGES;
         pnbci_tally_add(run->tally, (int)s, run->coefficients[s], run->u);

@@ -58,6 +58,9 @@ void pnbci_bind_family(pnbci_cursor *cursor) {
             own->varying[row->varying_count++] =
                 (pnbci_varying_constituent){NULL, sweep->coefficients->rates.rate_per_density + c,
                                             sweep->coefficients->rates.m.per_density[c]};
+    row->weighted = plan->problem->body;
+    row->weighs_m = row->weighted && !sweep->coefficients->rates.undivided;
+    row->varying_count += row->weighted;
     cursor->has_ghosts = plan->halo.any;
     cursor->has_sources = sweep->terms & PNBC_TERMS_SOURCES &&
                           pnbci_has_source_lines(sweep->coefficients, cursor->family);

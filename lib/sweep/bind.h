@@ -37,6 +37,8 @@ static inline void pnbci_bind_densities(pnbci_cursor *cursor) {
         if (!problem->constituent[c].density.constant)
             varying++->density =
                 problem->constituent[c].density.line[cursor->family] + pnbci_row_of(cursor);
+    if (problem->body)
+        varying->density = problem->body->shares.weight.line[cursor->family] + pnbci_row_of(cursor);
 }
 
 /* From node `first` on. */

@@ -161,7 +161,7 @@ void pnbci_face_nodes_start(pnbci_cursor *cursor) {
         m_alone && !cursor->sweep->plan->problem->slowing ? 0 : cursor->row.varying_count;
     const pnbci_problem *problem = cursor->sweep->plan->problem;
     cursor->faces = 0;
-    for (int face = 0; face < PNBCI_FACES; face++)
+    for (int face = 0; !problem->body && face < PNBCI_FACES; face++)
         if (cursor->sweep->terms & (PNBC_TERMS_TRANSPORT | PNBC_TERMS_SOURCES))
             cursor->faces |= problem->layout.dim[face / 2].face[face % 2] << face;
     if (cursor->sweep->terms & PNBC_TERMS_RELAXATION && problem->coupled[cursor->family])

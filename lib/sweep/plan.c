@@ -70,6 +70,19 @@ static pnbc_status plan_derivatives(const pnbci_problem *problem, pnbci_plan *pl
     return PNBC_OK;
 }
 
+/* Each move must read the patches first, and its rows are corrected while they are in the cache. */
+static pnbc_status plan_surface(const pnbci_problem *problem, pnbci_plan *plan) {
+    const pnbci_surface *surface = &problem->body->surface;
+    const int64_t pitch = problem->body_walls->pitch;
+    plan->depth = 0;
+    plan->streams = false;
+    PNBCI_TRY(PNBCI_POOL_NEW(&plan->pool, plan->surface.old, surface->size));
+    PNBCI_TRY(PNBCI_POOL_NEW(&plan->pool, plan->surface.shared,
+                             surface->shared_count * problem->layout.most_moments));
+    PNBCI_TRY(PNBCI_POOL_NEW(&plan->pool, plan->surface.traces, plan->threads.most * pitch));
+    return PNBCI_POOL_NEW(&plan->pool, plan->surface.flows, surface->acting_count * pitch);
+}
+
 pnbc_status pnbci_plan_init_grid(pnbci_plan *plan, const pnbci_problem *problem,
                                  const pnbci_plan_options *options) {
     const pnbci_layout *layout = &problem->layout;
@@ -81,6 +94,8 @@ pnbc_status pnbci_plan_init_grid(pnbci_plan *plan, const pnbci_problem *problem,
     PNBCI_TRY(plan_derivatives(problem, plan));
     PNBCI_TRY(pnbci_halo_init(&plan->halo, layout, &plan->pool));
     plan_traffic(layout, plan);
+    if (problem->body)
+        PNBCI_TRY(plan_surface(problem, plan));
     PNBCI_TRY(
         PNBCI_POOL_NEW(&plan->pool, plan->row_sums,
                        PNBCI_FAMILIES * pnbci_most_nodes(layout, 1) * pnbci_most_nodes(layout, 2)));
@@ -113,7 +128,7 @@ static int grown(int room, int needed) {
 
 pnbc_status pnbci_plan_reserve(pnbci_plan *plan, const pnbci_coefficients *coefficients) {
     const pnbci_room room = {
-        grown(plan->room.constituents, plan->problem->constituents),
+        grown(plan->room.constituents, plan->problem->constituents + !!plan->problem->body),
         grown(plan->room.lines, coefficients->most_products + coefficients->beam_lines),
         grown(plan->room.beam_lines, coefficients->beam_lines)};
     if (memcmp(&room, &plan->room, sizeof room) == 0)
@@ -128,7 +143,7 @@ pnbc_status pnbci_plan_reserve(pnbci_plan *plan, const pnbci_coefficients *coeff
 
 pnbc_status pnbci_plan_prepare_solves(pnbci_plan *plan) {
     const pnbci_problem *problem = plan->problem;
-    const bool in_lanes = pnbci_faces_need_splits(problem);
+    const bool in_lanes = !problem->body && pnbci_faces_need_splits(problem);
     for (int stage = 0; stage == 0 || stage < plan->stage_count; stage++)
         for (int thread = 0; thread < plan->threads.most; thread++)
             PNBCI_TRY(pnbci_scratch_prepare_solves(&problem->layout, plan->cached_inverses,

@@ -44,6 +44,11 @@ typedef struct {
     struct pnbci_stage *stages[PNBCI_MOST_DEPTH];   /* each by thread */
     pnbci_scratch *stage_scratch[PNBCI_MOST_DEPTH]; /* likewise; the first is `scratch` */
     pnbci_halo halo;
+    /* With a body: its surface's vector of the old state, and the shared part of that; a trace for
+     * each thread; and the flow through each patch that acts here. */
+    struct {
+        double *old, *shared, *traces, *flows;
+    } surface;
     pnbci_beams beams;
     pnbci_room room;                  /* what the scratch of every stage has */
     double *row_sums;                 /* scratch: one for each row of each family */

@@ -7,6 +7,7 @@
 #include "sweep/face_blocks.h"
 #include "sweep/face_columns.h"
 #include "sweep/prefetch.h"
+#include "sweep/surface_terms.h"
 #include "sweep/tails.h"
 
 void pnbci_thread_sweep_start(pnbci_thread_sweep *local, const pnbci_sweep *sweep, int thread,
@@ -238,6 +239,10 @@ void pnbci_thread_sweep_run(pnbci_thread_sweep *local, const pnbci_row_block *bl
         for (int n = 0; n < local->count; n++)
             finish_lines(local, &local->cursor[n], block, end);
     }
+    for (int n = 0;
+         local->sweep->plan->problem->body && block->phase != PNBCI_INNER_NODES && n < local->count;
+         n++)
+        pnbci_surface_terms_add(&local->cursor[n], block);
 }
 
 void pnbci_thread_sweep_report(const pnbci_thread_sweep *local, const pnbci_row_block *block,

@@ -1,6 +1,7 @@
 #include "sweep/sweep.h"
 
 #include "core/parallel.h"
+#include "sweep/surface_terms.h"
 #include "sweep/time_skewing.h"
 
 typedef struct {
@@ -41,6 +42,7 @@ static void run_phase(const pnbci_sweep *sweep, pnbci_phase phase) {
 
 pnbc_status pnbci_sweep_run(const pnbci_sweep *sweep) {
     const pnbci_plan *plan = sweep->plan;
+    PNBCI_TRY(pnbci_surface_terms_start(sweep));
     if (!sweep->differences || !plan->halo.any) {
         run_phase(sweep, PNBCI_ALL_NODES);
         return PNBC_OK;

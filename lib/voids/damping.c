@@ -216,6 +216,7 @@ pnbc_status pnbci_damping_differentiate(const pnbci_damping *damping, const pnbc
                         by_tau[n] *= -pnbci_row_norm(layout, f, row) * norm[first + n] *
                                      product_at(damping, problem, f, row, first + n, state);
                 }
+                pnbci_body_weigh(problem->body, f, row, first, count, by_tau);
                 for (int c = 0; c < problem->constituents; c++)
                     sink(context, c, f, row, first, count, damping->tau.per_density[c], by_tau);
             }

@@ -36,7 +36,8 @@ pnbc_status pnbci_level_means_init(pnbci_level_means *means, const pnbci_problem
         for (int64_t row = 0; has_means(means, f) && row < pnbci_row_count(family); row++)
             for (int64_t i = 0; i < family->count[0]; i++)
                 means->by_total[f * means->levels + level_of(means, f, row, i)] +=
-                    pnbci_row_norm(layout, f, row) * norm[i] * w->line[f][row][i];
+                    pnbci_row_norm(layout, f, row) * norm[i] * w->line[f][row][i] *
+                    (problem->body ? pnbci_body_weights(problem->body, f, row)[i] : 1);
     }
     PNBCI_TRY(pnbci_reduce(problem, PNBCI_SUM, means->by_total, PNBCI_FAMILIES * means->levels));
     for (int64_t n = 0; n < PNBCI_FAMILIES * means->levels; n++)
@@ -72,6 +73,7 @@ static void take_from_tile(const pass *p, tile t) {
     double share[PNBCI_TILE];
     for (int64_t n = 0; n < t.at.count; n++)
         share[n] = across * norm[n] * by_total[means->dim == 0 ? n : 0];
+    pnbci_body_weigh(means->problem->body, t.family, t.row, t.i, t.at.count, share);
     for (int64_t m = t.begin; m < t.end; m++) {
         const double *u = p->u + t.at.offset + m * t.at.pitch;
         double *mean =
@@ -87,7 +89,9 @@ static void take_from_tile(const pass *p, tile t) {
 static void add_to_tile(const pass *p, tile t) {
     const pnbci_level_means *means = p->means;
     const int64_t level = level_of(means, t.family, t.row, t.i), step = means->dim == 0;
-    const double *w = means->w->line[t.family][t.row] + t.i;
+    double w[PNBCI_TILE];
+    memcpy(w, means->w->line[t.family][t.row] + t.i, (size_t)t.at.count * sizeof *w);
+    pnbci_body_weigh(means->problem->body, t.family, t.row, t.i, t.at.count, w);
     for (int64_t m = t.begin; m < t.end; m++) {
         const int64_t slot = means->problem->layout.family[t.family].first_slot + m;
         const double factor = p->factor * p->rate[pnbci_rate_index(means->problem, slot)];

@@ -8,6 +8,7 @@ the axes that are absent. `pnbc.capi` has every function of the library.
 
 from . import capi
 from ._library import query as _query
+from .body import SurfaceValues
 from .detectors import Detector
 from .errors import (
     ArgumentError,
@@ -53,6 +54,7 @@ __all__ = [
     "SteadySolver",
     "Stepper",
     "ToleranceWarning",
+    "SurfaceValues",
     "UnsupportedError",
     "capi",
     "converge",

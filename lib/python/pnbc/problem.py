@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import functools
 from typing import Any, Callable, Hashable, NamedTuple, Optional, Union
 
@@ -12,6 +13,7 @@ from . import capi
 from ._arguments import AXES, Array, constant, filled, names, reals, require, x_fastest
 from ._library import Exclusive, Function, Handle, ffi, lib, query
 from ._warnings import Record, record_of
+from .body import MaterialTable, SurfaceValues, label_densities, number_labels, on_surface
 from .detectors import Detector
 from .errors import ArgumentError, UnsupportedError
 from .grid import Axis, NodeValues
@@ -40,8 +42,9 @@ class _SourceKey:
 class Problem(Exclusive):
     """The P_N equations of `degree` N on a box. It starts empty, with vacuum outside.
 
-    Faces are named "x_low", "x_high", "y_low" and so on. `t` is the time or, if the materials have
-    stopping powers, the falling energy. States stay valid when the problem is changed.
+    Faces are named "x_low", "x_high", "y_low" and so on, and that of a body is "surface". `t` is
+    the time or, if the materials have stopping powers, the falling energy. States stay valid when
+    the problem is changed, unless its body is.
 
     Args:
         x, y, z: The axes of the box. Nothing depends on one that is left out.
@@ -148,6 +151,66 @@ class Problem(Exclusive):
             return as_field("density", density)
         block: dict[str, Any] = {AXES[d]: axis.ends for d, axis in self._axes.items()}
         return Field.from_voxels(density, **block)
+
+    def set_body(
+        self, field: Optional[Density], *, smoothing: float = capi.PNBC_DEFAULT_SMOOTHING
+    ) -> None:
+        """Solves only in the body where `field` exceeds 1/2. What leaves it does not return.
+
+        `field` is given like a density, such as a function or a mask of voxels; None removes the
+        body. Voxels are blurred by a Gaussian of `smoothing` voxels, so that their steps become a
+        smooth surface. That surface starts as vacuum.
+        """
+        shape = None if field is None else self._density_field(field)
+        record = functools.partial(self._record_body, shape, smoothing)
+        self._change(record, capi.pnbc_rhs_set_body, shape, smoothing)
+
+    def _record_body(self, shape: Optional[Field], smoothing: float) -> None:
+        """The body comes first in the recipe, since walls and sources name its surface."""
+        dropped = ["body"] if shape else ["body", ("wall", "surface")]
+        steps = [(key, step) for key, step in self._recipe.items() if key not in dropped]
+        if shape:
+            steps.insert(1, ("body", (capi.pnbc_rhs_set_body, (shape, smoothing))))
+        self._recipe = dict(steps)
+
+    def add_labels(
+        self,
+        labels: Union[Field, ArrayLike],
+        materials: MaterialTable,
+        *,
+        smoothing: float = capi.PNBC_DEFAULT_SMOOTHING,
+    ) -> dict[int, int]:
+        """Makes a body and its materials from a volume of labels, such as a segmented scan.
+
+        `labels` is an array [x, y, z] of whole numbers that fills the box, or a field of such
+        voxels. The body is where they are not 0, as in `set_body`. `materials[label]` fills the
+        voxels of each label. Returns the number that each label's material has in the mixture.
+        """
+        given = self._density_field(labels)
+        values, table = number_labels(given.values, materials)
+        numbered = given.with_values(values)
+        handles = [material._box[0] for material in table.values()]
+        with self._lock:
+            first = len(self._mixture)
+
+            def record() -> None:
+                self._record_body(numbered, smoothing)
+                densities = label_densities(numbered, len(table), smoothing)
+                for index, pair in enumerate(zip(table.values(), densities), first):
+                    self._recipe["material", index] = capi.pnbc_rhs_add_material, pair
+
+            inputs = numbered, smoothing, handles, len(handles)
+            self._change(record, capi.pnbc_rhs_add_labels, *inputs)
+        return {label: index for index, label in enumerate(table, first)}
+
+    @property
+    def _has_body(self) -> bool:
+        return "body" in self._recipe
+
+    def surface(self) -> SurfaceValues:
+        """Ones on the patches of the body's surface, with their positions, normals and areas."""
+        with self._lock:
+            return on_surface(self, list(self._axes))
 
     def set_speed(self, speed: float) -> None:
         """Sets the speed of the particles. Slowing down does not use it."""
@@ -292,7 +355,11 @@ class Problem(Exclusive):
     def _on_nodes(
         self, function: Function, *inputs: Any, index: int = 0, without: Optional[int] = None
     ) -> NodeValues:
-        """Calls a function that writes values on the nodes of a moment, or of a plane."""
+        """Calls a function that writes values on the nodes of a moment, a plane or the surface."""
+        if without == capi.PNBC_FACE_SURFACE // 2:
+            patches = self.surface()
+            on_patches = filled(function, *inputs, shape=patches.values.shape)
+            return dataclasses.replace(patches, values=on_patches)
         parities = self._parities(index, without)
         nodes = {d: axis.nodes(odd) for d, (axis, odd) in parities.items()}
         values = filled(function, *inputs, shape=tuple(along.size for along in nodes.values()))
@@ -405,7 +472,7 @@ class Problem(Exclusive):
 
     def _transpose(self, t: float, norm: Array, v: Array) -> Array:
         """The adjoint is J* = W^-1 J^T W with W = m `norm`. Without slowing down, m cancels."""
-        if not any(material._slows for material, _ in self._mixture):
+        if not (self._has_body or any(material._slows for material, _ in self._mixture)):
             try:
                 y = self._zeros()
                 capi.pnbc_rhs_apply_adjoint(self, t, self._vector("v", v) / norm, y)

@@ -40,8 +40,10 @@ class EnergyBudget(NamedTuple):
     weight: float
 
 
-def _by_face(terms: list[float], first: int) -> dict[str, float]:
-    return {name: terms[first + face] for name, face in names("face").items()}
+def _by_face(terms: list[float], first: int, surface: int) -> dict[str, float]:
+    """Only a problem with a body has a term for its surface."""
+    places = {name: first + face for name, face in names("face").items()} | {"surface": surface}
+    return {name: terms[place] for name, place in places.items() if place < len(terms)}
 
 
 class State:
@@ -206,7 +208,7 @@ class State:
         return float(reading)
 
     def map(self, detector: Detector) -> NodeValues:
-        """What a detector counts at each node of the box, or of its plane."""
+        """What a detector counts at each node of the box or its plane, or on a body's surface."""
         require("detector", detector, Detector)
         inputs = detector, self._problem, self.t, self._array
         found = self._problem._on_nodes(capi.pnbc_detector_map, *inputs, without=detector._normal)
@@ -224,21 +226,23 @@ class State:
 
     def particle_budget(self) -> ParticleBudget:
         """The rates at which particles enter, leave, are absorbed and are emitted."""
-        terms = self._terms(capi.pnbc_rhs_particle_budget, capi.PNBC_PARTICLES_TERMS)
+        counts = capi.PNBC_PARTICLES_TERMS, capi.PNBC_PARTICLES_BODY_TERMS
+        terms = self._terms(capi.pnbc_rhs_particle_budget, counts[self._problem._has_body])
         if min(terms) < 0:
             self._warn_if_negative()
         return ParticleBudget(
-            _by_face(terms, capi.PNBC_PARTICLES_ENTERING),
-            _by_face(terms, capi.PNBC_PARTICLES_LEAVING),
+            _by_face(terms, capi.PNBC_PARTICLES_ENTERING, capi.PNBC_PARTICLES_SURFACE_ENTERING),
+            _by_face(terms, capi.PNBC_PARTICLES_LEAVING, capi.PNBC_PARTICLES_SURFACE_LEAVING),
             terms[capi.PNBC_PARTICLES_ABSORBED],
             terms[capi.PNBC_PARTICLES_EMITTED],
         )
 
     def energy_budget(self) -> EnergyBudget:
         """The rate of change of `energy`, split by its causes."""
-        terms = self._terms(capi.pnbc_rhs_energy_budget, capi.PNBC_ENERGY_TERMS)
+        counts = capi.PNBC_ENERGY_TERMS, capi.PNBC_ENERGY_BODY_TERMS
+        terms = self._terms(capi.pnbc_rhs_energy_budget, counts[self._problem._has_body])
         return EnergyBudget(
-            _by_face(terms, capi.PNBC_ENERGY_FACES),
+            _by_face(terms, capi.PNBC_ENERGY_FACES, capi.PNBC_ENERGY_SURFACE),
             terms[capi.PNBC_ENERGY_RELAXATION],
             terms[capi.PNBC_ENERGY_SOURCES],
             terms[capi.PNBC_ENERGY_WEIGHT],

@@ -6,6 +6,7 @@ module pnbc
     private
 
     integer(c_int), parameter, public :: PNBC_MAX_DEGREE = 511
+    real(c_double), parameter, public :: PNBC_DEFAULT_SMOOTHING = 1.5_c_double
     integer(c_int), parameter, public :: PNBC_VERSION_MAJOR = 1
     integer(c_int), parameter, public :: PNBC_VERSION_MINOR = 1
     integer(c_int), parameter, public :: PNBC_VERSION_PATCH = 0
@@ -26,6 +27,7 @@ module pnbc
     integer(c_int), parameter, public :: PNBC_FACE_Y_HIGH = 3
     integer(c_int), parameter, public :: PNBC_FACE_Z_LOW = 4
     integer(c_int), parameter, public :: PNBC_FACE_Z_HIGH = 5
+    integer(c_int), parameter, public :: PNBC_FACE_SURFACE = 6
     integer(c_int), parameter, public :: PNBC_EVEN = 0
     integer(c_int), parameter, public :: PNBC_ODD = 1
     integer(c_int), parameter, public :: PNBC_ENERGY_FACES = 0
@@ -33,11 +35,16 @@ module pnbc
     integer(c_int), parameter, public :: PNBC_ENERGY_SOURCES = 7
     integer(c_int), parameter, public :: PNBC_ENERGY_WEIGHT = 8
     integer(c_int), parameter, public :: PNBC_ENERGY_TERMS = 9
+    integer(c_int), parameter, public :: PNBC_ENERGY_SURFACE = 9
+    integer(c_int), parameter, public :: PNBC_ENERGY_BODY_TERMS = 10
     integer(c_int), parameter, public :: PNBC_PARTICLES_ENTERING = 0
     integer(c_int), parameter, public :: PNBC_PARTICLES_LEAVING = 6
     integer(c_int), parameter, public :: PNBC_PARTICLES_ABSORBED = 12
     integer(c_int), parameter, public :: PNBC_PARTICLES_EMITTED = 13
     integer(c_int), parameter, public :: PNBC_PARTICLES_TERMS = 14
+    integer(c_int), parameter, public :: PNBC_PARTICLES_SURFACE_ENTERING = 14
+    integer(c_int), parameter, public :: PNBC_PARTICLES_SURFACE_LEAVING = 15
+    integer(c_int), parameter, public :: PNBC_PARTICLES_BODY_TERMS = 16
     integer(c_int), parameter, public :: PNBC_QUANTITY_SCALAR_FLUX = 0
     integer(c_int), parameter, public :: PNBC_QUANTITY_CURRENT_X = 1
     integer(c_int), parameter, public :: PNBC_QUANTITY_CURRENT_Y = 2
@@ -171,6 +178,11 @@ module pnbc
     public :: pnbc_basis_a_hat
     public :: pnbc_basis_rotation
     public :: pnbc_basis_rotate
+    public :: pnbc_rhs_set_body
+    public :: pnbc_rhs_add_labels
+    public :: pnbc_field_create_label
+    public :: pnbc_rhs_surface_size
+    public :: pnbc_rhs_surface
     public :: pnbc_last_error
     public :: pnbc_version
     public :: pnbc_detector_create
@@ -698,6 +710,106 @@ contains
             end function
         end interface
         pnbc_basis_rotate = c_pnbc_basis_rotate(basis%ptr, rotation, moments, length)
+    end function
+
+    recursive integer(c_int) function pnbc_rhs_set_body(rhs, field, smoothing)
+        type(pnbc_rhs), intent(in) :: rhs
+        type(pnbc_field), intent(in), optional :: field
+        real(c_double), intent(in) :: smoothing
+        type(c_ptr) :: field_
+        interface
+            integer(c_int) function c_pnbc_rhs_set_body(rhs, field, smoothing) bind(c, &
+                    name="pnbc_rhs_set_body")
+                import
+                type(c_ptr), value :: rhs
+                type(c_ptr), value :: field
+                real(c_double), value :: smoothing
+            end function
+        end interface
+        field_ = c_null_ptr
+        if (present(field)) field_ = field%ptr
+        pnbc_rhs_set_body = c_pnbc_rhs_set_body(rhs%ptr, field_, smoothing)
+    end function
+
+    recursive integer(c_int) function pnbc_rhs_add_labels(rhs, labels, smoothing, materials, &
+            count)
+        type(pnbc_rhs), intent(in) :: rhs
+        type(pnbc_field), intent(in) :: labels
+        real(c_double), intent(in) :: smoothing
+        type(pnbc_material), intent(in) :: materials(:)
+        integer(c_int64_t), intent(in) :: count
+        interface
+            integer(c_int) function c_pnbc_rhs_add_labels(rhs, labels, smoothing, materials, &
+                    count) bind(c, name="pnbc_rhs_add_labels")
+                import
+                type(c_ptr), value :: rhs
+                type(c_ptr), value :: labels
+                real(c_double), value :: smoothing
+                type(c_ptr), intent(in) :: materials(*)
+                integer(c_int64_t), value :: count
+            end function
+        end interface
+        pnbc_rhs_add_labels = c_pnbc_rhs_add_labels(rhs%ptr, labels%ptr, smoothing, materials%ptr, &
+                count)
+    end function
+
+    recursive integer(c_int) function pnbc_field_create_label(labels, label, field)
+        type(pnbc_field), intent(in) :: labels
+        integer(c_int), intent(in) :: label
+        type(pnbc_field), intent(inout) :: field
+        interface
+            integer(c_int) function c_pnbc_field_create_label(labels, label, field) bind(c, &
+                    name="pnbc_field_create_label")
+                import
+                type(c_ptr), value :: labels
+                integer(c_int), value :: label
+                type(c_ptr), intent(inout) :: field
+            end function
+        end interface
+        pnbc_field_create_label = c_pnbc_field_create_label(labels%ptr, label, field%ptr)
+    end function
+
+    recursive integer(c_int) function pnbc_rhs_surface_size(rhs, count)
+        type(pnbc_rhs), intent(in) :: rhs
+        integer(c_int64_t), intent(inout) :: count
+        interface
+            integer(c_int) function c_pnbc_rhs_surface_size(rhs, count) bind(c, &
+                    name="pnbc_rhs_surface_size")
+                import
+                type(c_ptr), value :: rhs
+                integer(c_int64_t), intent(inout) :: count
+            end function
+        end interface
+        pnbc_rhs_surface_size = c_pnbc_rhs_surface_size(rhs%ptr, count)
+    end function
+
+    recursive integer(c_int) function pnbc_rhs_surface(rhs, points, normals, areas, length)
+        type(pnbc_rhs), intent(in) :: rhs
+        real(c_double), intent(inout), target, optional :: points(*)
+        real(c_double), intent(inout), target, optional :: normals(*)
+        real(c_double), intent(inout), target, optional :: areas(*)
+        integer(c_int64_t), intent(in) :: length
+        type(c_ptr) :: points_
+        type(c_ptr) :: normals_
+        type(c_ptr) :: areas_
+        interface
+            integer(c_int) function c_pnbc_rhs_surface(rhs, points, normals, areas, length) &
+                    bind(c, name="pnbc_rhs_surface")
+                import
+                type(c_ptr), value :: rhs
+                type(c_ptr), value :: points
+                type(c_ptr), value :: normals
+                type(c_ptr), value :: areas
+                integer(c_int64_t), value :: length
+            end function
+        end interface
+        points_ = c_null_ptr
+        if (present(points)) points_ = c_loc(points)
+        normals_ = c_null_ptr
+        if (present(normals)) normals_ = c_loc(normals)
+        areas_ = c_null_ptr
+        if (present(areas)) areas_ = c_loc(areas)
+        pnbc_rhs_surface = c_pnbc_rhs_surface(rhs%ptr, points_, normals_, areas_, length)
     end function
 
     recursive function pnbc_last_error() result(text)

@@ -1,8 +1,9 @@
 # The same tests in other builds, each in its own folder.
 
-.PHONY: test-sanitize test-minimal coverage
+.PHONY: test-sanitize test-minimal test-arm coverage
 PACKAGES_test-sanitize := $(PACKAGES_test)
 PACKAGES_test-minimal := $(PACKAGES_test) clang libblas-dev liblapack-dev
+PACKAGES_test-arm := gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user
 PACKAGES_coverage := $(PACKAGES_test) gcovr
 
 # These programs make long runs through code that shorter tests reach too.
@@ -35,6 +36,21 @@ test-minimal: ## the library's tests with clang, no threads, and the reference B
 	    CPPFLAGS='$(CPPFLAGS) -DPORTABLE_VECTORS' LEFT_OUT='$(LONG_RUNS) sweep/test_threads' \
 	    ONLY='core onsager beams sweep operator rhs measure steady step faults'
 	@! ldd $(BUILD)/minimal/libpnbc.so | grep -E 'openblas|libg?omp'
+
+ARM := $(abspath $(BUILD))/arm
+ARM_FOLDERS := $(addprefix $(ARM)/root/usr/lib/aarch64-linux-gnu/,. blas lapack)
+
+$(ARM)/root/complete: .ci/arm-libraries.sh
+	@sh $< $(@D) && touch $@
+
+test-arm: $(ARM)/root/complete ## the kernel's tests, cross-compiled for Arm and run under qemu
+	@LAUNCHER='qemu-aarch64 -L /usr/aarch64-linux-gnu' $(MAKE) test BUILD=$(ARM) \
+	    CC=aarch64-linux-gnu-gcc AR=aarch64-linux-gnu-ar X86_KERNELS= \
+	    CPPFLAGS='-DEMULATED $(addprefix -isystem $(ARM)/root/usr/include/,. aarch64-linux-gnu)' \
+	    LDFLAGS='$(ARM_FOLDERS:%=-L%) $(ARM_FOLDERS:%=-Wl,-rpath,%) -Wl,--disable-new-dtags' \
+	    BLAS_CFLAGS= BLAS_LIBS='-llapacke -llapack -lblas' ONLY=sweep LEFT_OUT=sweep/test_threads
+	@aarch64-linux-gnu-objdump -d $(ARM)/lib/kernel/instance_baseline.o | grep -q 'fmla.*2d' || \
+	    { echo 'the kernel has no fused multiply-add on Arm' >&2; exit 1; }
 
 # Counters that threads share would have to be atomic, which is slow; a lost count hides no line.
 coverage: ## the lines of lib/ that the tests run, with a report in build/coverage/html

@@ -1,10 +1,12 @@
 #include "core/parallel.h"
 
 #include "core/fork.h"
+#include "core/quota.h"
 
 #ifdef _OPENMP
 #include <omp.h>
 #include <pthread.h>
+#include <stdlib.h>
 #endif
 
 #ifdef __SSE2__
@@ -47,11 +49,23 @@ __attribute__((constructor)) static void watch_for_forks(void) {
         forked = true;
 }
 
+/* OpenMP's default is a thread for each processor, also where a quota lets only a few run, and the
+ * threads then wait for each other's turns. A setting of the user's is left alone. */
+static int unset, within_quota;
+
+static void read_quota(void) {
+    unset = omp_get_num_procs();
+    const int quota = getenv("OMP_NUM_THREADS") ? unset : pnbci_cpu_quota("");
+    within_quota = quota < unset ? quota : unset;
+}
+
 /* An evaluation may not allocate, so there is room for a setting that is raised later. */
 pnbci_threads pnbci_threads_allowed(int threads) {
     enum { LEAST_ROOM = 8 };
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
     if (threads > 0)
         return (pnbci_threads){threads, false};
+    (void)pthread_once(&once, read_quota);
     const int setting = omp_get_max_threads(), processors = omp_get_num_procs();
     const int room = setting > processors ? setting : processors;
     return (pnbci_threads){room > LEAST_ROOM ? room : LEAST_ROOM, true};
@@ -60,8 +74,9 @@ pnbci_threads pnbci_threads_allowed(int threads) {
 int pnbci_threads_now(pnbci_threads threads) {
     if (threads.most == 1 || forked || omp_get_active_level() >= omp_get_max_active_levels())
         return 1;
+    const int setting = omp_get_max_threads();
     if (threads.follows)
-        threads = pnbci_threads_at_most(threads, omp_get_max_threads());
+        threads = pnbci_threads_at_most(threads, setting == unset ? within_quota : setting);
     return pnbci_threads_at_most(threads, omp_get_thread_limit()).most;
 }
 

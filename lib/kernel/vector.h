@@ -9,6 +9,16 @@
 #include <immintrin.h>
 #endif
 
+#if defined(__aarch64__) && PNBCI_LANES == 2
+#include <arm_neon.h>
+#define NEON
+#endif
+
+/* Each family of processors, and each compiler, has its own word for a fused multiply-add. */
+#if defined(__FMA__) || defined(__ARM_FEATURE_FMA) || defined(__FP_FAST_FMA)
+#define FUSES
+#endif
+
 /* Loops over the vectors of a tile unroll, and their values stay in registers, only if inlined.
  * Without the optimiser, or under the sanitizers, all those copies would take minutes to compile.
  */
@@ -65,7 +75,7 @@ INLINE vector held(double weight) {
 
 /* The scalar twin of multiply_add. */
 INLINE double fused(double a, double b, double c) {
-#ifdef __FMA__
+#ifdef FUSES
     return __builtin_fma(a, b, c);
 #else
     return a * b + c;
@@ -142,7 +152,9 @@ INLINE vector load_first(const double *from, int64_t count) {
 #else /* Any processor and any number of lanes. */
 
 INLINE vector multiply_add(vector a, vector b, vector c) {
-#ifdef __FMA__
+#if defined(NEON)
+    return vfmaq_f64(c, a, b);
+#elif defined(FUSES)
     EACH_VECTOR (lane, LANES)
         c[lane] = fused(a[lane], b[lane], c[lane]);
     return c;

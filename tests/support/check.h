@@ -16,8 +16,9 @@
 #define COUNT(array) ((int)(sizeof(array) / sizeof((array)[0])))
 
 /* The sanitizers slow the kernels down too much for the largest runs, and so do portable vectors of
- * eight lanes. */
-#if defined(__SANITIZE_ADDRESS__) || !defined(__OPTIMIZE__) || defined(PORTABLE_VECTORS)
+ * eight lanes and an emulator. */
+#if defined(__SANITIZE_ADDRESS__) || !defined(__OPTIMIZE__) || defined(PORTABLE_VECTORS) || \
+    defined(EMULATED)
 enum { SLOW_BUILD = 1 };
 #else
 enum { SLOW_BUILD = 0 };

@@ -1,8 +1,8 @@
 #include "gradient/beam_terms.h"
 
-/* A row of v, and one line for each constituent. */
+/* Two rows, and one line for each constituent. */
 static int64_t row_scratch(const pnbci_problem *problem) {
-    return (problem->layout.most_moments + problem->constituents) *
+    return (2 * problem->layout.most_moments + problem->constituents) *
            pnbci_most_nodes(&problem->layout, 0);
 }
 
@@ -43,6 +43,28 @@ static bool takes(const product *p, int family) {
            (int)p->degrees >> pnbci_degree_parity(family) & 1;
 }
 
+/* The first collisions emit (sigma_t - rate) times the moments of what collides. `weights` is the
+ * derivative with respect to them, and `flux` is scratch. */
+static void add_to_property(const product *p, const pnbci_nodal *property, int f, int64_t row,
+                            const double *weights, double *flux) {
+    const pnbci_problem *problem = p->terms->plan->problem;
+    const pnbci_family *family = &problem->layout.family[f];
+    const int64_t count = family->count[0];
+    double *sum = property->family[f] + row * count;
+    for (int b = 0; b < p->coefficients->beams; b++) {
+        const pnbci_uncollided *beam = p->coefficients->beam[b];
+        memset(flux, 0, (size_t)(family->moments * count) * sizeof *flux);
+        pnbci_uncollided_add_moments(problem, beam, f, row, flux);
+        for (int64_t m = 0; m < family->moments; m++) {
+            const double slope =
+                property->total_slope -
+                property->rate_slope[pnbci_rate_index(problem, family->first_slot + m)];
+            for (int64_t i = 0; i < count; i++)
+                sum[i] += slope * weights[m * count + i] * flux[m * count + i];
+        }
+    }
+}
+
 static void seed_row(void *context, int f, int64_t row, int thread) {
     const product *p = context;
     const pnbci_problem *problem = p->terms->plan->problem;
@@ -66,6 +88,9 @@ static void seed_row(void *context, int f, int64_t row, int thread) {
     for (int c = 0; p->by_density && c < problem->constituents; c++)
         for (int64_t i = 0; p->by_density[c].family[f] && i < count; i++)
             p->by_density[c].family[f][row * count + i] += local[c * count + i];
+    for (int c = 0; p->by_density && c < problem->constituents; c++)
+        for (const pnbci_nodal *own = p->by_density[c].next; own; own = own->next)
+            add_to_property(p, own, f, row, weights, local + problem->constituents * count);
 }
 
 /* Adds the derivative of one family's term by the g at a node of a face. */

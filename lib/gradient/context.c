@@ -1,11 +1,25 @@
 #include "gradient/context.h"
 
+static const pnbci_sources no_sources;
+
+/* Only a source that goes through an amplitude can have a phase. */
+static pnbc_status create_imaginary(const pnbci_problem *problem, const pnbci_sources *sources,
+                                    pnbci_coefficients **coefficients) {
+    PNBCI_TRY(pnbci_coefficients_create(problem, &no_sources, coefficients));
+    for (const pnbci_sampled_source *s = sources->added; s; s = s->next)
+        if (!s->source->function)
+            PNBCI_TRY(pnbci_coefficients_add(problem, *coefficients, s));
+    return PNBC_OK;
+}
+
 /* Where nothing varies, the first coefficients serve for every node of every step. */
 static pnbc_status allocate_step(pnbci_context *run, const pnbci_sources *sources,
                                  const pnbci_loaded_step *first, pnbci_loaded_step *step) {
     const pnbci_problem *problem = run->plan->problem;
     for (int n = 0; n < run->experiment->method->nodes; n++)
-        if (run->varies || !first->at[0])
+        if (n == 1 && run->experiment->method->is_complex)
+            PNBCI_TRY(create_imaginary(problem, sources, &step->at[n]));
+        else if (run->varies || !first->at[0])
             PNBCI_TRY(pnbci_coefficients_create(problem, sources, &step->at[n]));
         else
             step->at[n] = first->at[0];
@@ -13,9 +27,8 @@ static pnbc_status allocate_step(pnbci_context *run, const pnbci_sources *source
 }
 
 static pnbc_status allocate(pnbci_context *run, const pnbci_sources *sources) {
-    static const pnbci_sources no_sources;
     const pnbci_adjoint_method *method = run->experiment->method;
-    run->varies = pnbci_varies(run->plan->problem, sources);
+    run->varies = method->is_complex || pnbci_varies(run->plan->problem, sources);
     PNBCI_TRY(allocate_step(run, sources, run->forward_step, run->forward_step));
     PNBCI_TRY(pnbci_plan_reserve(run->plan, run->forward_step->at[0]));
     if (method->prepare)
@@ -52,27 +65,42 @@ void pnbci_context_release(pnbci_context *run) {
     pnbci_pool_free(&run->pool);
 }
 
-static pnbc_status fill(const pnbci_context *run, const pnbci_listed_step *step,
-                        pnbci_loaded_step *loaded) {
+/* Without a scheme, the samples are the components. */
+static pnbc_status weigh(const pnbci_context *run, const pnbci_listed_step *step,
+                         pnbci_loaded_step *loaded) {
     const pnbci_experiment *e = run->experiment;
     const pnbci_scheme *scheme = e->method->scheme;
-    for (int n = 0; n < e->method->nodes; n++) {
-        loaded->at[n]->flash = step->flash[n];
-        PNBCI_TRY(pnbci_coefficients_fill_here(run->plan->problem, loaded->at[n], step->t[n]));
-    }
     memset(loaded->weight, 0, (size_t)e->detectors * sizeof *loaded->weight);
-    for (int64_t d = 0; d < e->detectors; d++) {
-        const pnbc_detector *detector = e->detector[d].detector;
-        double *weight = loaded->weight[d];
-        if (run->detector_weight[d] == 0)
+    for (int64_t channel = 0; channel < e->channels; channel++) {
+        const pnbc_detector *detector = e->detector[channel / e->components].detector;
+        double *weight = loaded->weight[channel / e->components] + channel % e->components;
+        if (run->detector_weight[channel] == 0)
             continue;
         PNBCI_TRY(
             scheme ? pnbci_step_rule_weights(scheme->rule, detector, step->from, step->to, weight)
                    : pnbci_detector_amplitude(detector, step->from, weight));
-        for (int s = 0; s < PNBCI_MOST_SAMPLES; s++)
-            weight[s] *= run->detector_weight[d];
+        for (int s = 0; s < (scheme ? PNBCI_MOST_SAMPLES : 1); s++)
+            weight[s] *= run->detector_weight[channel];
     }
     return PNBC_OK;
+}
+
+pnbc_status pnbci_context_reweigh(pnbci_context *run) {
+    pnbc_status status = PNBC_OK;
+    for (int64_t n = 0; n < run->at_once + 2 && status == PNBC_OK; n++) {
+        pnbci_loaded_step *loaded = n < 2 ? &run->backward_step[n] : &run->forward_step[n - 2];
+        status = loaded->step ? weigh(run, loaded->step, loaded) : PNBC_OK;
+    }
+    return pnbci_agree(run->plan->problem, status);
+}
+
+static pnbc_status fill(const pnbci_context *run, const pnbci_listed_step *step,
+                        pnbci_loaded_step *loaded) {
+    for (int n = 0; n < run->experiment->method->nodes; n++) {
+        loaded->at[n]->flash = step->flash[n];
+        PNBCI_TRY(pnbci_coefficients_fill_here(run->plan->problem, loaded->at[n], step->t[n]));
+    }
+    return weigh(run, step, loaded);
 }
 
 static pnbc_status load(const pnbci_context *run, int64_t n, pnbci_loaded_step *place,
@@ -110,10 +138,11 @@ static pnbci_inertia inertia_in(pnbci_sample sample) {
 }
 
 void pnbci_context_read(const pnbci_context *run, pnbci_sample sample, const double *u) {
+    const int components = run->experiment->components;
     for (int64_t d = 0; pnbci_context_reads(run) && d < run->experiment->detectors; d++) {
         const double weight = sample.step->weight[d][sample.index];
         if (weight != 0)
-            run->purpose.readings[d] +=
+            run->purpose.readings[d * components + sample.index % components] +=
                 weight * pnbci_detector_read_here(&run->experiment->detector[d],
                                                   sample.step->at[sample.node], sample.parts, u);
     }
@@ -137,7 +166,7 @@ void pnbci_context_differentiate(const pnbci_context *run, pnbci_sample sample, 
     const pnbci_derivative *derivative = run->purpose.derivative;
     for (int64_t d = 0; d < run->experiment->detectors; d++) {
         const pnbci_sampled_detector *detector = &run->experiment->detector[d];
-        const pnbci_detector_derivatives sums = {derivative->on_family_0, derivative->by_depth[d]};
+        const pnbci_detector_derivatives sums = pnbci_derivative_sums(derivative, d);
         const double weight = sample.step->weight[d][sample.index];
         if (weight != 0)
             pnbci_detector_add_derivatives(detector, sample.step->at[sample.node], sample.parts, u,

@@ -13,7 +13,7 @@ typedef struct {
         PNBCI_DIFFERENTIATING /* steps only give their states, for `derivative` */
     } task;
     union {
-        double *readings; /* by detector */
+        double *readings; /* by channel */
         pnbci_derivative *derivative;
     };
 } pnbci_purpose;
@@ -31,8 +31,8 @@ struct pnbci_context {
     pnbci_experiment *experiment;
     pnbci_plan *plan;
     pnbci_purpose purpose;
-    const double *detector_weight;
-    bool varies; /* the medium or the sources do */
+    const double *detector_weight; /* by channel */
+    bool varies;                   /* the coefficients differ from node to node */
 
     int64_t at_once; /* the forward steps that can be loaded together */
     pnbci_loaded_step forward_step[PNBCI_MOST_DEPTH], backward_step[2];
@@ -47,6 +47,9 @@ pnbc_status pnbci_context_init(pnbci_context *run, pnbci_experiment *experiment,
                                pnbci_purpose purpose, const double *source_weight,
                                const double *detector_weight);
 void pnbci_context_release(pnbci_context *run);
+
+/* Hears that the weights of the detectors have changed. Collective. */
+pnbc_status pnbci_context_reweigh(pnbci_context *run);
 
 static inline bool pnbci_context_reads(const pnbci_context *run) {
     return run->purpose.task == PNBCI_READING;

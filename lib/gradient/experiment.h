@@ -26,6 +26,7 @@ typedef struct {
     const pnbci_scheme *scheme; /* NULL for a steady state */
     int nodes;                  /* the first of the scheme's, at which it takes coefficients */
     int work_states;
+    bool is_complex;      /* states and readings have two components, which are its nodes */
     bool reads_whole_box; /* else the readings of a forward run are those of this part */
 
     /* For each run. It may raise `at_once`, and keep something in the experiment's `state`, which
@@ -45,8 +46,8 @@ typedef struct {
                                           const double *after, double *v);
 } pnbci_adjoint_method;
 
-extern const pnbci_adjoint_method pnbci_steady_adjoint, pnbci_strang_adjoint,
-    pnbci_implicit_adjoint;
+extern const pnbci_adjoint_method pnbci_steady_adjoint, pnbci_modulated_adjoint,
+    pnbci_strang_adjoint, pnbci_implicit_adjoint;
 
 /* How far the present call has come. */
 typedef struct {
@@ -72,8 +73,12 @@ typedef struct {
     uint64_t medium;
     int64_t version;
 
-    int64_t sources, detectors;
-    pnbci_scan scan; /* without members, the evaluator's own sources are source 0 */
+    /* The components of a state are `pitch` apart. A channel is one component of a detector. */
+    int components;
+    int64_t pitch, state_size;
+    int64_t sources, detectors, channels;
+    pnbci_scan scan;         /* without members, the evaluator's own sources are source 0 */
+    pnbci_sources modulated; /* those, made again for a complex method */
     pnbci_sampled_detector *detector;
     pnbci_integral *integrals; /* by detector, for a tally */
 

@@ -117,19 +117,22 @@ INLINE void multiply_degree(const pass *p, tile at, int64_t g, double *restrict 
 }
 
 /* From the derivative by a sum over the constituents, without the norm, to those by each. */
-INLINE void add_by_density(const pass *p, tile at, const double *per_density,
+INLINE void add_by_density(const pass *p, tile at, int index, const double *per_density,
                            const double *by_sum) {
     const pnbci_layout *layout = &at.problem->layout;
     const int64_t place = at.row * layout->family[at.family].count[0] + at.first;
-    for (int c = 0; c < at.problem->constituents; c++) {
-        const double factor = per_density[c];
-        double *sum = p->by_density[c].family[at.family];
-        if (!sum || factor == 0)
-            continue;
+    for (int c = 0; c < at.problem->constituents; c++)
+        for (const pnbci_nodal *own = &p->by_density[c]; own; own = own->next) {
+            const double factor = !own->rate_slope ? per_density[c]
+                                  : index < 0      ? 0
+                                                   : own->rate_slope[index];
+            double *sum = own->family[at.family];
+            if (!sum || factor == 0)
+                continue;
 #pragma omp simd
-        for (int64_t i = 0; i < at.width; i++)
-            sum[place + i] += factor * by_sum[i];
-    }
+            for (int64_t i = 0; i < at.width; i++)
+                sum[place + i] += factor * by_sum[i];
+        }
 }
 
 INLINE void differentiate_on_tile(const pass *p, tile at) {
@@ -156,10 +159,10 @@ INLINE void differentiate_on_tile(const pass *p, tile at) {
             by_rate[i] = volume * (a.rate * first[i] + b.rate * second[i]) + fit * stiff;
         }
         pnbci_body_weigh(at.problem->body, at.family, at.row, at.first, at.width, by_rate);
-        add_by_density(p, at, rates->rate[index].per_density, by_rate);
+        add_by_density(p, at, index, rates->rate[index].per_density, by_rate);
     }
     pnbci_body_weigh(at.problem->body, at.family, at.row, at.first, at.width, by_m);
-    add_by_density(p, at, rates->m.per_density, by_m);
+    add_by_density(p, at, -1, rates->m.per_density, by_m);
 }
 
 INLINE void pass_on_tile(const pass *p, tile at) {

@@ -24,9 +24,15 @@ typedef struct {
 } pnbci_local;
 
 /* A number at each node of each family, as [row][i]. Families that differ only along absent axes
- * have the same nodes, and share an array. */
-typedef struct {
+ * have the same nodes, and share an array.
+ *
+ * It holds the derivative with respect to a constituent's density. Those with respect to properties
+ * of its material follow in a list. They are per unit of density, and have the derivatives of the
+ * material's rates, by rate index, and of its sigma_t. */
+typedef struct pnbci_nodal {
     double *family[PNBCI_FAMILIES];
+    struct pnbci_nodal *next;
+    double *rate_slope, total_slope;
 } pnbci_nodal;
 
 /* Zeros. */

@@ -1,26 +1,11 @@
-/* The handle of a response, and its public calls. */
-#include "gradient/runs.h"
-#include "medium/shape.h"
-#include "rhs/rhs.h"
+/* The handle of a response, and its readings. */
+#include "gradient/response.h"
+
+#include "core/quadrature.h"
 #include "steady/steady.h"
 #include "warnings/checks.h"
 
 enum { DEFAULT_STATES = 20 };
-
-struct pnbc_response {
-    pnbc_detector **detector;
-    pnbci_source_request *source;
-    pnbc_source **copy; /* what those requests point to */
-    int64_t detectors, sources;
-    int64_t most_states;
-    pnbci_progress progress; /* with nothing done */
-    bool busy;               /* a call is running callbacks */
-
-    pnbci_linear_solver *solver;
-    pnbci_store store;
-    pnbci_runs *runs;        /* of the latest readings, or NULL */
-    pnbci_gradient gradient; /* of those, if it has values */
-};
 
 static void destroy_runs(pnbci_runs *runs) {
     if (runs)
@@ -58,7 +43,7 @@ void pnbc_response_destroy(pnbc_response *response) {
     pnbci_free(response);
 }
 
-static pnbc_status check_idle(const pnbc_response *response) {
+pnbc_status pnbci_response_check_idle(const pnbc_response *response) {
     PNBCI_REQUIRE(response);
     if (response->busy)
         return PNBCI_FAIL(PNBC_ERROR_ARGUMENT,
@@ -67,7 +52,7 @@ static pnbc_status check_idle(const pnbc_response *response) {
 }
 
 pnbc_status pnbc_response_add_detector(pnbc_response *response, const pnbc_detector *detector) {
-    PNBCI_TRY(check_idle(response));
+    PNBCI_TRY(pnbci_response_check_idle(response));
     PNBCI_REQUIRE(detector);
     PNBCI_TRY(PNBCI_GROW(response->detector, response->detectors));
     PNBCI_TRY(pnbci_detector_copy(detector, &response->detector[response->detectors]));
@@ -77,7 +62,7 @@ pnbc_status pnbc_response_add_detector(pnbc_response *response, const pnbc_detec
 
 static pnbc_status add(pnbc_response *response, pnbci_source_kind kind, pnbc_face face,
                        const pnbc_source *source) {
-    PNBCI_TRY(check_idle(response));
+    PNBCI_TRY(pnbci_response_check_idle(response));
     PNBCI_TRY(pnbci_check_integer("face", (int)face, PNBC_FACE_X_LOW, PNBC_FACE_Z_HIGH));
     PNBCI_REQUIRE(source);
     pnbc_source *copy = NULL;
@@ -104,7 +89,7 @@ pnbc_status pnbc_response_add_beam(pnbc_response *response, pnbc_face face,
 }
 
 pnbc_status pnbc_response_set_states(pnbc_response *response, int64_t states) {
-    PNBCI_TRY(check_idle(response));
+    PNBCI_TRY(pnbci_response_check_idle(response));
     PNBCI_TRY(pnbci_check_integer("states", states, 0, INT64_MAX));
     response->most_states = states;
     return PNBC_OK;
@@ -112,16 +97,8 @@ pnbc_status pnbc_response_set_states(pnbc_response *response, int64_t states) {
 
 pnbc_status pnbc_response_set_progress(pnbc_response *response, pnbc_response_progress_fn progress,
                                        void *user) {
-    PNBCI_TRY(check_idle(response));
+    PNBCI_TRY(pnbci_response_check_idle(response));
     response->progress = (pnbci_progress){progress, .user = user};
-    return PNBC_OK;
-}
-
-static pnbc_status check_results(const char *what, const double *values, int64_t count) {
-    for (int64_t i = 0; i < count; i++)
-        if (!pnbci_is_finite(values[i]))
-            return PNBCI_FAIL(PNBC_ERROR_NUMERICAL,
-                              "%s is not finite: a source, a weight or a state overflows", what);
     return PNBC_OK;
 }
 
@@ -134,6 +111,7 @@ typedef struct {
     double *readings;
     int64_t length;
     const pnbci_adjoint_method *method;
+    double frequency;
 } request;
 
 static int64_t reading_count(const pnbc_response *response) {
@@ -143,7 +121,8 @@ static int64_t reading_count(const pnbc_response *response) {
 static pnbc_status check_readings(const pnbc_response *response, const request *call) {
     if (response->detectors == 0)
         return PNBCI_FAIL(PNBC_ERROR_ARGUMENT, "the response has no detector; add one first");
-    return pnbci_check_length("readings", call->readings, call->length, reading_count(response));
+    return pnbci_check_length("readings", call->readings, call->length,
+                              reading_count(response) * (1 + call->method->is_complex));
 }
 
 static pnbc_status create_runs(const pnbc_response *response, pnbc_rhs *rhs, const request *call,
@@ -159,14 +138,17 @@ static pnbc_status create_runs(const pnbc_response *response, pnbc_rhs *rhs, con
         PNBCI_TRY(PNBCI_POOL_NEW(&e->pool, e->start, rhs->problem.layout.size));
         pnbci_vector_combine(&rhs->plan, PNBCI_ALL_DEGREES, 0, e->start, 1, call->u);
     }
-    const pnbci_listed_step only = {call->start, call->start, .t = {call->start}};
+    pnbci_listed_step only = {call->start, call->start, .t = {call->start, call->start}};
+    for (int c = 0; call->method->is_complex && c < e->components; c++)
+        only.flash[c] = (pnbci_flash){.t = call->start,
+                                      .modulation = {true, 2 * PNBCI_PI * call->frequency, c}};
     return call->steady ? pnbci_step_list_add(&e->steps, &only) : PNBC_OK;
 }
 
 static pnbc_status take_readings(pnbc_response *response, pnbci_runs *runs, const request *call) {
     pnbci_experiment *e = &runs->experiment;
     const pnbci_problem *problem = e->plan->problem;
-    const int64_t count = reading_count(response);
+    const int64_t count = e->sources * e->channels;
     double *readings = NULL;
     if (call->steady)
         PNBCI_TRY(pnbci_steady_goal(call->steady, problem, &e->goal));
@@ -176,7 +158,7 @@ static pnbc_status take_readings(pnbc_response *response, pnbci_runs *runs, cons
         response->runs->holds_store = false;
     PNBCI_TRY(pnbci_runs_read(runs, &response->store, response->most_states,
                               (pnbci_interval){call->stepper, call->start, call->end}, readings));
-    PNBCI_TRY(check_results("a reading", readings, count));
+    PNBCI_TRY(pnbci_check_results("a reading", readings, count));
     memcpy(call->readings, readings, (size_t)count * sizeof *readings);
     return PNBC_OK;
 }
@@ -202,7 +184,7 @@ static pnbc_status read(pnbc_response *response, pnbc_rhs *rhs, const request *c
 static pnbc_status check_solve(const pnbc_response *response, const pnbci_problem *problem,
                                const request *call) {
     const pnbc_steady *steady = call->steady;
-    PNBCI_TRY(check_idle(response));
+    PNBCI_TRY(pnbci_response_check_idle(response));
     PNBCI_REQUIRE(steady);
     PNBCI_TRY(pnbci_check_finite("t", call->start));
     PNBCI_EXPECT(problem, "t", call->start);
@@ -223,10 +205,42 @@ pnbc_status pnbc_response_solve(pnbc_response *response, const pnbc_steady *stea
     return read(response, rhs, &call, check_solve(response, &rhs->problem, &call));
 }
 
+static pnbc_status check_modulated(const pnbc_response *response, const pnbci_problem *problem,
+                                   const request *call) {
+    PNBCI_TRY(pnbci_check_range("frequency", call->frequency, 0, 1e100 * problem->speed));
+    PNBCI_EXPECT(problem, "frequency", call->frequency);
+    if (problem->slowing)
+        return PNBCI_FAIL(PNBC_ERROR_UNSUPPORTED,
+                          "slowing down has no time, and so no frequency: use "
+                          "pnbc_response_advance");
+    PNBCI_TRY(check_solve(response, problem, call));
+    for (int64_t d = 0; d < response->detectors; d++)
+        if (pnbci_is_finite(response->detector[d]->gate[0]) ||
+            pnbci_is_finite(response->detector[d]->gate[1]))
+            return PNBCI_FAIL(PNBC_ERROR_UNSUPPORTED,
+                              "detector %" PRId64 " has a gate, but a reading at a frequency is "
+                              "one over all time",
+                              d);
+    return PNBC_OK;
+}
+
+pnbc_status pnbc_response_solve_modulated(pnbc_response *response, const pnbc_steady *steady,
+                                          pnbc_rhs *rhs, double t, double frequency,
+                                          double *readings, int64_t length) {
+    PNBCI_REQUIRE(rhs);
+    const request call = {.steady = steady,
+                          .start = t,
+                          .readings = readings,
+                          .length = length,
+                          .method = &pnbci_modulated_adjoint,
+                          .frequency = frequency};
+    return read(response, rhs, &call, check_modulated(response, &rhs->problem, &call));
+}
+
 static pnbc_status check_advance(const pnbc_response *response, const pnbci_problem *problem,
                                  request *call) {
     const pnbc_stepper *stepper = call->stepper;
-    PNBCI_TRY(check_idle(response));
+    PNBCI_TRY(pnbci_response_check_idle(response));
     PNBCI_REQUIRE(stepper);
     PNBCI_TRY(pnbci_check_finite("start", call->start));
     PNBCI_TRY(pnbci_check_finite("end", call->end));
@@ -258,94 +272,12 @@ pnbc_status pnbc_response_advance(pnbc_response *response, const pnbc_stepper *s
     return read(response, rhs, &call, status);
 }
 
-/* The parts' gradients are added voxel by voxel. */
-static void expect_voxels(const pnbci_problem *problem) {
-    for (int c = 0; c < problem->constituents; c++) {
-        const pnbc_field *field = problem->constituent[c].field;
-        for (int d = 0; field && field->voxels.values && d < 3; d++) {
-            PNBCI_EXPECT(problem, "the voxels of a density", field->voxels.low[d]);
-            PNBCI_EXPECT(problem, "the voxels of a density", field->voxels.high[d]);
-            PNBCI_EXPECT(problem, "the voxels of a density", field->voxels.count[d]);
-        }
-    }
-}
-
-static pnbc_status check_weights(const pnbc_response *response, const pnbci_problem *problem,
-                                 const double *weights, int64_t length) {
-    PNBCI_TRY(check_idle(response));
-    if (!response->runs)
-        return PNBCI_FAIL(PNBC_ERROR_ARGUMENT,
-                          "the response has no readings yet; call "
-                          "pnbc_response_solve or pnbc_response_advance first");
-    const pnbci_experiment *e = &response->runs->experiment;
-    if (problem->medium != e->medium || problem->version != e->version)
-        return PNBCI_FAIL(PNBC_ERROR_ARGUMENT,
-                          "rhs is not the evaluator of the latest readings, or has changed since; "
-                          "take the readings again");
-    const int64_t count = e->sources * e->detectors;
-    PNBCI_TRY(pnbci_check_length("weights", weights, length, count));
-    PNBCI_TRY(pnbci_check_values("weights", weights, count));
-    expect_voxels(problem);
-    pnbci_expect(problem, "weights", weights, (size_t)count * sizeof *weights);
-    return PNBC_OK;
-}
-
-static pnbc_status differentiate(pnbc_response *response, const double *weights,
-                                 pnbci_derivative *derivative) {
-    pnbci_experiment *e = &response->runs->experiment;
-    PNBCI_TRY(pnbci_agree(e->plan->problem,
-                          pnbci_derivative_init(derivative, e->plan, e->detector, e->detectors)));
-    e->progress = response->progress;
-    PNBCI_TRY(pnbci_runs_differentiate(response->runs, &response->store, weights, derivative));
-    PNBCI_TRY(pnbci_derivative_finish(derivative));
-    const pnbci_gradient found = derivative->gradient;
-    PNBCI_TRY(check_results("the gradient", found.values, found.first[found.constituents]));
-    derivative->gradient = response->gradient;
-    response->gradient = found;
-    return PNBC_OK;
-}
-
-pnbc_status pnbc_response_differentiate(pnbc_response *response, pnbc_rhs *rhs,
-                                        const double *weights, int64_t length) {
-    PNBCI_REQUIRE(rhs);
-    PNBCI_TRY(pnbci_agree(&rhs->problem, check_weights(response, &rhs->problem, weights, length)));
-    pnbci_derivative derivative = {0};
-    response->busy = true;
-    const pnbc_status status = differentiate(response, weights, &derivative);
-    response->busy = false;
-    pnbci_derivative_release(&derivative);
-    return status;
-}
-
-pnbc_status pnbc_response_gradient(const pnbc_response *response, int material, double *gradient,
-                                   int64_t length) {
-    PNBCI_TRY(check_idle(response));
-    const pnbci_gradient *found = &response->gradient;
-    if (!found->values)
-        return PNBCI_FAIL(PNBC_ERROR_ARGUMENT,
-                          "the response has no gradient of its latest readings; "
-                          "call pnbc_response_differentiate first");
-    if (material < 0 || material >= found->constituents)
-        return PNBCI_FAIL(PNBC_ERROR_ARGUMENT,
-                          "material is %d; the evaluator has %d materials, counted from 0",
-                          material, found->constituents);
-    const int64_t count = found->first[material + 1] - found->first[material];
-    if (count == 0)
-        return PNBCI_FAIL(PNBC_ERROR_UNSUPPORTED,
-                          "the density of material %d is a function; a gradient needs voxels or a "
-                          "constant",
-                          material);
-    PNBCI_TRY(pnbci_check_length("gradient", gradient, length, count));
-    memcpy(gradient, found->values + found->first[material], (size_t)count * sizeof *gradient);
-    return PNBC_OK;
-}
-
 pnbc_status pnbc_warnings_check_response(pnbc_warnings *warnings, const pnbc_response *response,
                                          pnbc_rhs *rhs, double start, double t,
                                          const double *readings, int64_t length) {
     PNBCI_REQUIRE(rhs);
     pnbci_scan_results scan = {0};
-    pnbc_status status = check_idle(response);
+    pnbc_status status = pnbci_response_check_idle(response);
     if (status == PNBC_OK && readings)
         status = pnbci_check_length("readings", readings, length, reading_count(response));
     if (status == PNBC_OK)

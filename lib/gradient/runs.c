@@ -15,8 +15,8 @@ static int64_t fewer(int64_t a, int64_t b) {
 /* For runs of at most `steps` steps. */
 static pnbc_status plan(pnbci_runs *runs, int64_t most_states, int64_t steps) {
     pnbci_experiment *e = &runs->experiment;
-    runs->adjoint_first = e->scan.has_adjoint && e->detectors < e->sources;
-    runs->count = runs->adjoint_first ? e->detectors : e->sources;
+    runs->adjoint_first = e->scan.has_adjoint && e->channels < e->sources;
+    runs->count = runs->adjoint_first ? e->channels : e->sources;
     runs->places = fewer(most_states, pnbci_product(runs->count, steps));
     PNBCI_TRY(PNBCI_POOL_NEW(&e->pool, runs->checkpoints, runs->count));
     for (int64_t k = 0; k < runs->count; k++)
@@ -24,11 +24,13 @@ static pnbc_status plan(pnbci_runs *runs, int64_t most_states, int64_t steps) {
     return PNBC_OK;
 }
 
-static pnbc_status take_store(pnbci_runs *runs, pnbci_store *store) {
+pnbc_status pnbci_runs_hold_store(pnbci_runs *runs, pnbci_store *store) {
     pnbci_experiment *e = &runs->experiment;
     const pnbci_problem *problem = e->plan->problem;
     const int64_t states = runs->places + OWN_STATES + e->method->work_states;
-    PNBCI_TRY(pnbci_agree(problem, pnbci_store_reserve(store, problem->layout.size, states)));
+    if (runs->holds_store)
+        return PNBC_OK;
+    PNBCI_TRY(pnbci_agree(problem, pnbci_store_reserve(store, e->state_size, states)));
     for (int n = 0; n < OWN_STATES; n++)
         runs->state[n] = pnbci_store_take(store);
     for (int n = 0; n < e->method->work_states; n++)
@@ -61,7 +63,10 @@ static int64_t runs_that_store(const pnbci_runs *runs) {
 /* A NULL `from` is zeros. */
 static void copy_state(void *context, const double *from, double *to) {
     const pnbci_context *run = context;
-    pnbci_vector_combine(run->plan, PNBCI_ALL_DEGREES, 0, to, from ? 1 : 0, from ? from : to);
+    const pnbci_experiment *e = run->experiment;
+    for (int64_t at = 0; at < e->state_size; at += e->pitch)
+        pnbci_vector_combine(run->plan, PNBCI_ALL_DEGREES, 0, to + at, from ? 1 : 0,
+                             (from ? from : to) + at);
 }
 
 static void start_forward(void *context, double *u) {
@@ -103,7 +108,7 @@ static pnbci_recurrence recurrence(pnbci_context *run, bool adjoint) {
 /* Run k has one source or one detector. The weights of the other kind are those of its readings, or
  * 1 if `weights` is NULL. Returns whether any is not 0. */
 static bool choose_weights(pnbci_runs *runs, int64_t k, const double *weights) {
-    const int64_t sources = runs->experiment.sources, detectors = runs->experiment.detectors;
+    const int64_t sources = runs->experiment.sources, detectors = runs->experiment.channels;
     double *single = runs->adjoint_first ? runs->detector_weight : runs->source_weight;
     double *many = runs->adjoint_first ? runs->source_weight : runs->detector_weight;
     bool any = false;
@@ -153,7 +158,7 @@ static pnbc_status find_steps(pnbci_runs *runs, pnbci_interval interval, bool st
     if (!run.scheme->controller->needs_state)
         return pnbci_run_advance(&run);
     run.integrals = e->integrals; /* they limit the steps too */
-    run.detectors = (int)e->detectors;
+    run.detectors = (int)e->channels;
     run.interval = 1;
     run.progress = after_step;
     run.user = &watching;
@@ -173,7 +178,7 @@ static pnbc_status read_run(pnbci_runs *runs, pnbci_context *run, int64_t k, int
     const int64_t steps = e->steps.count;
     choose_weights(runs, k, NULL);
     PNBCI_TRY(pnbci_context_init(
-        run, e, (pnbci_purpose){PNBCI_READING, .readings = readings + k * e->detectors},
+        run, e, (pnbci_purpose){PNBCI_READING, .readings = readings + k * e->channels},
         runs->source_weight, runs->detector_weight));
     if (runs->adjoint_first)
         pnbci_scan_clear(&e->scan);
@@ -186,7 +191,7 @@ static pnbc_status read_run(pnbci_runs *runs, pnbci_context *run, int64_t k, int
     PNBCI_TRY(pnbci_context_reverse_beams(run));
     pnbci_scan_add_beams(&e->scan, run->beam_terms.transpose);
     for (int64_t s = 0; s < e->sources; s++)
-        readings[s * e->detectors + k] = pnbci_scan_reading(&e->scan, s);
+        readings[s * e->channels + k] = pnbci_scan_reading(&e->scan, s);
     return PNBC_OK;
 }
 
@@ -195,18 +200,18 @@ pnbc_status pnbci_runs_read(pnbci_runs *runs, pnbci_store *store, int64_t most_s
     pnbci_experiment *e = &runs->experiment;
     const pnbci_problem *problem = e->plan->problem;
     const pnbci_scheme *scheme = e->method->scheme;
-    PNBCI_TRY(pnbci_agree(
-        problem, PNBCI_POOL_NEW(&e->pool, runs->source_weight, e->sources + e->detectors)));
+    PNBCI_TRY(pnbci_agree(problem,
+                          PNBCI_POOL_NEW(&e->pool, runs->source_weight, e->sources + e->channels)));
     runs->detector_weight = runs->source_weight + e->sources;
 
     /* With one source, a real run that finds the steps is the one that is needed. */
     if (scheme && scheme->controller->needs_state && e->sources == 1 &&
         most_states <= MOST_STATES_IN_SEARCH) {
         PNBCI_TRY(pnbci_agree(problem, plan(runs, most_states, most_states)));
-        PNBCI_TRY(take_store(runs, store));
+        PNBCI_TRY(pnbci_runs_hold_store(runs, store));
         PNBCI_TRY(find_steps(runs, interval, true));
         runs->checkpoints->lasts = runs->checkpoints->count == e->steps.count;
-        for (int64_t d = 0; d < e->detectors; d++)
+        for (int64_t d = 0; d < e->channels; d++)
             readings[d] = e->integrals[d].reading;
         return PNBC_OK;
     }
@@ -215,7 +220,7 @@ pnbc_status pnbci_runs_read(pnbci_runs *runs, pnbci_store *store, int64_t most_s
         PNBCI_TRY(find_steps(runs, interval, false));
     PNBCI_TRY(pnbci_agree(problem, plan(runs, most_states, e->steps.count)));
     const int64_t sharing = runs_that_store(runs);
-    PNBCI_TRY(take_store(runs, store));
+    PNBCI_TRY(pnbci_runs_hold_store(runs, store));
     e->progress.in_all = (double)runs->count * (double)e->steps.count;
     for (int64_t k = 0; k < runs->count; k++) {
         pnbci_context run;
@@ -226,7 +231,7 @@ pnbc_status pnbci_runs_read(pnbci_runs *runs, pnbci_store *store, int64_t most_s
     }
     if (e->method->reads_whole_box && !runs->adjoint_first)
         return PNBC_OK;
-    return pnbci_reduce(problem, PNBCI_SUM, readings, e->sources * e->detectors);
+    return pnbci_reduce(problem, PNBCI_SUM, readings, e->sources * e->channels);
 }
 
 /* ---- Gradients ---- */
@@ -273,20 +278,22 @@ static pnbc_status pair_forward(pnbci_runs *runs, pnbci_context *run,
     return PNBC_OK;
 }
 
-pnbc_status pnbci_runs_differentiate(pnbci_runs *runs, pnbci_store *store, const double *weights,
+double pnbci_runs_work(pnbci_runs *runs, const double *weights) {
+    double steps = 0;
+    for (int64_t k = 0; k < runs->count; k++)
+        steps += choose_weights(runs, k, weights) ? (double)runs->experiment.steps.count : 0;
+    return steps;
+}
+
+pnbc_status pnbci_runs_differentiate(pnbci_runs *runs, const double *weights,
                                      pnbci_derivative *derivative) {
-    pnbci_experiment *e = &runs->experiment;
     const pnbci_purpose purpose = {PNBCI_DIFFERENTIATING, .derivative = derivative};
-    if (!runs->holds_store)
-        PNBCI_TRY(take_store(runs, store));
-    e->progress.in_all = (double)runs->count * (double)e->steps.count;
     for (int64_t k = 0; k < runs->count; k++) {
         pnbc_status status = PNBC_OK;
-        e->progress.done = (double)k * (double)e->steps.count;
         if (choose_weights(runs, k, weights)) {
             pnbci_context run;
-            status =
-                pnbci_context_init(&run, e, purpose, runs->source_weight, runs->detector_weight);
+            status = pnbci_context_init(&run, &runs->experiment, purpose, runs->source_weight,
+                                        runs->detector_weight);
             if (status == PNBC_OK)
                 status = (runs->adjoint_first ? pair_forward
                                               : pair_backward)(runs, &run, &runs->checkpoints[k]);

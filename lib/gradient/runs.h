@@ -1,5 +1,5 @@
 /* The runs of an experiment. Its readings take a forward run for each source, or an adjoint run for
- * each detector. Their gradient pairs each of those with one run the other way, which needs the
+ * each channel. Their gradient pairs each of those with one run the other way, which needs the
  * first run's states in reverse. */
 #ifndef PNBCI_GRADIENT_RUNS_H
 #define PNBCI_GRADIENT_RUNS_H
@@ -24,13 +24,20 @@ typedef struct {
     double start, end;
 } pnbci_interval;
 
-/* Finds the steps, writes all readings as [source][detector], and leaves checkpoints in the store.
+/* Finds the steps, writes all readings as [source][channel], and leaves checkpoints in the store.
  * The runs are released with the experiment. Collective. */
 pnbc_status pnbci_runs_read(pnbci_runs *runs, pnbci_store *store, int64_t most_states,
                             pnbci_interval interval, double *readings);
 
-/* Adds to a derivative, for weights laid out like the readings. Collective. */
-pnbc_status pnbci_runs_differentiate(pnbci_runs *runs, pnbci_store *store, const double *weights,
+/* Sets the store up for these runs again, if other runs have used it since. Collective. */
+pnbc_status pnbci_runs_hold_store(pnbci_runs *runs, pnbci_store *store);
+
+/* The steps that the next call counts for these weights. */
+double pnbci_runs_work(pnbci_runs *runs, const double *weights);
+
+/* Adds to a derivative, for weights laid out like the readings, and to the progress. The runs hold
+ * the store. Collective. */
+pnbc_status pnbci_runs_differentiate(pnbci_runs *runs, const double *weights,
                                      pnbci_derivative *derivative);
 
 #endif

@@ -76,6 +76,10 @@ void pnbci_inertia_add_derivatives(const pnbci_sampled_detector *sampled, pnbci_
                     sums->density[c][node] += read * (factors.per_density[c] * excess +
                                                       by_rate * rates->rate[0].per_density[c] +
                                                       by_m * rates->m.per_density[c]);
+            for (int c = 0; sums->absorption && c < problem->constituents; c++)
+                if (sums->absorption[c])
+                    sums->absorption[c][node] +=
+                        read * (pnbci_counts_absorption(sampled, c) * excess + by_rate);
             if (sums->depth)
                 sums->depth[node] -= read * factor[i] * excess;
         }

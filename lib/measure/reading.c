@@ -94,6 +94,13 @@ pnbc_status pnbci_detector_share_map(const pnbci_sampled_detector *sampled, doub
     return PNBC_OK;
 }
 
+pnbc_status pnbci_detector_write_map(const pnbci_sampled_detector *sampled,
+                                     const pnbci_coefficients *coefficients, const double *u,
+                                     double scale, double *map) {
+    apply(sampled, coefficients, PNBCI_READ_ALL, u, scale, map);
+    return pnbci_detector_share_map(sampled, map);
+}
+
 void pnbci_detector_add_form(const pnbci_sampled_detector *sampled,
                              const pnbci_coefficients *coefficients, int parts, double scale,
                              const pnbci_density_sum *divisor, double *v) {
@@ -190,6 +197,10 @@ void pnbci_detector_add_derivatives(const pnbci_sampled_detector *sampled,
             for (int64_t i = 0; sums->density[c] && factor.per_density[c] != 0 && i < span.count;
                  i++)
                 sums->density[c][first + i] += factor.per_density[c] * own.weight[i] * values[i];
+        for (int c = 0; sums->absorption && c < problem->constituents; c++)
+            for (int64_t i = 0;
+                 sums->absorption[c] && pnbci_counts_absorption(sampled, c) && i < span.count; i++)
+                sums->absorption[c][first + i] += scale * own.weight[i] * values[i];
         for (int64_t i = 0; sums->depth && i < span.count; i++)
             sums->depth[first + i] -= own.factor[i] * own.weight[i] * values[i];
     }
@@ -235,10 +246,8 @@ pnbc_status pnbc_detector_map(const pnbc_detector *detector, pnbc_rhs *rhs, doub
     if (status == PNBC_OK)
         status = pnbci_check_length("values", values, length, sampled.nodes);
     status = pnbci_coefficients_fill(&rhs->problem, coefficients, t, status);
-    if (status == PNBC_OK) {
-        apply(&sampled, coefficients, PNBCI_READ_ALL, u, amplitude, values);
-        status = pnbci_detector_share_map(&sampled, values);
-    }
+    if (status == PNBC_OK)
+        status = pnbci_detector_write_map(&sampled, coefficients, u, amplitude, values);
     pnbci_sampled_detector_release(&sampled);
     return status;
 }

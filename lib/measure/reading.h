@@ -1,5 +1,5 @@
 /* The linear form of sampled_detector.h: its value, its transpose and its derivatives. Nothing here
- * allocates, and only pnbci_detector_share_map is collective or can fail. */
+ * allocates, and only the two calls for maps are collective or can fail. */
 #ifndef PNBCI_MEASURE_READING_H
 #define PNBCI_MEASURE_READING_H
 
@@ -14,6 +14,13 @@ enum { PNBCI_READ_EVEN = 1, PNBCI_READ_ODD = 2, PNBCI_READ_SOURCES = 4, PNBCI_RE
 static inline bool pnbci_counts_collisions(const pnbci_sampled_detector *sampled) {
     return sampled->detector->quantity == PNBC_QUANTITY_ABSORPTION ||
            sampled->detector->material >= 0;
+}
+
+/* Whether its factor holds the sigma_a of constituent c. */
+static inline bool pnbci_counts_absorption(const pnbci_sampled_detector *sampled, int c) {
+    const pnbc_detector *detector = sampled->detector;
+    return detector->quantity == PNBC_QUANTITY_ABSORPTION &&
+           (detector->material < 0 || detector->material == c);
 }
 
 /* Those parts of the scalar flux. */
@@ -36,6 +43,11 @@ pnbci_density_sum pnbci_detector_factor(const pnbci_sampled_detector *sampled,
 double pnbci_detector_read_here(const pnbci_sampled_detector *sampled,
                                 const pnbci_coefficients *coefficients, int parts, const double *u);
 
+/* Writes `scale` times the map. Collective. */
+pnbc_status pnbci_detector_write_map(const pnbci_sampled_detector *sampled,
+                                     const pnbci_coefficients *coefficients, const double *u,
+                                     double scale, double *map);
+
 /* Adds up the maps of the parts that have the same patches. */
 pnbc_status pnbci_detector_share_map(const pnbci_sampled_detector *sampled, double *map);
 
@@ -54,8 +66,9 @@ void pnbci_detector_seed_beams(const pnbci_sampled_detector *sampled,
 /* Plain partial derivatives of a reading, norms included, at a fixed flux. Each array is on the
  * nodes of family 0, and may be NULL. */
 typedef struct {
-    double *const *density; /* by constituent: with respect to its density */
-    double *depth;          /* with respect to the optical depth of the way out */
+    double *const *density;    /* by constituent: with respect to its density */
+    double *depth;             /* with respect to the optical depth of the way out */
+    double *const *absorption; /* by constituent: with respect to its sigma_a, per density */
 } pnbci_detector_derivatives;
 
 /* Adds `scale` times those of the chosen parts of the reading. */

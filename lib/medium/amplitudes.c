@@ -284,6 +284,12 @@ static double flash_amplitude(const pnbci_step_node *node, const pnbc_source *so
 pnbc_status pnbci_source_amplitude_with(const pnbc_source *source, double t, pnbci_step_node node,
                                         double *value) {
     pnbci_amplitudes *a = node.amplitudes;
+    if (node.modulation.acts) {
+        const double lag = node.modulation.omega * (node.t - t + source->instant);
+        PNBCI_TRY(pnbci_source_amplitude(source, t, value));
+        *value *= node.modulation.component ? -sin(lag) : cos(lag);
+        return PNBC_OK;
+    }
     if (source->flashes) {
         *value = a && node.amplitude != 0 ? flash_amplitude(&node, source) : 0;
         return pnbci_spectrum_apply(&source->spectrum, t, value);

@@ -37,13 +37,22 @@ bool pnbci_source_flashes_at(const pnbc_source *source, double t);
 
 typedef struct pnbci_amplitudes pnbci_amplitudes;
 
+/* With a modulation, an amplitude at a delay d is multiplied by the real or the imaginary part of
+ * exp(-i omega d). A source's `instant` adds to that delay. */
+typedef struct {
+    bool acts;
+    double omega;
+    int component;
+} pnbci_modulation;
+
 /* The node of a step at which a stepper takes the sources. It is zeroed outside a run. */
 typedef struct {
     pnbci_amplitudes *amplitudes;
     int64_t step;
     double from, to, t;
-    double fraction, fit; /* of the step: where it is, and where it takes a fitted line */
-    double amplitude;     /* of the flashes that are set off */
+    double fraction, fit;        /* of the step: where it is, and where it takes a fitted line */
+    double amplitude;            /* of the flashes that are set off */
+    pnbci_modulation modulation; /* of a steady state, which has only this and `t` */
 } pnbci_step_node;
 typedef pnbci_step_node pnbci_flash;
 

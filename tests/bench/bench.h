@@ -63,6 +63,9 @@ void report_slow_accuracy(void);
 /* Gradients and scans, against plain forward runs. */
 void report_gradients(void);
 
+/* Modulated light and Jacobians, against steady solves. */
+void report_modulated(void);
+
 /* Steady solves, against evaluations of the same operator. */
 void report_steady(void);
 

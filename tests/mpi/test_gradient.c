@@ -168,6 +168,41 @@ static void test_implicit(void **state) {
     on_random_boxes(4, PNBC_METHOD_IMPLICIT, 3, 8);
 }
 
+static void test_jacobian_of_modulated_light(void **state) {
+    (void)state;
+    enum { ROWS = 2 * READINGS, LENGTH = ROWS * (MOST_VOXELS + 3) };
+    static const int64_t materials[] = {1, 1, 1, 1}, properties[] = {0, 1, 2, 3};
+    static double jacobian[2][LENGTH];
+    uint64_t seed = 5;
+    for (int axes = 4; axes < 8; axes += 1 + (axes == 5)) {
+        trial t = trial_create(&seed, axes, STEADY, axes < 7);
+        double readings[2][ROWS] = {{0}};
+        pnbc_material *material = NULL;
+        assert_ok(pnbc_material_create(0.3, 2, &material));
+        memset(jacobian, 0, sizeof jacobian);
+        for (int which = WHOLE; which <= PART; which++) {
+            pnbc_rhs *rhs = t.both.rhs[which];
+            pnbc_field *density = create_voxel_field(&t.voxels);
+            assert_ok(pnbc_rhs_set_material(rhs, 1, material));
+            assert_ok(pnbc_rhs_set_density(rhs, 1, density));
+            pnbc_field_destroy(density);
+            assert_ok(pnbc_response_solve_modulated(t.response, t.steady, rhs, 0, 0.3,
+                                                    readings[which], ROWS));
+            assert_ok(pnbc_response_jacobian(t.response, rhs, materials, properties, 4,
+                                             jacobian[which], LENGTH));
+        }
+        const double largest = largest_size(LENGTH, jacobian[WHOLE]);
+        assert_true(largest > 0);
+        for (int i = 0; i < ROWS; i++)
+            assert_close(readings[PART][i], readings[WHOLE][i],
+                         1e-8 * largest_size(ROWS, readings[WHOLE]));
+        for (int i = 0; i < LENGTH; i++)
+            assert_close(jacobian[PART][i], jacobian[WHOLE][i], 1e-7 * largest);
+        pnbc_material_destroy(material);
+        trial_destroy(&t);
+    }
+}
+
 static int stop_on_last_rank(double fraction, void *user) {
     (void)user;
     return fraction > 0.3;
@@ -213,8 +248,10 @@ static void test_ranks_with_other_voxels_are_refused(void **state) {
 }
 
 int main(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(test_steady), cmocka_unit_test(test_strang),
+    const struct CMUnitTest tests[] = {cmocka_unit_test(test_steady),
+                                       cmocka_unit_test(test_strang),
                                        cmocka_unit_test(test_implicit),
+                                       cmocka_unit_test(test_jacobian_of_modulated_light),
                                        cmocka_unit_test(test_one_rank_fails_all),
                                        cmocka_unit_test(test_ranks_with_other_voxels_are_refused)};
     return run_on_ranks(tests);

@@ -156,4 +156,4 @@ class NodeValues:
         total = self.values
         for weights in reversed(self.weights):
             total = total @ weights
-        return float(total)
+        return np.asarray(total).item()  # complex for a map of modulated light

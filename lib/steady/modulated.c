@@ -1,0 +1,324 @@
+/* With S negating the odd degrees, S A is complex symmetric for A = i omega m - L. So conjugate
+ * gradients apply with the product [u, v] = <S u, v>, which conjugates nothing (COCG, of van der
+ * Vorst and Melissen). A step is
+ *
+ *     z = P^-1 r,   rho = [r, z],   p = z + (rho / last rho) p,   q = A p,
+ *     x += (rho / [p, q]) p,   r -= (rho / [p, q]) q.
+ *
+ * The preconditioner is real, and stands for omega m - L: its eigenvalues are those of A but for a
+ * factor between 1 and i, as far as the medium is diffusive. A slab has its factors. Elsewhere it
+ * eliminates the odd degrees, and has the steady solver's M for the Schur complement:
+ *
+ *     t = C_odd^-1 r_odd,   z_even = M (r_even + K t),   z_odd = t - C_odd^-1 K* z_even. */
+#include "steady/modulated.h"
+
+#include "core/dense.h"
+#include "grid/rows.h"
+#include "steady/preconditioner.h"
+#include "sweep/sweep.h"
+
+#include <complex.h>
+#include <float.h>
+#include <math.h>
+
+/* What P adds to C_odd, per length of the box, where a void leaves odd moments undetermined. */
+static const double least_odd_rate = 1e-3, extra_rate = 1, extra_rate_if_sparing = 6;
+
+/* A round ends once its residual has not halved in this many steps and twice as many as went
+ * before, and a solve after this many rounds in a row that do not halve the true residual. */
+enum { PATIENCE = 1000, MOST_IDLE_ROUNDS = 2 };
+
+struct pnbci_modulated_solver {
+    pnbci_plan *plan;
+    pnbci_damping damping;
+    pnbci_operator undamped; /* for its unit m */
+    pnbci_operator steady;   /* -L */
+    pnbci_operator near;     /* what P stands for */
+    double omega_m;
+    void *factors;
+    pnbci_preconditioner *preconditioner;
+    double *r, *p, *z; /* complex; z also holds q */
+    double *t;         /* real, and 0 in its even degrees */
+    int64_t first_row[PNBCI_FAMILIES], rows;
+    double complex *row_sums;
+    pnbci_pool pool;
+};
+
+static pnbc_status allocate(pnbci_modulated_solver *s, const pnbci_rates *rates, double omega) {
+    const pnbci_layout *layout = &s->plan->problem->layout;
+    const pnbci_rates *damped = &s->damping.coefficients->rates;
+    PNBCI_TRY(pnbci_operator_init(&s->undamped, s->plan, rates, (pnbci_shift){0}));
+    PNBCI_TRY(pnbci_operator_init(&s->steady, s->damping.plan, damped, (pnbci_shift){0}));
+    PNBCI_TRY(pnbci_operator_init(&s->near, s->damping.plan, damped, (pnbci_shift){.a = omega}));
+    s->steady.sparing = s->damping.spares_means ? &s->damping : NULL;
+    s->omega_m = omega * rates->m.base;
+    for (int f = 0; f < PNBCI_FAMILIES; f++) {
+        s->first_row[f] = s->rows;
+        s->rows += pnbci_row_count(&layout->family[f]);
+    }
+    PNBCI_TRY(PNBCI_POOL_NEW(&s->pool, s->row_sums, s->rows));
+    const int64_t pitch = pnbci_part_pitch(layout);
+    PNBCI_TRY(PNBCI_POOL_NEW(&s->pool, s->r, 7 * pitch));
+    pnbci_ask_for_huge_pages(s->r, (size_t)(7 * pitch) * sizeof *s->r);
+    s->p = s->r + 2 * pitch;
+    s->z = s->r + 4 * pitch;
+    s->t = s->r + 6 * pitch;
+    return pnbci_is_solved_directly(s->plan->problem) ? PNBC_OK
+                                                      : pnbci_plan_prepare_solves(s->near.plan);
+}
+
+pnbc_status pnbci_modulated_create(pnbci_plan *plan, const pnbci_coefficients *coefficients,
+                                   double omega, pnbci_modulated_solver **solver) {
+    const pnbci_problem *problem = plan->problem;
+    PNBCI_TRY(pnbci_agree(problem, PNBCI_NEW(*solver, 1)));
+    pnbci_modulated_solver *s = *solver;
+    s->plan = plan;
+    PNBCI_TRY(pnbci_damping_init(&s->damping, plan, coefficients, (pnbci_shift){0}));
+    PNBCI_TRY(pnbci_agree(problem, allocate(s, &coefficients->rates, omega)));
+    if (pnbci_is_solved_directly(problem))
+        return pnbci_slab.create(&s->near, &s->factors);
+
+    pnbci_rate_range range;
+    PNBCI_TRY(pnbci_operator_rate_range(&s->near, &range));
+    const double side = pnbci_longest_side(problem);
+    const double extra = s->steady.sparing ? extra_rate_if_sparing / s->damping.extent.length
+                         : range.least_odd < least_odd_rate / side ? extra_rate / side
+                                                                   : 0;
+    pnbci_rates *rates = &s->near.coefficients.rates;
+    for (int64_t l = 1; l < problem->rate_count; l += 2) {
+        rates->rate[l].base += extra;
+        rates->uniform_rate[l] += extra;
+    }
+    return pnbci_preconditioner_create(&s->near, 0, &s->pool, &s->preconditioner);
+}
+
+void pnbci_modulated_destroy(pnbci_modulated_solver *solver) {
+    if (!solver)
+        return;
+    pnbci_slab.destroy(solver->factors);
+    pnbci_operator_release(&solver->near);
+    pnbci_operator_release(&solver->steady);
+    pnbci_operator_release(&solver->undamped);
+    pnbci_damping_release(&solver->damping);
+    pnbci_pool_free(&solver->pool);
+    pnbci_free(solver);
+}
+
+pnbc_status pnbci_modulated_load(const pnbci_modulated_solver *solver,
+                                 const pnbci_coefficients *coefficients, double *b) {
+    pnbci_coefficients undivided = *coefficients;
+    undivided.rates = solver->undamped.coefficients.rates;
+    return pnbci_sweep_accumulate(solver->plan, &undivided, PNBC_TERMS_SOURCES, solver->t, 0, 1, b);
+}
+
+/* One pass over complex states: y = a y + b x unless x is NULL, and then the sum of u y unless u
+ * is NULL. That is [u, y], or |y|^2 if u is y. For the mass, a is 1 and b is
+ * imaginary, and a body weighs it. */
+typedef struct {
+    double complex a;
+    double *y;
+    double complex b;
+    const double *x, *u;
+    bool is_mass;
+    const pnbci_modulated_solver *solver;
+} pass;
+
+static void pass_on_row(void *context, int f, int64_t row, int thread) {
+    const pass *p = context;
+    const pnbci_layout *layout = &p->solver->plan->problem->layout;
+    const pnbci_family *family = &layout->family[f];
+    const int64_t im = pnbci_part_pitch(layout);
+    const double a0 = creal(p->a), a1 = cimag(p->a), b0 = creal(p->b), b1 = cimag(p->b);
+    const double conjugate = p->u == p->y ? -1 : 1;
+    const double *weights =
+        p->is_mass ? pnbci_body_weights(p->solver->plan->problem->body, f, row) : NULL;
+    double total[2] = {0, 0};
+    (void)thread;
+    for (int64_t first = 0; first < family->count[0];) {
+        const pnbci_segment at = pnbci_segment_at(family, row, 0, first);
+        const double *norm = layout->dim[0].norm[pnbci_parity(f, 0)] + first;
+        double *y = p->y + at.offset;
+        for (int64_t n = 0; weights && n < family->moments * at.pitch; n += at.pitch) {
+            const double *x = p->x + at.offset + n;
+#pragma omp simd
+            for (int64_t i = 0; i < at.count; i++) {
+                y[n + i] -= b1 * weights[first + i] * x[im + i];
+                y[im + n + i] += b1 * weights[first + i] * x[i];
+            }
+        }
+        first += at.count;
+        if (p->x && !weights) {
+            const double *x = p->x + at.offset;
+#pragma omp simd
+            for (int64_t n = 0; n < family->moments * at.count; n++) {
+                const double y0 = y[n], y1 = y[im + n];
+                y[n] = (a0 * y0 - a1 * y1) + (b0 * x[n] - b1 * x[im + n]);
+                y[im + n] = (a0 * y1 + a1 * y0) + (b0 * x[im + n] + b1 * x[n]);
+            }
+        }
+        for (int64_t m = 0; p->u && m < family->moments; m++, y += at.pitch) {
+            const double *u = p->u + at.offset + m * at.pitch;
+            double sum0 = 0, sum1 = 0;
+#pragma omp simd reduction(+ : sum0, sum1)
+            for (int64_t i = 0; i < at.count; i++) {
+                sum0 += norm[i] * (u[i] * y[i] - conjugate * u[im + i] * y[im + i]);
+                sum1 += norm[i] * (u[i] * y[im + i] + u[im + i] * y[i]);
+            }
+            total[0] += sum0;
+            total[1] += sum1;
+        }
+    }
+    const double sign = pnbci_degree_parity(f) && p->u != p->y ? -1 : 1;
+    p->solver->row_sums[p->solver->first_row[f] + row] =
+        sign * pnbci_row_norm(layout, f, row) * (total[0] + total[1] * I);
+}
+
+/* `sum` may be NULL if `u` is. Collective otherwise. */
+static pnbc_status run_pass(const pnbci_modulated_solver *s, pass p, double complex *sum) {
+    p.solver = s;
+    pnbci_visit_rows(&s->plan->problem->layout, s->plan->threads,
+                     pnbci_families_of(PNBCI_ALL_DEGREES), pass_on_row, &p);
+    if (!sum)
+        return PNBC_OK;
+    double parts[2] = {0, 0};
+    for (int64_t row = 0; row < s->rows; row++) {
+        parts[0] += creal(s->row_sums[row]);
+        parts[1] += cimag(s->row_sums[row]);
+    }
+    PNBCI_TRY(pnbci_reduce(s->plan->problem, PNBCI_SUM, parts, 2));
+    *sum = parts[0] + parts[1] * I;
+    return PNBC_OK;
+}
+
+/* z = P^-1 r, for one part of a residual whose size is about `norm`. */
+static pnbc_status precondition(pnbci_modulated_solver *s, double *r, double norm, double *z) {
+    const pnbci_plan *plan = s->near.plan;
+    if (s->factors) {
+        pnbci_vector_combine(plan, PNBCI_ALL_DEGREES, 0, z, 0, z);
+        return pnbci_slab.step(s->factors, &(pnbci_round){&s->near, z, r, .norm = norm});
+    }
+    double product;
+    pnbci_operator_solve_odd(&s->near, 0, r, s->t);
+    pnbci_vector_combine(plan, PNBCI_EVEN_DEGREES, 0, z, 1, r);
+    PNBCI_TRY(pnbci_operator_apply(&s->near, PNBCI_EVEN_DEGREES, 1, z, -1, s->t));
+    PNBCI_TRY(pnbci_precondition(s->preconditioner, plan, plan->problem->layout.family, z, norm,
+                                 &product));
+    pnbci_preconditioner_add(s->preconditioner, plan, 0, z);
+    PNBCI_TRY(pnbci_sweep_balance(plan, &s->near.coefficients, z));
+    pnbci_vector_combine(plan, PNBCI_ODD_DEGREES, 1, z, 1, s->t);
+    return PNBC_OK;
+}
+
+/* z = A x, and `product` = [x, z]. */
+static pnbc_status apply(pnbci_modulated_solver *s, const double *x, double complex *product) {
+    const int64_t im = pnbci_part_pitch(&s->plan->problem->layout);
+    for (int64_t part = 0; part <= im; part += im)
+        PNBCI_TRY(pnbci_operator_apply(&s->steady, PNBCI_ALL_DEGREES, 0, s->z + part, 1, x + part));
+    return run_pass(s, (pass){1, s->z, s->omega_m * I, x, x, .is_mass = true}, product);
+}
+
+static pnbc_status report(const pnbci_problem *problem, const pnbci_goal *goal, int64_t iteration,
+                          double residual) {
+    const int64_t version = problem->version;
+    pnbc_status status = PNBC_OK;
+    if (goal->progress && goal->progress(iteration, residual, goal->user) != 0)
+        status =
+            PNBCI_FAIL(PNBC_STOPPED,
+                       "the progress callback stopped the solver at iteration %" PRId64, iteration);
+    if (problem->version != version)
+        status = PNBCI_FAIL(PNBC_ERROR_ARGUMENT,
+                            "the progress callback changed the evaluator; it may only query it");
+    return pnbci_agree(problem, status);
+}
+
+/* Improves x from its residual r, whose norm is given. A breakdown only ends the round. */
+static pnbc_status run_round(pnbci_modulated_solver *s, const pnbci_goal *goal, double norm,
+                             double *x, int64_t *iterations) {
+    const int64_t im = pnbci_part_pitch(&s->plan->problem->layout);
+    double complex rho = 0, last = 0, curvature = 0, square = 0;
+    double mark = norm;
+    for (int64_t step = 0, marked = 0; step <= PATIENCE + 3 * marked; step++, last = rho) {
+        PNBCI_TRY(precondition(s, s->r, norm, s->z));
+        PNBCI_TRY(precondition(s, s->r + im, norm, s->z + im));
+        PNBCI_TRY(run_pass(s, (pass){.y = s->z, .u = s->r}, &rho));
+        PNBCI_TRY(run_pass(s, (pass){step ? rho / last : 0, s->p, 1, .x = s->z}, NULL));
+        PNBCI_TRY(apply(s, s->p, &curvature));
+        if (!isgreater(cabs(rho), 0) || !isgreater(cabs(curvature), DBL_EPSILON * cabs(rho)))
+            return PNBC_OK;
+        const double complex length = rho / curvature;
+        PNBCI_TRY(run_pass(s, (pass){1, x, length, .x = s->p}, NULL));
+        PNBCI_TRY(run_pass(s, (pass){1, s->r, -length, s->z, .u = s->r}, &square));
+        norm = sqrt(creal(square));
+        PNBCI_TRY(report(s->plan->problem, goal, ++*iterations, norm));
+        if (!isgreater(norm, 0.9 * goal->tolerance) || *iterations >= goal->max_iterations)
+            return PNBC_OK;
+        marked = norm < mark / 2 ? step : marked;
+        mark = norm < mark / 2 ? norm : mark;
+    }
+    return PNBC_OK;
+}
+
+/* For a b of norm 1, and x = 0. */
+static pnbc_status run_rounds(pnbci_modulated_solver *s, const pnbci_goal *goal, const double *b,
+                              double *x) {
+    double residual = 1, best = 1;
+    double complex square = 0;
+    int64_t iterations = 0;
+    /* What an earlier failure left may not be finite. */
+    memset(s->r, 0, (size_t)(s->t - s->r) * sizeof *s->r);
+    PNBCI_TRY(run_pass(s, (pass){0, s->r, 1, .x = b}, NULL));
+    for (int idle = 0; idle < MOST_IDLE_ROUNDS && iterations < goal->max_iterations;) {
+        PNBCI_TRY(run_round(s, goal, residual, x, &iterations));
+        PNBCI_TRY(apply(s, x, &square));
+        PNBCI_TRY(run_pass(s, (pass){0, s->r, 1, .x = b}, NULL));
+        PNBCI_TRY(run_pass(s, (pass){1, s->r, -1, s->z, .u = s->r}, &square));
+        residual = sqrt(creal(square));
+        if (islessequal(residual, goal->tolerance))
+            return PNBC_OK;
+        idle = isless(residual, best / 2) ? 0 : idle + 1;
+        best = fmin(best, residual);
+    }
+    return PNBCI_FAIL(PNBC_ERROR_NUMERICAL,
+                      "no convergence: the residual is %s after %" PRId64
+                      " iterations, above the tolerance %s. %s",
+                      PNBCI_DIGITS(residual), iterations, PNBCI_DIGITS(goal->tolerance),
+                      iterations >= goal->max_iterations
+                          ? "No more iterations are allowed"
+                          : "It has stopped falling: the box resonates at this frequency, or "
+                            "rounding hides the solution");
+}
+
+/* Negates the odd degrees of the complex conjugate, which turns A into its adjoint. */
+static void reflect(const pnbci_plan *plan, double *x) {
+    double *imaginary = x + pnbci_part_pitch(&plan->problem->layout);
+    pnbci_flip_odd(plan, x, x);
+    pnbci_vector_combine(plan, PNBCI_EVEN_DEGREES, 0, imaginary, -1, imaginary);
+}
+
+pnbc_status pnbci_modulated_solve(pnbci_modulated_solver *solver, const pnbci_goal *goal,
+                                  bool adjoint, double *b, double *x) {
+    const pnbci_plan *plan = solver->plan;
+    const int64_t size = plan->problem->layout.size, im = pnbci_part_pitch(&plan->problem->layout);
+    double largest = fmax(pnbci_dense_largest(b, size), pnbci_dense_largest(b + im, size));
+    double complex square = 0;
+    memset(x, 0, (size_t)(im + size) * sizeof *x);
+    PNBCI_TRY(pnbci_reduce(plan->problem, PNBCI_MAX, &largest, 1));
+    if (largest == 0)
+        return PNBC_OK;
+    if (!(isgreater(largest, 1e-290) && isless(largest, 1e290)))
+        return PNBCI_FAIL(PNBC_ERROR_NUMERICAL,
+                          "the sources reach %s, which is too near to the limits of a double",
+                          PNBCI_DIGITS(largest));
+    PNBCI_TRY(run_pass(solver, (pass){1 / largest, b, 0, x, .u = b}, &square));
+    const double norm = sqrt(creal(square));
+    PNBCI_TRY(run_pass(solver, (pass){1 / norm, b, 0, .x = x}, NULL));
+    if (adjoint)
+        reflect(plan, b);
+    PNBCI_TRY(run_rounds(solver, goal, b, x));
+    if (adjoint)
+        reflect(plan, x);
+    /* The operator ignores what lies outside a body, and the preconditioner writes there. */
+    for (int64_t part = 0; part <= im; part += im)
+        pnbci_body_scale(plan->problem->body, PNBCI_CLEARED_OUTSIDE, x + part);
+    return run_pass(solver, (pass){largest * norm, x, 0, .x = b}, NULL);
+}

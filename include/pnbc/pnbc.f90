@@ -53,6 +53,10 @@ module pnbc
     integer(c_int), parameter, public :: PNBC_QUANTITY_PARTICLES = 5
     integer(c_int), parameter, public :: PNBC_SAMPLING_SMOOTH = 0
     integer(c_int), parameter, public :: PNBC_SAMPLING_AVERAGED = 1
+    integer(c_int), parameter, public :: PNBC_PROPERTY_DENSITY = 0
+    integer(c_int), parameter, public :: PNBC_PROPERTY_ABSORPTION = 1
+    integer(c_int), parameter, public :: PNBC_PROPERTY_SCATTERING = 2
+    integer(c_int), parameter, public :: PNBC_PROPERTY_G = 3
     real(c_double), parameter, public :: PNBC_DEFAULT_ALPHA = 0.8_c_double
     integer(c_int), parameter, public :: PNBC_WALL_VACUUM = 0
     integer(c_int), parameter, public :: PNBC_WALL_SPECULAR = 1
@@ -233,9 +237,13 @@ module pnbc
     public :: pnbc_response_set_states
     public :: pnbc_response_set_progress
     public :: pnbc_response_solve
+    public :: pnbc_response_solve_modulated
     public :: pnbc_response_advance
     public :: pnbc_response_differentiate
     public :: pnbc_response_gradient
+    public :: pnbc_response_differentiate_by
+    public :: pnbc_response_jacobian
+    public :: pnbc_response_map
     public :: pnbc_material_create_groups
     public :: pnbc_material_set_fission
     public :: pnbc_source_set_spectrum
@@ -1692,6 +1700,32 @@ contains
                 readings, length)
     end function
 
+    recursive integer(c_int) function pnbc_response_solve_modulated(response, steady, rhs, t, &
+            frequency, readings, length)
+        type(pnbc_response), intent(in) :: response
+        type(pnbc_steady), intent(in) :: steady
+        type(pnbc_rhs), intent(in) :: rhs
+        real(c_double), intent(in) :: t
+        real(c_double), intent(in) :: frequency
+        real(c_double), intent(inout) :: readings(*)
+        integer(c_int64_t), intent(in) :: length
+        interface
+            integer(c_int) function c_pnbc_response_solve_modulated(response, steady, rhs, t, &
+                    frequency, readings, length) bind(c, name="pnbc_response_solve_modulated")
+                import
+                type(c_ptr), value :: response
+                type(c_ptr), value :: steady
+                type(c_ptr), value :: rhs
+                real(c_double), value :: t
+                real(c_double), value :: frequency
+                real(c_double), intent(inout) :: readings(*)
+                integer(c_int64_t), value :: length
+            end function
+        end interface
+        pnbc_response_solve_modulated = c_pnbc_response_solve_modulated(response%ptr, steady%ptr, &
+                rhs%ptr, t, frequency, readings, length)
+    end function
+
     recursive integer(c_int) function pnbc_response_advance(response, stepper, rhs, start, end, u, &
             readings, length)
         type(pnbc_response), intent(in) :: response
@@ -1761,6 +1795,87 @@ contains
         gradient_ = c_null_ptr
         if (present(gradient)) gradient_ = c_loc(gradient)
         pnbc_response_gradient = c_pnbc_response_gradient(response%ptr, material, gradient_, &
+                length)
+    end function
+
+    recursive integer(c_int) function pnbc_response_differentiate_by(response, rhs, weights, &
+            weight_count, materials, properties, count, gradient, length)
+        type(pnbc_response), intent(in) :: response
+        type(pnbc_rhs), intent(in) :: rhs
+        real(c_double), intent(in) :: weights(*)
+        integer(c_int64_t), intent(in) :: weight_count
+        integer(c_int64_t), intent(in) :: materials(*)
+        integer(c_int64_t), intent(in) :: properties(*)
+        integer(c_int64_t), intent(in) :: count
+        real(c_double), intent(inout) :: gradient(*)
+        integer(c_int64_t), intent(in) :: length
+        interface
+            integer(c_int) function c_pnbc_response_differentiate_by(response, rhs, weights, &
+                    weight_count, materials, properties, count, gradient, length) bind(c, &
+                    name="pnbc_response_differentiate_by")
+                import
+                type(c_ptr), value :: response
+                type(c_ptr), value :: rhs
+                real(c_double), intent(in) :: weights(*)
+                integer(c_int64_t), value :: weight_count
+                integer(c_int64_t), intent(in) :: materials(*)
+                integer(c_int64_t), intent(in) :: properties(*)
+                integer(c_int64_t), value :: count
+                real(c_double), intent(inout) :: gradient(*)
+                integer(c_int64_t), value :: length
+            end function
+        end interface
+        pnbc_response_differentiate_by = c_pnbc_response_differentiate_by(response%ptr, rhs%ptr, &
+                weights, weight_count, materials, properties, count, gradient, length)
+    end function
+
+    recursive integer(c_int) function pnbc_response_jacobian(response, rhs, materials, properties, &
+            count, jacobian, length)
+        type(pnbc_response), intent(in) :: response
+        type(pnbc_rhs), intent(in) :: rhs
+        integer(c_int64_t), intent(in) :: materials(*)
+        integer(c_int64_t), intent(in) :: properties(*)
+        integer(c_int64_t), intent(in) :: count
+        real(c_double), intent(inout) :: jacobian(*)
+        integer(c_int64_t), intent(in) :: length
+        interface
+            integer(c_int) function c_pnbc_response_jacobian(response, rhs, materials, properties, &
+                    count, jacobian, length) bind(c, name="pnbc_response_jacobian")
+                import
+                type(c_ptr), value :: response
+                type(c_ptr), value :: rhs
+                integer(c_int64_t), intent(in) :: materials(*)
+                integer(c_int64_t), intent(in) :: properties(*)
+                integer(c_int64_t), value :: count
+                real(c_double), intent(inout) :: jacobian(*)
+                integer(c_int64_t), value :: length
+            end function
+        end interface
+        pnbc_response_jacobian = c_pnbc_response_jacobian(response%ptr, rhs%ptr, materials, &
+                properties, count, jacobian, length)
+    end function
+
+    recursive integer(c_int) function pnbc_response_map(response, rhs, source, detector, values, &
+            length)
+        type(pnbc_response), intent(in) :: response
+        type(pnbc_rhs), intent(in) :: rhs
+        integer(c_int64_t), intent(in) :: source
+        integer(c_int64_t), intent(in) :: detector
+        real(c_double), intent(inout) :: values(*)
+        integer(c_int64_t), intent(in) :: length
+        interface
+            integer(c_int) function c_pnbc_response_map(response, rhs, source, detector, values, &
+                    length) bind(c, name="pnbc_response_map")
+                import
+                type(c_ptr), value :: response
+                type(c_ptr), value :: rhs
+                integer(c_int64_t), value :: source
+                integer(c_int64_t), value :: detector
+                real(c_double), intent(inout) :: values(*)
+                integer(c_int64_t), value :: length
+            end function
+        end interface
+        pnbc_response_map = c_pnbc_response_map(response%ptr, rhs%ptr, source, detector, values, &
                 length)
     end function
 

@@ -326,9 +326,11 @@ static double slowing_at(const assembly *a, int parity, int64_t node) {
     const pnbci_dim *dim = &a->layout->dim[0];
     if (a->order == 0)
         return 1;
-    const double s = pnbci_radial_slowing(dim->sbp, a->diffusion->problem->system->degree, a->order,
-                                          dim->node[parity][node]);
-    return s * s * s * s;
+    const int degree = a->diffusion->problem->system->degree;
+    const double r = dim->node[parity][node];
+    const double step_up = pnbci_radial_slowing(dim->sbp, degree, a->order, r) *
+                           pnbci_radial_slowing(dim->sbp, degree, a->order + 1, r);
+    return step_up * step_up;
 }
 
 /* The term k/r acts as a derivative around the axis. Its square is a relaxation. */

@@ -175,38 +175,22 @@ pnbc_status pnbci_dense_solve(int64_t n, int64_t columns, double *a, double *b) 
     return status;
 }
 
-/* LAPACK sees the transpose, so its left vectors are our right ones. Of a complex pair, the first
- * holds the real part. */
-static pnbc_status find_dominant(pnbci_pool *pool, lapack_int n, double *a, double *value,
-                                 double *vector) {
-    const lapack_int work_size = 8 * n;
-    double *real, *vectors, *work;
-    PNBCI_TRY(PNBCI_POOL_NEW(pool, real, 2 * (int64_t)n));
-    PNBCI_TRY(PNBCI_POOL_NEW(pool, vectors, (int64_t)n * n));
-    PNBCI_TRY(PNBCI_POOL_NEW(pool, work, work_size));
-    PNBCI_TRY(
-        check_info("dgeev", LAPACKE_dgeev_work(LAPACK_COL_MAJOR, 'V', 'N', n, a, n, real, real + n,
-                                               vectors, n, work, 1, work, work_size)));
-    int64_t best = 0;
-    for (int64_t i = 1; i < n; i++)
-        best = real[i] > real[best] ? i : best;
-    *value = real[best];
-    memcpy(vector, vectors + best * n, (size_t)n * sizeof *vector);
-    return PNBC_OK;
-}
-
-pnbc_status pnbci_dense_dominant(int64_t n, double *a, double *value, double *vector) {
-    *value = 0;
+pnbc_status pnbci_dense_general_eigen(int64_t n, double *a, double *values, double *vectors) {
     if (n == 0)
         return PNBC_OK;
     PNBCI_TRY(check_matrix(n, n, a));
-    pnbci_pool pool = {0};
+    const lapack_int size = (lapack_int)n;
+    double *work, *imaginary;
+    PNBCI_TRY(PNBCI_NEW(work, 9 * n));
+    imaginary = work + 8 * n;
     fenv_t host;
     (void)feholdexcept(&host);
-    const pnbc_status status = find_dominant(&pool, (lapack_int)n, a, value, vector);
+    /* LAPACK sees the transpose, so its left vectors are our right ones. */
+    const lapack_int info = LAPACKE_dgeev_work(LAPACK_COL_MAJOR, 'V', 'N', size, a, size, values,
+                                               imaginary, vectors, size, work, 1, work, 8 * size);
     (void)fesetenv(&host);
-    pnbci_pool_free(&pool);
-    return status;
+    pnbci_free(work);
+    return check_info("dgeev", info);
 }
 
 /* LAPACK sees the transpose, so its left vectors are our right ones. */

@@ -38,9 +38,9 @@ pnbc_status pnbci_dense_compose(int64_t n, const double *values, const double *v
  * PNBC_ERROR_NUMERICAL if that is singular. */
 pnbc_status pnbci_dense_solve(int64_t n, int64_t columns, double *a, double *b);
 
-/* The largest real part among the eigenvalues of any matrix, and the real part of that eigenvector.
- * It overwrites a. An empty matrix gives 0. */
-pnbc_status pnbci_dense_dominant(int64_t n, double *a, double *value, double *vector);
+/* The real parts of the eigenvalues of any matrix, in no order, and its eigenvectors as rows. A
+ * complex pair has the real and the imaginary part of one. It overwrites a. */
+pnbc_status pnbci_dense_general_eigen(int64_t n, double *a, double *values, double *vectors);
 
 /* a = u diag(sigma) vt with the min(rows, columns) singular values falling. u and vt are square,
  * or both NULL. */

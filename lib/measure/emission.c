@@ -12,6 +12,7 @@
 #include "core/quadrature.h"
 #include "grid/stencil.h"
 #include "measure/aureole.h"
+#include "medium/groups.h"
 #include "medium/phase.h"
 
 #include <math.h>
@@ -68,6 +69,11 @@ static pnbc_status allocate(pnbci_emission *e, pnbci_pool *pool) {
 pnbc_status pnbci_emission_create(const pnbci_problem *problem, const pnbci_ray_medium *medium,
                                   const pnbci_coefficients *coefficients, const double *u,
                                   pnbci_pool *pool, pnbci_emission **emission) {
+    for (int c = 0; c < problem->constituents; c++)
+        if (pnbci_material_groups(problem->constituent[c].material)->groups > 0)
+            return PNBCI_FAIL(PNBC_ERROR_UNSUPPORTED,
+                              "a radiance would miss what other groups send into this one; read "
+                              "the current that leaves");
     pnbci_emission *e = NULL;
     PNBCI_TRY(PNBCI_POOL_NEW(pool, e, 1));
     *e = (pnbci_emission){problem, coefficients, u,

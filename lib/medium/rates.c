@@ -142,9 +142,6 @@ static int64_t degrees_of_peak(const pnbci_phase *phase, int degree) {
 
 pnbc_status pnbci_material_phase(const pnbc_material *material, int degree, double t,
                                  pnbci_pool *pool, pnbci_phase *phase) {
-    if (material->groups.values)
-        return PNBCI_FAIL(PNBC_ERROR_UNSUPPORTED, "a radiance does not see what other groups send "
-                                                  "into this one; read the current that leaves");
     const bool tabulated = material->tabulated_kernel;
     const int count = tabulated ? (int)(material->table.columns - PNBCI_FIRST_MOMENT)
                                 : moments_needed(material, degree);

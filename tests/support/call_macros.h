@@ -30,6 +30,7 @@ extern const double SOME_STATE[WORLD_ROOM];
 
 void call_detector(const driver *d, world *w);
 void call_gradient(const driver *d, world *w);
+void call_groups(const driver *d, world *w);
 void call_nodal_source(const driver *d, world *w);
 void call_study(const driver *d, world *w);
 void call_warnings(const driver *d, world *w);

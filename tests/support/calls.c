@@ -223,6 +223,7 @@ void make_every_call(const driver *d, world *w) {
     call_material(d, w);
     call_rhs(d, w);
     call_state(d, w);
+    call_groups(d, w);
     call_nodal_source(d, w);
     call_operator(d, w);
     call_diagnostics(d, w);

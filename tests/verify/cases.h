@@ -26,5 +26,7 @@ void verify_tissue_layers(report_fn *report);
 void verify_milne(report_fn *report);
 void verify_reed(report_fn *report);
 void verify_criticality(report_fn *report);
+void verify_sood_slabs(report_fn *report);
+void verify_sood_curved(report_fn *report);
 
 #endif

@@ -34,6 +34,8 @@ static const struct {
     {"milne", verify_milne},
     {"reed", verify_reed},
     {"criticality", verify_criticality},
+    {"sood_cases", verify_sood_slabs},
+    {"sood_curved", verify_sood_curved},
 };
 
 static int rows, misses;

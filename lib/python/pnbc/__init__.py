@@ -21,6 +21,7 @@ from .errors import (
 )
 from .gradient import Misfit, Response
 from .grid import Axis, NodeValues
+from .groups import GroupMaterial, GroupProblem, GroupSolver, GroupState
 from .medium import Box, Field, Material
 from .problem import Problem, Resolution
 from .solvers import SteadySolver, Stepper
@@ -38,6 +39,10 @@ __all__ = [
     "EnergyBudget",
     "Error",
     "Field",
+    "GroupMaterial",
+    "GroupProblem",
+    "GroupSolver",
+    "GroupState",
     "Material",
     "Misfit",
     "NodeValues",

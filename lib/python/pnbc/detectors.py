@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from typing import Optional
 
 from numpy.typing import ArrayLike
@@ -87,6 +88,12 @@ class Detector(Handle):
         """Counts what moves `toward` a face through the plane parallel to it at `position`."""
         detector = cls._on_plane(capi.pnbc_detector_create_plane, toward, position)
         return detector._with_weights(profile, amplitude, gate)
+
+    def with_spectrum(self, weights: ArrayLike) -> Detector:
+        """This detector with a weight for each energy group, in place of 1."""
+        factors, twin = kept("weights", weights, (None,)), copy.copy(self)
+        twin._set(capi.pnbc_detector_set_spectrum, factors, factors.size)
+        return twin
 
     @classmethod
     def _on_plane(cls, create: Function, face: str, *position: float) -> Detector:

@@ -1,0 +1,60 @@
+/* Energy groups give on any number of ranks what they give on one. */
+#include "mpi/pair.h"
+#include "support/groups.h"
+#include "support/states.h"
+
+static const group_spec FUEL = {
+    2, {3, 4}, {{{2, 0.5}, {0.2, 3.3}}, {{0.8, 0.2}, {0.05, 1}}}, {0.2, 0.8}, {1, 0}};
+
+enum { VOXELS = 4, RESULTS = 2 + 2 * VOXELS };
+
+/* k and a reading, each with its gradient. The second group has a lower degree. */
+static void find_results(pnbc_rhs *rhs, double results[RESULTS]) {
+    pnbc_field *density;
+    pnbc_detector *detector;
+    pnbc_source *beam = create_collimated_source((double[]){0, 0, 1});
+    assert_ok(pnbc_field_create_voxels((double[]){0, 0, 0}, (double[]){1, 0, 1},
+                                       (int64_t[]){2, 1, 2}, (double[]){1, 0.5, 0.2, 0.8}, VOXELS,
+                                       &density));
+    add_group_material(rhs, &FUEL, density);
+    assert_ok(pnbc_source_set_spectrum(beam, (double[]){1, 0}, 2));
+    assert_ok(pnbc_rhs_add_beam(rhs, PNBC_FACE_Z_LOW, beam));
+    assert_ok(pnbc_detector_create_leaving(PNBC_FACE_Z_HIGH, &detector));
+    pnbc_group_solver *solver = create_group_solver(1e-9);
+    assert_ok(pnbc_group_solver_set_degrees(solver, (int[]){3, 1}, 2));
+    assert_ok(pnbc_group_solver_add_detector(solver, detector));
+    const group_states s = new_group_states(rhs);
+
+    assert_ok(pnbc_group_solver_criticality(solver, rhs, s.u, s.length, &results[0]));
+    assert_ok(pnbc_group_solver_differentiate_k(solver, rhs, s.u, s.length));
+    assert_ok(pnbc_group_solver_gradient(solver, 0, results + 2, VOXELS));
+    assert_ok(pnbc_group_solver_solve(solver, rhs, s.u, s.length));
+    results[1] = read_groups(detector, rhs, &s);
+    assert_ok(pnbc_group_solver_differentiate(solver, rhs, s.u, s.length, (double[]){1}, 1));
+    assert_ok(pnbc_group_solver_gradient(solver, 0, results + 2 + VOXELS, VOXELS));
+
+    free(s.u);
+    pnbc_group_solver_destroy(solver);
+    pnbc_detector_destroy(detector);
+    pnbc_source_destroy(beam);
+}
+
+static void parts_agree_with_the_whole(void **state) {
+    (void)state;
+    for (int ends = END_FACES; ends <= END_LOW_MIRROR; ends++) {
+        box shape = plain_box(16, 0, 18);
+        shape.ends[0] = ends;
+        pair both = pair_create(shape);
+        double results[2][RESULTS];
+        for (int w = WHOLE; w <= PART; w++)
+            find_results(both.rhs[w], results[w]);
+        for (int n = 0; n < RESULTS; n++)
+            assert_close(results[PART][n], results[WHOLE][n], 1e-7);
+        pair_destroy(&both);
+    }
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {cmocka_unit_test(parts_agree_with_the_whole)};
+    return run_on_ranks(tests);
+}

@@ -127,6 +127,9 @@ module pnbc
     type, public :: pnbc_response
         type(c_ptr) :: ptr = c_null_ptr
     end type
+    type, public :: pnbc_group_solver
+        type(c_ptr) :: ptr = c_null_ptr
+    end type
     type, public :: pnbc_material
         type(c_ptr) :: ptr = c_null_ptr
     end type
@@ -248,6 +251,24 @@ module pnbc
     public :: pnbc_material_set_fission
     public :: pnbc_source_set_spectrum
     public :: pnbc_detector_set_spectrum
+    public :: pnbc_rhs_groups
+    public :: pnbc_detector_read_groups
+    public :: pnbc_group_solver_create
+    public :: pnbc_group_solver_destroy
+    public :: pnbc_group_solver_set_tolerance
+    public :: pnbc_group_solver_set_max_iterations
+    public :: pnbc_group_solver_set_progress
+    public :: pnbc_group_solver_set_degrees
+    public :: pnbc_group_solver_criticality
+    public :: pnbc_group_solver_criticality_adjoint
+    public :: pnbc_group_solver_solve
+    public :: pnbc_group_solver_solve_adjoint
+    public :: pnbc_group_solver_result
+    public :: pnbc_group_solver_differentiate_k
+    public :: pnbc_group_solver_add_detector
+    public :: pnbc_group_solver_clear_detectors
+    public :: pnbc_group_solver_differentiate
+    public :: pnbc_group_solver_gradient
     public :: pnbc_material_create
     public :: pnbc_material_create_table
     public :: pnbc_material_create_function
@@ -1950,6 +1971,328 @@ contains
             end function
         end interface
         pnbc_detector_set_spectrum = c_pnbc_detector_set_spectrum(detector%ptr, spectrum, groups)
+    end function
+
+    recursive integer(c_int) function pnbc_rhs_groups(rhs, groups)
+        type(pnbc_rhs), intent(in) :: rhs
+        integer(c_int), intent(inout) :: groups
+        interface
+            integer(c_int) function c_pnbc_rhs_groups(rhs, groups) bind(c, name="pnbc_rhs_groups")
+                import
+                type(c_ptr), value :: rhs
+                integer(c_int), intent(inout) :: groups
+            end function
+        end interface
+        pnbc_rhs_groups = c_pnbc_rhs_groups(rhs%ptr, groups)
+    end function
+
+    recursive integer(c_int) function pnbc_detector_read_groups(detector, rhs, u, length, reading)
+        type(pnbc_detector), intent(in) :: detector
+        type(pnbc_rhs), intent(in) :: rhs
+        real(c_double), intent(in) :: u(*)
+        integer(c_int64_t), intent(in) :: length
+        real(c_double), intent(inout) :: reading
+        interface
+            integer(c_int) function c_pnbc_detector_read_groups(detector, rhs, u, length, reading) &
+                    bind(c, name="pnbc_detector_read_groups")
+                import
+                type(c_ptr), value :: detector
+                type(c_ptr), value :: rhs
+                real(c_double), intent(in) :: u(*)
+                integer(c_int64_t), value :: length
+                real(c_double), intent(inout) :: reading
+            end function
+        end interface
+        pnbc_detector_read_groups = c_pnbc_detector_read_groups(detector%ptr, rhs%ptr, u, length, &
+                reading)
+    end function
+
+    recursive integer(c_int) function pnbc_group_solver_create(solver)
+        type(pnbc_group_solver), intent(inout) :: solver
+        interface
+            integer(c_int) function c_pnbc_group_solver_create(solver) bind(c, &
+                    name="pnbc_group_solver_create")
+                import
+                type(c_ptr), intent(inout) :: solver
+            end function
+        end interface
+        pnbc_group_solver_create = c_pnbc_group_solver_create(solver%ptr)
+    end function
+
+    recursive subroutine pnbc_group_solver_destroy(solver)
+        type(pnbc_group_solver), intent(inout) :: solver
+        interface
+            subroutine c_pnbc_group_solver_destroy(solver) bind(c, &
+                    name="pnbc_group_solver_destroy")
+                import
+                type(c_ptr), value :: solver
+            end subroutine
+        end interface
+        call c_pnbc_group_solver_destroy(solver%ptr)
+        solver%ptr = c_null_ptr
+    end subroutine
+
+    recursive integer(c_int) function pnbc_group_solver_set_tolerance(solver, tolerance)
+        type(pnbc_group_solver), intent(in) :: solver
+        real(c_double), intent(in) :: tolerance
+        interface
+            integer(c_int) function c_pnbc_group_solver_set_tolerance(solver, tolerance) bind(c, &
+                    name="pnbc_group_solver_set_tolerance")
+                import
+                type(c_ptr), value :: solver
+                real(c_double), value :: tolerance
+            end function
+        end interface
+        pnbc_group_solver_set_tolerance = c_pnbc_group_solver_set_tolerance(solver%ptr, tolerance)
+    end function
+
+    recursive integer(c_int) function pnbc_group_solver_set_max_iterations(solver, iterations)
+        type(pnbc_group_solver), intent(in) :: solver
+        integer(c_int64_t), intent(in) :: iterations
+        interface
+            integer(c_int) function c_pnbc_group_solver_set_max_iterations(solver, iterations) &
+                    bind(c, name="pnbc_group_solver_set_max_iterations")
+                import
+                type(c_ptr), value :: solver
+                integer(c_int64_t), value :: iterations
+            end function
+        end interface
+        pnbc_group_solver_set_max_iterations = c_pnbc_group_solver_set_max_iterations(solver%ptr, &
+                iterations)
+    end function
+
+    recursive integer(c_int) function pnbc_group_solver_set_progress(solver, progress, user)
+        type(pnbc_group_solver), intent(in) :: solver
+        procedure(pnbc_steady_progress_fn), optional :: progress
+        type(c_ptr), intent(in), optional :: user
+        type(c_funptr) :: progress_
+        type(c_ptr) :: user_
+        interface
+            integer(c_int) function c_pnbc_group_solver_set_progress(solver, progress, user) &
+                    bind(c, name="pnbc_group_solver_set_progress")
+                import
+                type(c_ptr), value :: solver
+                type(c_funptr), value :: progress
+                type(c_ptr), value :: user
+            end function
+        end interface
+        progress_ = c_null_funptr
+        if (present(progress)) progress_ = c_funloc(progress)
+        user_ = c_null_ptr
+        if (present(user)) user_ = user
+        pnbc_group_solver_set_progress = c_pnbc_group_solver_set_progress(solver%ptr, progress_, &
+                user_)
+    end function
+
+    recursive integer(c_int) function pnbc_group_solver_set_degrees(solver, degrees, groups)
+        type(pnbc_group_solver), intent(in) :: solver
+        integer(c_int), intent(in) :: degrees(*)
+        integer(c_int), intent(in) :: groups
+        interface
+            integer(c_int) function c_pnbc_group_solver_set_degrees(solver, degrees, groups) &
+                    bind(c, name="pnbc_group_solver_set_degrees")
+                import
+                type(c_ptr), value :: solver
+                integer(c_int), intent(in) :: degrees(*)
+                integer(c_int), value :: groups
+            end function
+        end interface
+        pnbc_group_solver_set_degrees = c_pnbc_group_solver_set_degrees(solver%ptr, degrees, &
+                groups)
+    end function
+
+    recursive integer(c_int) function pnbc_group_solver_criticality(solver, rhs, u, length, k)
+        type(pnbc_group_solver), intent(in) :: solver
+        type(pnbc_rhs), intent(in) :: rhs
+        real(c_double), intent(inout) :: u(*)
+        integer(c_int64_t), intent(in) :: length
+        real(c_double), intent(inout) :: k
+        interface
+            integer(c_int) function c_pnbc_group_solver_criticality(solver, rhs, u, length, k) &
+                    bind(c, name="pnbc_group_solver_criticality")
+                import
+                type(c_ptr), value :: solver
+                type(c_ptr), value :: rhs
+                real(c_double), intent(inout) :: u(*)
+                integer(c_int64_t), value :: length
+                real(c_double), intent(inout) :: k
+            end function
+        end interface
+        pnbc_group_solver_criticality = c_pnbc_group_solver_criticality(solver%ptr, rhs%ptr, u, &
+                length, k)
+    end function
+
+    recursive integer(c_int) function pnbc_group_solver_criticality_adjoint(solver, rhs, v, &
+            length, k)
+        type(pnbc_group_solver), intent(in) :: solver
+        type(pnbc_rhs), intent(in) :: rhs
+        real(c_double), intent(inout) :: v(*)
+        integer(c_int64_t), intent(in) :: length
+        real(c_double), intent(inout) :: k
+        interface
+            integer(c_int) function c_pnbc_group_solver_criticality_adjoint(solver, rhs, v, &
+                    length, k) bind(c, name="pnbc_group_solver_criticality_adjoint")
+                import
+                type(c_ptr), value :: solver
+                type(c_ptr), value :: rhs
+                real(c_double), intent(inout) :: v(*)
+                integer(c_int64_t), value :: length
+                real(c_double), intent(inout) :: k
+            end function
+        end interface
+        pnbc_group_solver_criticality_adjoint = &
+                c_pnbc_group_solver_criticality_adjoint(solver%ptr, rhs%ptr, v, length, k)
+    end function
+
+    recursive integer(c_int) function pnbc_group_solver_solve(solver, rhs, u, length)
+        type(pnbc_group_solver), intent(in) :: solver
+        type(pnbc_rhs), intent(in) :: rhs
+        real(c_double), intent(inout) :: u(*)
+        integer(c_int64_t), intent(in) :: length
+        interface
+            integer(c_int) function c_pnbc_group_solver_solve(solver, rhs, u, length) bind(c, &
+                    name="pnbc_group_solver_solve")
+                import
+                type(c_ptr), value :: solver
+                type(c_ptr), value :: rhs
+                real(c_double), intent(inout) :: u(*)
+                integer(c_int64_t), value :: length
+            end function
+        end interface
+        pnbc_group_solver_solve = c_pnbc_group_solver_solve(solver%ptr, rhs%ptr, u, length)
+    end function
+
+    recursive integer(c_int) function pnbc_group_solver_solve_adjoint(solver, rhs, detector, v, &
+            length)
+        type(pnbc_group_solver), intent(in) :: solver
+        type(pnbc_rhs), intent(in) :: rhs
+        type(pnbc_detector), intent(in) :: detector
+        real(c_double), intent(inout) :: v(*)
+        integer(c_int64_t), intent(in) :: length
+        interface
+            integer(c_int) function c_pnbc_group_solver_solve_adjoint(solver, rhs, detector, v, &
+                    length) bind(c, name="pnbc_group_solver_solve_adjoint")
+                import
+                type(c_ptr), value :: solver
+                type(c_ptr), value :: rhs
+                type(c_ptr), value :: detector
+                real(c_double), intent(inout) :: v(*)
+                integer(c_int64_t), value :: length
+            end function
+        end interface
+        pnbc_group_solver_solve_adjoint = c_pnbc_group_solver_solve_adjoint(solver%ptr, rhs%ptr, &
+                detector%ptr, v, length)
+    end function
+
+    recursive integer(c_int) function pnbc_group_solver_result(solver, outer, inner, residual)
+        type(pnbc_group_solver), intent(in) :: solver
+        integer(c_int64_t), intent(inout) :: outer
+        integer(c_int64_t), intent(inout) :: inner
+        real(c_double), intent(inout) :: residual
+        interface
+            integer(c_int) function c_pnbc_group_solver_result(solver, outer, inner, residual) &
+                    bind(c, name="pnbc_group_solver_result")
+                import
+                type(c_ptr), value :: solver
+                integer(c_int64_t), intent(inout) :: outer
+                integer(c_int64_t), intent(inout) :: inner
+                real(c_double), intent(inout) :: residual
+            end function
+        end interface
+        pnbc_group_solver_result = c_pnbc_group_solver_result(solver%ptr, outer, inner, residual)
+    end function
+
+    recursive integer(c_int) function pnbc_group_solver_differentiate_k(solver, rhs, u, length)
+        type(pnbc_group_solver), intent(in) :: solver
+        type(pnbc_rhs), intent(in) :: rhs
+        real(c_double), intent(in) :: u(*)
+        integer(c_int64_t), intent(in) :: length
+        interface
+            integer(c_int) function c_pnbc_group_solver_differentiate_k(solver, rhs, u, length) &
+                    bind(c, name="pnbc_group_solver_differentiate_k")
+                import
+                type(c_ptr), value :: solver
+                type(c_ptr), value :: rhs
+                real(c_double), intent(in) :: u(*)
+                integer(c_int64_t), value :: length
+            end function
+        end interface
+        pnbc_group_solver_differentiate_k = c_pnbc_group_solver_differentiate_k(solver%ptr, &
+                rhs%ptr, u, length)
+    end function
+
+    recursive integer(c_int) function pnbc_group_solver_add_detector(solver, detector)
+        type(pnbc_group_solver), intent(in) :: solver
+        type(pnbc_detector), intent(in) :: detector
+        interface
+            integer(c_int) function c_pnbc_group_solver_add_detector(solver, detector) bind(c, &
+                    name="pnbc_group_solver_add_detector")
+                import
+                type(c_ptr), value :: solver
+                type(c_ptr), value :: detector
+            end function
+        end interface
+        pnbc_group_solver_add_detector = c_pnbc_group_solver_add_detector(solver%ptr, &
+                detector%ptr)
+    end function
+
+    recursive integer(c_int) function pnbc_group_solver_clear_detectors(solver)
+        type(pnbc_group_solver), intent(in) :: solver
+        interface
+            integer(c_int) function c_pnbc_group_solver_clear_detectors(solver) bind(c, &
+                    name="pnbc_group_solver_clear_detectors")
+                import
+                type(c_ptr), value :: solver
+            end function
+        end interface
+        pnbc_group_solver_clear_detectors = c_pnbc_group_solver_clear_detectors(solver%ptr)
+    end function
+
+    recursive integer(c_int) function pnbc_group_solver_differentiate(solver, rhs, u, length, &
+            weights, count)
+        type(pnbc_group_solver), intent(in) :: solver
+        type(pnbc_rhs), intent(in) :: rhs
+        real(c_double), intent(in) :: u(*)
+        integer(c_int64_t), intent(in) :: length
+        real(c_double), intent(in) :: weights(*)
+        integer(c_int64_t), intent(in) :: count
+        interface
+            integer(c_int) function c_pnbc_group_solver_differentiate(solver, rhs, u, length, &
+                    weights, count) bind(c, name="pnbc_group_solver_differentiate")
+                import
+                type(c_ptr), value :: solver
+                type(c_ptr), value :: rhs
+                real(c_double), intent(in) :: u(*)
+                integer(c_int64_t), value :: length
+                real(c_double), intent(in) :: weights(*)
+                integer(c_int64_t), value :: count
+            end function
+        end interface
+        pnbc_group_solver_differentiate = c_pnbc_group_solver_differentiate(solver%ptr, rhs%ptr, &
+                u, length, weights, count)
+    end function
+
+    recursive integer(c_int) function pnbc_group_solver_gradient(solver, material, gradient, &
+            length)
+        type(pnbc_group_solver), intent(in) :: solver
+        integer(c_int), intent(in) :: material
+        real(c_double), intent(inout), target, optional :: gradient(*)
+        integer(c_int64_t), intent(in) :: length
+        type(c_ptr) :: gradient_
+        interface
+            integer(c_int) function c_pnbc_group_solver_gradient(solver, material, gradient, &
+                    length) bind(c, name="pnbc_group_solver_gradient")
+                import
+                type(c_ptr), value :: solver
+                integer(c_int), value :: material
+                type(c_ptr), value :: gradient
+                integer(c_int64_t), value :: length
+            end function
+        end interface
+        gradient_ = c_null_ptr
+        if (present(gradient)) gradient_ = c_loc(gradient)
+        pnbc_group_solver_gradient = c_pnbc_group_solver_gradient(solver%ptr, material, gradient_, &
+                length)
     end function
 
     recursive integer(c_int) function pnbc_material_create(absorption, scattering, material)

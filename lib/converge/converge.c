@@ -70,6 +70,7 @@ static pnbc_status finish(call *c, pnbc_status status, pnbc_study *study) {
     if (status == PNBC_OK)
         study->findings = c->findings;
     pnbci_solution_release(&c->context.best);
+    pnbci_pool_free(&c->context.cache.pool);
     pnbci_ladder_release(&c->ladder);
     pnbci_refinement_release(&c->refinement);
     return status;
@@ -138,12 +139,12 @@ static pnbc_status read_own_run(call *c, pnbci_meter *meter, double *step_error)
     pnbci_findings *findings = &c->findings;
     pnbci_solution *own = &findings->solution;
     own->stepping = question->stepping;
-    PNBCI_TRY(pnbci_solution_init(own, c->rhs, &findings->grid));
+    PNBCI_TRY(pnbci_solution_init(own, &c->context, &findings->grid));
     PNBCI_TRY(pnbci_read_run(question, &findings->grid, meter, own, findings->value));
     findings->final_work = meter->work;
     pnbci_solution finer = {.stepping = own->stepping};
     finer.stepping.max_step = fabs(question->end - question->start) / 2 / (double)own->steps;
-    pnbc_status status = pnbci_solution_init(&finer, c->rhs, &findings->grid);
+    pnbc_status status = pnbci_solution_init(&finer, &c->context, &findings->grid);
     if (status == PNBC_OK)
         status = pnbci_read_run(question, &findings->grid, meter, &finer, step_error);
     pnbci_solution_release(&finer);
@@ -219,7 +220,7 @@ static pnbc_status grade(call *c, int level) {
     PNBCI_TRY(pnbci_discretize(&c->refinement, (pnbci_rung){{[PNBC_CAUSE_GRID] = level}}, grid));
     const pnbc_sbp *const axes[3] = {grid->axis[0], grid->axis[1], grid->axis[2]};
     grid->degree = c->rhs->problem.system->degree;
-    return pnbci_rhs_rebuild(c->rhs, 1, axes, &c->findings.solution.rhs);
+    return pnbci_rhs_rebuild(c->rhs, 1, axes, NULL, &c->findings.solution.rhs);
 }
 
 pnbc_status pnbc_study_grade(pnbc_study *study, const pnbc_rhs *rhs, int level) {

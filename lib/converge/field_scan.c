@@ -239,8 +239,8 @@ static pnbc_status scan_voxels(const pnbci_voxels *voxels, const pnbci_region *r
         const int64_t j = voxel[1][row % grid.count[1]], k = voxel[2][row / grid.count[1]];
         for (int64_t i = 0; j >= 0 && k >= 0 && i < grid.count[0]; i++)
             if (voxel[0][i] >= 0)
-                grid.value[row * grid.count[0] + i] =
-                    voxels->values[voxel[0][i] + voxels->count[0] * (j + voxels->count[1] * k)];
+                grid.value[row * grid.count[0] + i] = pnbci_voxel_value(
+                    voxels, voxel[0][i] + voxels->count[0] * (j + voxels->count[1] * k));
     }
     find_range(&grid);
     for (int d = 0; d < 3; d++)
@@ -263,7 +263,7 @@ static pnbc_status choose_samples(const pnbci_region *region, int axis, int64_t 
     PNBCI_TRY(PNBCI_POOL_NEW(pool, x, 2 * intervals + 3));
     for (int64_t i = 0; i <= intervals; i++)
         x[n++] = low + length * (double)i / (double)intervals;
-    for (int64_t i = 0; i < region->nodes[axis]; i += 1 + region->nodes[axis] / intervals)
+    for (int64_t i = 0; i < region->nodes[axis]; i += 1 + region->nodes[axis] / (intervals + 1))
         x[n++] = region->node[axis][i];
     x[n++] = 0;
     qsort(x, (size_t)n, sizeof *x, compare_numbers);

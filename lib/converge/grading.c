@@ -10,20 +10,25 @@
 static const double GROWTH = 1;
 enum { CELLS_OF_AXIS = 4, MANY_JUMPS = 24 };
 
+static int by_position(const void *a, const void *b) {
+    const pnbci_feature *x = a, *y = b;
+    return (x->position > y->position) - (x->position < y->position);
+}
+
 static int by_falling_priority(const void *a, const void *b) {
     const pnbci_feature *x = a, *y = b;
     if (x->priority > 0 && y->priority > 0 && !isinf(x->size) != !isinf(y->size))
         return isinf(x->size) ? 1 : -1;
     if (x->priority != y->priority)
         return x->priority < y->priority ? 1 : -1;
-    return (x->position > y->position) - (x->position < y->position);
+    return by_position(a, b);
 }
 
 static int by_soft_size(const void *a, const void *b) {
     const pnbci_feature *x = a, *y = b;
     if (x->soft_size != y->soft_size)
         return x->soft_size > y->soft_size ? 1 : -1;
-    return (x->position > y->position) - (x->position < y->position);
+    return by_position(a, b);
 }
 
 /* The first position that is not below x, but never the low end. */
@@ -76,23 +81,32 @@ static void centre_narrow_box(const pnbci_grading *g, pnbci_feature *f) {
         f->size = fmax(f->width, around / 3);
 }
 
-/* Those that need fine cells go first, and then those that only want an edge. */
+static void place_edge(pnbci_grading *g, pnbci_feature *f, double least_size) {
+    ask_for(g, f->position, fmax(f->size, least_size), f->reach);
+    f->soft_size = HUGE_VAL;
+}
+
+/* Those that need fine cells go first, by priority. The detectors, which only want an edge, get one
+ * each or none at all: a long row of pixels is better served by cells of about their width. */
 static void place_edges(pnbci_grading *g, pnbci_feature *feature, int64_t count, int64_t most_edges,
                         double least_size) {
     qsort(feature, (size_t)count, sizeof *feature, by_falling_priority);
-    for (int64_t first = 0, end = 0; first < count && feature[first].priority > 0; first = end) {
-        const bool detects = isinf(feature[first].size);
-        for (; end < count && feature[end].priority > 0 && !!isinf(feature[end].size) == detects;
-             end++) {
-            feature[end].reach = fmax(feature[end].reach, least_size);
-            centre_narrow_box(g, &feature[end]);
-        }
-        for (pnbci_feature *f = feature + first; f < feature + end && g->count - 2 < most_edges;
-             f++) {
-            ask_for(g, f->position, fmax(f->size, least_size), f->reach);
-            f->soft_size = HUGE_VAL;
-        }
+    int64_t first = 0, end = 0, wanted = 0;
+    for (; end < count && feature[end].priority > 0; end++) {
+        feature[end].reach = fmax(feature[end].reach, least_size);
+        first += !isinf(feature[end].size);
     }
+    for (pnbci_feature *f = feature; f < feature + first && g->count - 2 < most_edges; f++) {
+        centre_narrow_box(g, f);
+        place_edge(g, f, least_size);
+    }
+    for (int64_t i = first; i < end; i++)
+        centre_narrow_box(g, &feature[i]);
+    qsort(feature + first, (size_t)(end - first), sizeof *feature, by_position);
+    for (int64_t i = first; i < end; i++)
+        wanted += i == first || feature[i].position - feature[i - 1].position > feature[i].reach;
+    for (int64_t i = first; i < end && wanted <= most_edges / 2; i++)
+        place_edge(g, &feature[i], least_size);
 }
 
 /* A feature without an edge gets a position only if the cells so far are over twice too wide. */

@@ -5,10 +5,10 @@
 
 #include <pnbc/state.h>
 
-pnbc_status pnbci_solution_init(pnbci_solution *solution, const pnbc_rhs *rhs,
+pnbc_status pnbci_solution_init(pnbci_solution *solution, pnbci_reading_task *task,
                                 const pnbci_discretization *grid) {
     const pnbc_sbp *const axes[3] = {grid->axis[0], grid->axis[1], grid->axis[2]};
-    PNBCI_TRY(pnbci_rhs_rebuild(rhs, grid->degree, axes, &solution->rhs));
+    PNBCI_TRY(pnbci_rhs_rebuild(task->rhs, grid->degree, axes, &task->cache, &solution->rhs));
     return pnbc_rhs_create_state(solution->rhs, &solution->u);
 }
 

@@ -2,6 +2,7 @@
 #ifndef PNBCI_CONVERGE_READING_TASK_H
 #define PNBCI_CONVERGE_READING_TASK_H
 
+#include "basis/rings.h"
 #include "converge/refinement.h"
 
 typedef struct {
@@ -29,19 +30,20 @@ typedef struct {
     int64_t steps;
 } pnbci_solution;
 
-/* The context of both tasks. The caller sets the first three members, and releases `best`. */
+/* The context of both tasks. The caller sets the first three members, and releases the next two. */
 typedef struct {
     const pnbci_question *question;
     const pnbc_rhs *rhs;
     const pnbci_ladder_goal *goal;
     pnbci_solution best;
+    pnbci_ring_cache cache;
     pnbc_method method;
     double courant; /* of an explicit method: its mean step over the finest cell */
 } pnbci_reading_task;
 
 /* Starts a solution with the evaluator on this grid and a state of zeros. Release it even if this
  * fails. */
-pnbc_status pnbci_solution_init(pnbci_solution *solution, const pnbc_rhs *rhs,
+pnbc_status pnbci_solution_init(pnbci_solution *solution, pnbci_reading_task *task,
                                 const pnbci_discretization *grid);
 
 /* Ends a task's solve: the solution replaces `best` if it is to be kept, or is released. */

@@ -130,7 +130,7 @@ static pnbc_status solve(void *context, const pnbci_discretization *grid, pnbci_
         solution.stepping.tolerance = fmax(ldexp(FIRST_TOLERANCE, -2 * grid->step_level), 1e-9);
     else if (grid->step_level > 0 || !slowing)
         solution.stepping.max_step = span / steps_of(task, grid, task->method);
-    pnbc_status status = pnbci_solution_init(&solution, task->rhs, grid);
+    pnbc_status status = pnbci_solution_init(&solution, task, grid);
     if (status == PNBC_OK)
         status = pnbci_read_run(task->question, grid, meter, &solution, solved->value);
     if (status == PNBC_OK && slowing && grid->step_level == 0 && solution.steps > 0)
@@ -154,7 +154,7 @@ static pnbc_status guess_courant(pnbci_reading_task *task, const pnbci_discretiz
     const pnbc_sbp *const axes[3] = {grid->axis[0], grid->axis[1], grid->axis[2]};
     pnbc_rhs *rhs = NULL;
     double step = 1e-30 * span_of(question);
-    PNBCI_TRY(pnbci_rhs_rebuild(task->rhs, 1, axes, &rhs));
+    PNBCI_TRY(pnbci_rhs_rebuild(task->rhs, 1, axes, &task->cache, &rhs));
     const pnbc_status status =
         rhs->problem.has_void
             ? PNBC_OK

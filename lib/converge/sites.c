@@ -13,6 +13,8 @@ static pnbc_status append(pnbci_sites *sites, pnbci_site site) {
 
 /* An absent axis has no face, which the source's or the detector's own check says. */
 static pnbci_site on_face(const pnbci_problem *problem, pnbc_face face) {
+    if (face == PNBC_FACE_SURFACE)
+        return (pnbci_site){.axis = -1};
     const int axis = (int)face / 2;
     const pnbc_sbp *sbp = problem->layout.dim[problem->layout.dim_of[axis]].sbp;
     return (pnbci_site){.axis = axis, .position = !sbp ? 0 : face % 2 ? sbp->high : sbp->low};
@@ -73,10 +75,12 @@ static pnbc_status add_face_source(pnbci_sites *sites, const pnbci_problem *prob
     const pnbc_distribution *light = source->source->distribution;
     pnbci_site site = on_face(problem, source->face);
     site.profile = source->source->profile;
-    site.collimated = light->kind == PNBCI_DISTRIBUTION_COLLIMATED;
+    site.collimated = site.axis >= 0 && (light->kind == PNBCI_DISTRIBUTION_COLLIMATED ||
+                                         light->kind == PNBCI_DISTRIBUTION_DAMPED);
     if (site.collimated) {
         memcpy(site.direction, light->direction, sizeof site.direction);
-        refract(problem->face[source->dim][source->side]->boundary, site.direction);
+        if (!problem->body) /* or it is refracted only where it lands */
+            refract(problem->face[source->dim][source->side]->boundary, site.direction);
     }
     return append(sites, site);
 }
@@ -84,8 +88,9 @@ static pnbc_status add_face_source(pnbci_sites *sites, const pnbci_problem *prob
 pnbc_status pnbci_sites_add_sources(pnbci_sites *sites, const pnbc_rhs *rhs, double start,
                                     double end) {
     for (const pnbci_sampled_source *s = rhs->sources.added; s; s = s->next)
-        PNBCI_TRY(s->ops->on_face ? add_face_source(sites, &rhs->problem, s)
-                                  : add_volume_source(sites, &rhs->problem, s->source, start, end));
+        PNBCI_TRY(s->kind != PNBCI_VOLUME
+                      ? add_face_source(sites, &rhs->problem, s)
+                      : add_volume_source(sites, &rhs->problem, s->source, start, end));
     return PNBC_OK;
 }
 

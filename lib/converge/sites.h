@@ -8,7 +8,7 @@
 
 typedef struct {
     bool detects;
-    int axis;                  /* the normal of its plane, or -1 in the volume */
+    int axis;                  /* the normal of its plane, or -1 in the volume or on a body */
     double position;           /* of that plane */
     const pnbc_field *profile; /* or NULL */
     bool collimated;

@@ -1,6 +1,7 @@
 /* The readings of a steady state. A solver's tolerance is relative to the source, and says little
  * about a faint reading. So it is tightened until the readings themselves stand still. */
 #include "converge/reading_task.h"
+#include "rhs/rhs.h"
 
 #include <math.h>
 
@@ -23,7 +24,8 @@ static int count_iteration(int64_t iteration, double residual, void *user) {
  * the best rung so far. Tightening takes away most of the error, so a part of the change is left.
  */
 static pnbc_status read_again(const pnbci_reading_task *task, const pnbci_ladder *ladder,
-                              pnbci_solution *solution, pnbci_solved_rung *solved, bool *still) {
+                              pnbci_solution *solution, double residual, pnbci_solved_rung *solved,
+                              bool *still) {
     const pnbci_question *question = task->question;
     *still = true;
     for (int64_t i = 0; i < question->detectors; i++) {
@@ -36,15 +38,17 @@ static pnbc_status read_again(const pnbci_reading_task *task, const pnbci_ladder
         const double change = fabs(value - solved->value[i]);
         *still = *still && change <= allowed / 10;
         solved->value[i] = value;
-        solved->unsolved[i] = change / 4;
+        solved->unsolved[i] = fmax(change / 4, residual * fabs(value));
     }
     return PNBC_OK;
 }
 
 static pnbc_status iterate(const pnbci_reading_task *task, pnbc_steady *steady, pnbci_meter *meter,
                            pnbci_solution *solution, pnbci_solved_rung *solved) {
+    /* With the factors of a slab, a round is nearly free. */
+    const int fewest = solution->rhs->problem.layout.dims == 1 ? 4 : 2;
     bool still = false;
-    for (int round = 0; round < ROUNDS && (round < 2 || !still); round++) {
+    for (int round = 0; round < ROUNDS && (round < fewest || !still); round++) {
         PNBCI_TRY(pnbc_steady_set_tolerance(steady, FIRST_TOLERANCE / pow(TIGHTENING, round)));
         const pnbc_status status =
             pnbc_steady_solve(steady, solution->rhs, task->question->start, solution->u);
@@ -52,7 +56,10 @@ static pnbc_status iterate(const pnbci_reading_task *task, pnbc_steady *steady, 
         if (round > 1 && (status == PNBC_ERROR_NUMERICAL || status == PNBC_STOPPED))
             return PNBC_OK;
         PNBCI_TRY(status);
-        PNBCI_TRY(read_again(task, meter->ladder, solution, solved, &still));
+        int64_t iterations = 0;
+        double residual = 0;
+        PNBCI_TRY(pnbc_steady_result(steady, &iterations, &residual));
+        PNBCI_TRY(read_again(task, meter->ladder, solution, residual, solved, &still));
     }
     return PNBC_OK;
 }
@@ -66,7 +73,7 @@ static pnbc_status solve(void *context, const pnbci_discretization *grid, pnbci_
     pnbci_size_linear_solve(grid, &direct);
     iteration_meter counter = {meter, grid->dims == 1 ? 0 : 4 * pnbci_evaluation_work(grid)};
     meter->work += grid->dims == 1 ? direct.work : 10 * counter.work;
-    pnbc_status status = pnbci_solution_init(&solution, task->rhs, grid);
+    pnbc_status status = pnbci_solution_init(&solution, task, grid);
     if (status == PNBC_OK)
         status = pnbc_steady_create(&steady);
     if (status == PNBC_OK)

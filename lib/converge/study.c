@@ -152,7 +152,8 @@ pnbc_status pnbc_study_shares(const pnbc_study *study, pnbc_cause cause, double 
 pnbc_status pnbc_study_create_rhs(const pnbc_study *study, pnbc_rhs **rhs) {
     PNBCI_TRY(require_problem(study));
     PNBCI_REQUIRE(rhs);
-    return pnbci_rhs_rebuild(study->findings.solution.rhs, study->findings.grid.degree, NULL, rhs);
+    return pnbci_rhs_rebuild(study->findings.solution.rhs, study->findings.grid.degree, NULL, NULL,
+                             rhs);
 }
 
 pnbc_status pnbc_study_state(const pnbc_study *study, double *u, int64_t length) {

@@ -19,13 +19,14 @@ static const double VOID_DEPTH = 0.5;
 
 /* A layer's thickness is set by the rates of the low degrees. With a peaked kernel, that of this
  * degree lies between the transport and the total cross section. */
-enum { TYPICAL_DEGREE = 3, TIMES = 8, FACE_SAMPLES = 8, RAY_STEPS = 256 };
+enum { TYPICAL_DEGREE = 3, TIMES = 8, FACE_SAMPLES = 8, RAY_STEPS = 256, CELLS_ACROSS_BODY = 12 };
 
 typedef struct {
     pnbci_survey *survey;
     const pnbci_problem *problem;
     pnbci_region box;
     double cell;
+    double *fading;      /* by material, per unit density: about one over the diffusion length */
     double *rate;        /* by material, per unit density */
     double base_rate;    /* of a run, from the distance that particles travel in it */
     pnbci_changes jumps; /* of all densities */
@@ -45,7 +46,8 @@ static void take_box(surveyor *s) {
         const int a = layout->dim[d].axis;
         pnbci_surveyed_axis *axis = &s->survey->axis[a];
         axis->present = true;
-        axis->needs_order_2 = axis->radial = sbp->radial;
+        axis->radial = sbp->radial;
+        axis->needs_order_2 = sbp->radial || s->problem->body;
         s->box.cell.low[a] = s->box.cell.faces[a][0] = axis->low = sbp->low;
         s->box.cell.high[a] = s->box.cell.faces[a][1] = axis->high = sbp->high;
         memcpy(axis->end, sbp->end, sizeof axis->end);
@@ -65,6 +67,7 @@ static pnbc_status find_rates(surveyor *s, const pnbci_sites *sites, int most_de
     const double span = fabs(end - start);
     const int times = span > 0 && !problem->slowing ? TIMES : 1;
     PNBCI_TRY(PNBCI_POOL_NEW(&s->pool, s->rate, problem->constituents));
+    PNBCI_TRY(PNBCI_POOL_NEW(&s->pool, s->fading, problem->constituents));
     s->base_rate = span > 0 && !problem->slowing ? 4 / (problem->speed * span) : 0;
     for (int c = 0; c < problem->constituents; c++) {
         for (int k = 0; k < times; k++) {
@@ -75,6 +78,8 @@ static pnbc_status find_rates(surveyor *s, const pnbci_sites *sites, int most_de
                 pnbci_material_eval(problem->constituent[c].material, degree, t, rate, &values));
             const double slowing = span > 0 ? 4 * values.stopping / span : 0;
             s->rate[c] = fmax(s->rate[c], rate[degree] + slowing);
+            s->fading[c] =
+                fmax(s->fading[c], sqrt(rate[0] + slowing) * sqrt(rate[degree] + slowing));
         }
         for (const pnbci_site *site = sites->site; site < sites->site + sites->count; site++)
             if (c < site->attenuation_count)
@@ -83,16 +88,33 @@ static pnbc_status find_rates(surveyor *s, const pnbci_sites *sites, int most_de
     return PNBC_OK;
 }
 
-/* The survey looks at both sides of every change, so this is also where it meets any void. */
-static pnbc_status rate_at(const surveyor *s, const double point[3], double *rate) {
-    *rate = s->base_rate;
+/* The sum over the materials of their densities times a value for each. */
+static pnbc_status mix_at(const surveyor *s, const double *by_material, const double point[3],
+                          double *sum) {
+    *sum = 0;
     for (int c = 0; c < s->problem->constituents; c++) {
         double density = 0;
         PNBCI_TRY(pnbci_field_at(s->problem->constituent[c].field, &s->box, point, &density));
-        *rate += fmax(density, 0) * s->rate[c];
+        *sum += fmax(density, 0) * by_material[c];
     }
-    const double side = pnbci_longest_side(s->problem);
-    s->survey->has_void = s->survey->has_void || (*rate - s->base_rate) * side < VOID_DEPTH;
+    return PNBC_OK;
+}
+
+/* It is 0 outside a body. The survey looks at both sides of every change, so this is also where it
+ * meets any void. */
+static pnbc_status rate_at(const surveyor *s, const double point[3], double *rate) {
+    double level = 1, x[3];
+    for (int d = 0; d < 3; d++)
+        x[d] = fmin(fmax(point[d], s->box.cell.low[d]), s->box.cell.high[d]);
+    if (s->problem->body)
+        PNBCI_TRY(pnbci_shape_level(&s->problem->body->shape, x, &level));
+    *rate = 0;
+    if (level <= 0)
+        return PNBC_OK;
+    PNBCI_TRY(mix_at(s, s->rate, x, rate));
+    if (*rate * pnbci_longest_side(s->problem) < VOID_DEPTH)
+        s->survey->has_void = true;
+    *rate += s->base_rate;
     return PNBC_OK;
 }
 
@@ -226,32 +248,50 @@ static bool fold(const pnbci_surveyed_axis *axis, double *x) {
     return true;
 }
 
+/* Where a beam that enters at `start` has passed an optical depth, and the rate there. That is 0 if
+ * it leaves the box first. */
+static pnbc_status find_depth(const surveyor *s, const pnbci_site *site, const double start[3],
+                              double depth, double point[3], double *rate) {
+    const double cosine = fmax(fabs(site->direction[site->axis]), LEAST_COSINE);
+    double way = 0, step = length_of(s, site->axis) / cosine / RAY_STEPS;
+    for (int k = 0; k < 2 * RAY_STEPS; k++) {
+        bool inside = true;
+        for (int d = 0; d < 3; d++) {
+            point[d] = start[d] + (way + step) * site->direction[d];
+            inside = inside && fold(&s->survey->axis[d], &point[d]);
+        }
+        if (!inside)
+            break;
+        PNBCI_TRY(rate_at(s, point, rate));
+        if (*rate * step < depth) {
+            depth -= *rate * step;
+            way += step;
+        } else if (*rate * step > s->cell / 2) { /* too long a step to tell where */
+            step /= 2;
+        } else {
+            return PNBC_OK;
+        }
+    }
+    *rate = 0;
+    return PNBC_OK;
+}
+
 /* A change of a beam's profile travels with the beam. It needs its cells where the beam first meets
- * matter, and wider ones where most of it has collided. */
+ * matter, and wider ones where most of it has collided. No jump marks where it lands on a body. */
 static pnbc_status follow_beam(surveyor *s, const pnbci_site *site, const pnbci_change *change) {
     static const double depths[] = {0.1, 1};
-    const int axis = change->axis;
-    const double cosine = fmax(fabs(site->direction[site->axis]), LEAST_COSINE);
-    const double step = length_of(s, site->axis) / cosine / RAY_STEPS;
-    double depth = 0;
-    for (int k = 0, next = 0; k < RAY_STEPS && next < 2; k++) {
-        double x[3], rate = 0;
-        for (int d = 0; d < 3; d++) {
-            x[d] = change->point[d] + (k + 0.5) * step * site->direction[d];
-            if (!fold(&s->survey->axis[d], &x[d]))
-                return PNBC_OK;
-        }
-        PNBCI_TRY(rate_at(s, x, &rate));
-        for (; next < 2 && depth + rate * step > depths[next]; next++) {
-            const double way = k * step + (depths[next] - depth) / rate;
-            double position = change->point[axis] + way * site->direction[axis];
-            const double size = change->smooth
-                                    ? change->thickness
-                                    : fmin(2 * cell_for(s, axis, rate), change->thickness / 2);
-            if (fold(&s->survey->axis[axis], &position))
-                PNBCI_TRY(add_soft(s, axis, position, size * (next + 1)));
-        }
-        depth += rate * step;
+    for (int k = 0; k < 2; k++) {
+        double point[3], rate = 0;
+        PNBCI_TRY(find_depth(s, site, change->point, depths[k], point, &rate));
+        if (rate == 0)
+            return PNBC_OK;
+        const double layer = cell_for(s, change->axis, rate);
+        const double size =
+            change->smooth ? change->thickness : fmin(2 * layer, change->thickness / 2);
+        PNBCI_TRY(add_soft(s, change->axis, point[change->axis], size * (k + 1)));
+        if (s->problem->body && k == 0)
+            PNBCI_TRY(add_feature(s, site->axis,
+                                  (pnbci_feature){point[site->axis], layer, layer, .stake = 1}));
     }
     return PNBC_OK;
 }
@@ -268,6 +308,8 @@ static pnbc_status add_site_changes(surveyor *s, const pnbci_site *site,
         const double layer = cell_for(s, change->axis, rate) * (site->axis < 0 ? 1 : 2);
         pnbci_feature feature = feature_of(s, change, layer, site->detects ? HUGE_VAL : layer);
         feature.stake = feature.priority > 0;
+        if (site->detects && feature.priority > 0)
+            feature.soft_size = change->thickness;
         if (change->smooth) { /* sampled over two widths apart, a Gaussian has any power */
             feature.size /= 2;
             feature.stake = ALIASING;
@@ -278,7 +320,7 @@ static pnbc_status add_site_changes(surveyor *s, const pnbci_site *site,
         narrowest = fmin(narrowest, fmax(change->thickness, layer / 16));
     }
     /* What enters through a narrow spot spreads within a few of its widths. */
-    if (site->axis >= 0 && !site->detects && narrowest < HUGE_VAL)
+    if (site->axis >= 0 && !site->detects && narrowest < HUGE_VAL && !s->problem->body)
         PNBCI_TRY(add_soft(s, site->axis, site->position, 2 * narrowest));
     return PNBC_OK;
 }
@@ -310,6 +352,75 @@ static pnbc_status add_site(surveyor *s, const pnbci_site *site) {
     return status;
 }
 
+static int is_in_body(const double x[3], double *value, void *shape) {
+    const pnbc_status status = pnbci_shape_level(shape, x, value);
+    *value = *value > 0;
+    return status != PNBC_OK;
+}
+
+/* The condition on the surface is right on cells that are optically thick, as long as they follow
+ * the shape and the fading of the flux. A flat side gets an edge like any jump. `wide_beam` says
+ * that a beam fades all over the surface. */
+static pnbc_status add_surface(surveyor *s, const pnbci_changes *changes, bool wide_beam) {
+    note_variation(s, changes);
+    for (int64_t i = 0; i < changes->count; i++) {
+        const pnbci_change *c = &changes->change[i];
+        const int axis = c->axis;
+        double rate = 0, fading = 0;
+        PNBCI_TRY(rate_beside(s, c->point, axis, &rate));
+        PNBCI_TRY(mix_at(s, wide_beam ? s->rate : s->fading, c->point, &fading));
+        const double layer = cell_for(s, axis, c->flat ? rate : fading);
+        pnbci_feature feature = feature_of(s, c, layer, layer);
+        if (!c->flat) {
+            feature.soft_size = c->thickness;
+            feature.size = 2 * layer;
+        }
+        feature.stake = 1;
+        PNBCI_TRY(add_feature(s, axis, feature));
+    }
+    return PNBC_OK;
+}
+
+/* Every part of a round surface that the caller's own grid has found gets cells of a share of the
+ * body's size, whatever the samples of its shape have seen. */
+static pnbc_status add_patches(surveyor *s, int axis) {
+    const pnbci_cut *cut = &s->problem->body->cut;
+    double low = HUGE_VAL, high = -HUGE_VAL;
+    for (int64_t i = 0; i < cut->patches; i++) {
+        low = fmin(low, cut->patch[i].low[axis]);
+        high = fmax(high, cut->patch[i].high[axis]);
+    }
+    const double size = (high - low) / CELLS_ACROSS_BODY;
+    double last = -HUGE_VAL;
+    for (int64_t i = 0; i < cut->patches; i++) {
+        const double x = cut->patch[i].point[axis], slope = fabs(cut->patch[i].normal[axis]);
+        if (slope < 0.01 || slope > 0.9999 || fabs(x - last) < size / 2)
+            continue;
+        s->survey->curved = s->survey->axis[axis].varies = true;
+        last = x;
+        PNBCI_TRY(add_soft(s, axis, x, size));
+    }
+    return PNBC_OK;
+}
+
+static pnbc_status add_body(surveyor *s, const pnbci_sites *sites) {
+    pnbci_shape shape = s->problem->body->shape;
+    const pnbc_field inside = {.function = is_in_body, .user = &shape};
+    pnbci_changes changes = {0};
+    bool wide_beam = false;
+    for (int64_t i = 0; i < sites->count; i++)
+        wide_beam = wide_beam || (sites->site[i].collimated && !sites->site[i].profile);
+    /* Boxes are read exactly, however thin. */
+    const bool boxes = !shape.field->function && !shape.field->voxels.values;
+    pnbc_status status = pnbci_field_scan(boxes ? shape.field : &inside, &s->box, &changes);
+    if (status == PNBC_OK)
+        status = add_surface(s, &changes, wide_beam);
+    for (int d = 0; d < 3 && status == PNBC_OK && !boxes; d++)
+        status = add_patches(s, d);
+    pnbci_free(changes.change);
+    return status;
+}
+
 static pnbc_status add_faces(surveyor *s) {
     for (int face = 0; face < PNBCI_FACES; face++) {
         pnbci_surveyed_axis *axis = &s->survey->axis[face / 2];
@@ -334,6 +445,8 @@ pnbc_status pnbci_survey_add(pnbci_survey *survey, const pnbc_rhs *rhs, const pn
     pnbc_status status = find_rates(&s, sites, pnbci_rhs_most_degree(rhs), start, end);
     if (status == PNBC_OK)
         status = add_medium(&s);
+    if (status == PNBC_OK && rhs->problem.body)
+        status = add_body(&s, sites);
     if (status == PNBC_OK)
         status = add_faces(&s);
     for (int64_t i = 0; i < sites->count && status == PNBC_OK; i++)

@@ -29,7 +29,6 @@ static const char *tie_to_degree(const pnbc_rhs *rhs) {
 pnbc_status pnbci_rhs_check_rebuild(const pnbc_rhs *rhs) {
     if (tie_to_degree(rhs))
         return refuse(tie_to_degree(rhs));
-    PNBCI_TRY(pnbci_require_no_body(&rhs->problem, "a study of the error"));
     if (rhs->problem.comm.context)
         return refuse("it is split over MPI ranks; use an evaluator of the whole box");
     if (rhs->sources.nodal && pnbci_dense_largest(rhs->sources.nodal, rhs->problem.layout.size) > 0)
@@ -83,21 +82,34 @@ static pnbc_status copy_medium(const pnbci_problem *problem, bool shares, pnbc_r
     return PNBC_OK;
 }
 
+static pnbc_status copy_source(const pnbci_sampled_source *added, pnbci_ring_cache *cache,
+                               pnbc_rhs *copy) {
+    pnbc_source source = *added->source;
+    pnbc_distribution distribution;
+    if (source.distribution) {
+        distribution = *source.distribution;
+        distribution.cache = cache;
+        source.distribution = &distribution;
+    }
+    return pnbci_rhs_add_source(copy, &(pnbci_source_request){added->kind, added->face, &source},
+                                PNBC_OK);
+}
+
 /* The sources come last, so that each is prepared once. */
-static pnbc_status copy_description(const pnbc_rhs *rhs, bool shares, pnbc_rhs *copy) {
+static pnbc_status copy_description(const pnbc_rhs *rhs, bool shares, pnbci_ring_cache *cache,
+                                    pnbc_rhs *copy) {
     copy->options = rhs->options;
     PNBCI_TRY(pnbci_rhs_replan(copy, PNBC_OK));
     PNBCI_TRY(copy_walls(&rhs->problem, copy));
     PNBCI_TRY(pnbc_rhs_set_filter(copy, rhs->filter.kind, rhs->filter.order, rhs->filter.strength));
     PNBCI_TRY(copy_medium(&rhs->problem, shares, copy));
     for (const pnbci_sampled_source *s = rhs->sources.added; s; s = s->next)
-        PNBCI_TRY(pnbci_rhs_add_source(copy, &(pnbci_source_request){s->kind, s->face, s->source},
-                                       PNBC_OK));
+        PNBCI_TRY(copy_source(s, cache, copy));
     return PNBC_OK;
 }
 
 pnbc_status pnbci_rhs_rebuild(const pnbc_rhs *rhs, int degree, const pnbc_sbp *const axes[3],
-                              pnbc_rhs **copy) {
+                              pnbci_ring_cache *cache, pnbc_rhs **copy) {
     PNBCI_TRY(pnbci_rhs_check_rebuild(rhs));
     const pnbci_layout *layout = &rhs->problem.layout;
     const pnbc_sbp *axis[3];
@@ -110,7 +122,7 @@ pnbc_status pnbci_rhs_rebuild(const pnbc_rhs *rhs, int degree, const pnbc_sbp *c
         pnbc_rhs_create(basis, rhs->problem.moments, axis[0], axis[1], axis[2], &made);
     pnbc_basis_destroy(basis);
     if (status == PNBC_OK)
-        status = copy_description(rhs, false, made);
+        status = copy_description(rhs, false, cache, made);
     if (status == PNBC_OK)
         *copy = made;
     else
@@ -152,7 +164,7 @@ pnbc_status pnbci_rhs_lower_degree(const pnbc_rhs *rhs, int degree, pnbc_rhs **c
                                          comm.context ? &comm : NULL, &made);
     pnbc_basis_destroy(basis);
     if (status == PNBC_OK)
-        status = copy_description(rhs, true, made);
+        status = copy_description(rhs, true, NULL, made);
     if (status == PNBC_OK)
         *copy = made;
     else

@@ -2,6 +2,7 @@
 #ifndef PNBCI_RHS_REBUILD_H
 #define PNBCI_RHS_REBUILD_H
 
+#include "basis/rings.h"
 #include "rhs/rhs.h"
 
 /* Gives PNBC_ERROR_UNSUPPORTED, and names it, if the evaluator holds something that belongs to its
@@ -12,9 +13,10 @@ pnbc_status pnbci_rhs_check_rebuild(const pnbc_rhs *rhs);
 int pnbci_rhs_most_degree(const pnbc_rhs *rhs);
 
 /* A new evaluator with the walls, materials, sources and options of `rhs`. `axes` has x, y and z of
- * the same box with the same kinds of ends, or is NULL for those of `rhs`. */
+ * the same box with the same kinds of ends, or is NULL for those of `rhs`. `cache` may be NULL;
+ * once it is freed, the copy may only be read, built again or destroyed. */
 pnbc_status pnbci_rhs_rebuild(const pnbc_rhs *rhs, int degree, const pnbc_sbp *const axes[3],
-                              pnbc_rhs **copy);
+                              pnbci_ring_cache *cache, pnbc_rhs **copy);
 
 /* Whether its walls and sources can be had at any degree. */
 bool pnbci_rhs_has_any_degree(const pnbc_rhs *rhs);

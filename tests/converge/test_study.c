@@ -215,6 +215,25 @@ static void an_axis_along_which_nothing_varies_is_not_refined(void **state) {
     pnbc_rhs_destroy(rhs);
 }
 
+/* The calls that the manual shows. */
+static void a_half_space_has_its_albedo(void **state) {
+    (void)state;
+    pnbc_rhs *rhs = create_half_space(0);
+    pnbc_detector *detector = leaving(PNBC_FACE_Z_LOW);
+    pnbc_study *study = NULL;
+    double value = 0, error = 0;
+    int met = 0;
+    assert_ok(pnbc_study_create(&study));
+    assert_ok(pnbc_study_add_detector(study, detector));
+    assert_ok(pnbc_study_converge(study, rhs, 0.003, 0, &met));
+    assert_ok(pnbc_study_readings(study, &value, &error, 1));
+    assert_true(met);
+    assert_close(value, HALF_SPACE_ALBEDO, error);
+    pnbc_study_destroy(study);
+    pnbc_detector_destroy(detector);
+    pnbc_rhs_destroy(rhs);
+}
+
 static void the_final_problem_gives_the_values_again(void **state) {
     (void)state;
     pnbc_rhs *rhs = create_half_space(0), *final = NULL;
@@ -394,6 +413,28 @@ static void graded_axes_have_edges_on_the_jumps(void **state) {
     pnbc_rhs_destroy(rhs);
 }
 
+static int cone(const double direction[3], double *value, void *calls) {
+    ++*(int64_t *)calls;
+    *value = direction[2] > 0.9;
+    return 0;
+}
+
+static void a_function_of_direction_is_searched_once(void **state) {
+    (void)state;
+    pnbc_rhs *rhs = create_box(0, false, 1);
+    pnbc_distribution *light = NULL;
+    int64_t calls = 0;
+    fill(rhs, 1, 0, NULL);
+    assert_ok(pnbc_distribution_create_function(cone, &calls, &light));
+    shine(rhs, create_uniform_source(light), false);
+    const int64_t one_search = calls;
+    double exact = 0;
+    for (int k = 0; k < 1000; k++)
+        exact += 2 * PNBCI_PI * (0.90005 + k * 1e-4) * exp(-1 / (0.90005 + k * 1e-4)) * 1e-4;
+    assert_converges(create_study(leaving(PNBC_FACE_Z_HIGH)), rhs, 0.003, exact);
+    assert_at_most((double)calls, 4.0 * (double)one_search);
+}
+
 static int stop_at_an_estimate(double work, double excess, void *user) {
     double *before = user;
     assert_true(work >= *before);
@@ -442,6 +483,7 @@ int main(void) {
         cmocka_unit_test(a_black_film_is_found_in_every_kind_of_field),
         cmocka_unit_test(a_narrow_slanted_beam_has_its_power),
         cmocka_unit_test(an_axis_along_which_nothing_varies_is_not_refined),
+        cmocka_unit_test(a_half_space_has_its_albedo),
         cmocka_unit_test(the_final_problem_gives_the_values_again),
         cmocka_unit_test(a_limit_leaves_honest_errors),
         cmocka_unit_test(air_above_tissue_ends_with_a_large_error),
@@ -449,6 +491,7 @@ int main(void) {
         cmocka_unit_test(slowing_down_is_met_with_and_without_air),
         cmocka_unit_test(the_error_of_the_callers_own_grid_is_estimated),
         cmocka_unit_test(graded_axes_have_edges_on_the_jumps),
+        cmocka_unit_test(a_function_of_direction_is_searched_once),
         cmocka_unit_test(a_stopped_call_leaves_the_earlier_results),
         cmocka_unit_test(a_table_of_moments_ends_the_degrees),
     };

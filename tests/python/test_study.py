@@ -119,3 +119,20 @@ def test_what_cannot_be_rebuilt_and_exceptions_come_through():
     problem.add_nodal_source(np.ones(10))
     with pytest.raises(pnbc.UnsupportedError, match="nodal source"):
         pnbc.converge(problem, back)
+
+
+@pytest.mark.parametrize("mask", [False, True])
+def test_a_round_body(mask):
+    """A cylinder with a Fresnel surface. Inflow and a glow of the same radiance are in balance."""
+    problem = Problem(1, x=Axis(0, 3, 10, order=2, mirror="low"), z=Axis(-3, 4, 16, order=2))
+    x, z = np.meshgrid(np.arange(0.025, 3, 0.05), np.arange(-2.975, 4, 0.05), indexing="ij")
+    problem.set_body(np.hypot(x, z) < 2 if mask else lambda x, y, z: math.hypot(x, z) < 2)
+    problem.set_wall("surface", "fresnel", 1.4)
+    problem.add_material(Material(0.5, 2))
+    problem.add_source(0.5 * 1.4**2)
+    problem.add_inflow("surface", 1.0)
+    result = pnbc.converge(problem, [Detector(), Detector.leaving("surface")], 0.02)
+    diffuse_reflectance = 0.0768  # of that surface, from outside
+    exact = 4 * np.pi * 1.4**2 * 2 * np.pi, np.pi * (1 - diffuse_reflectance) * 2 * np.pi
+    assert (abs(result.values - exact) <= result.errors + 0.002 * result.values * mask).all()
+    assert result.state.read(Detector()) == pytest.approx(result.values[0], rel=1e-12)

@@ -37,11 +37,12 @@ static void a_rebuilt_evaluator_is_the_one_that_a_caller_would_build(void **stat
         }
         assert_ok(pnbc_rhs_set_void_damping(fine->rhs, 7));
         assert_ok(pnbci_rhs_rebuild(fine->rhs, p.degree + 1,
-                                    (const pnbc_sbp *[]){axes[0], axes[1], axes[2]}, &coarse));
+                                    (const pnbc_sbp *[]){axes[0], axes[1], axes[2]}, NULL,
+                                    &coarse));
         assert_true(state_size(coarse) > fine->size);
         assert_ok(pnbci_rhs_rebuild(coarse, p.degree,
                                     (const pnbc_sbp *[]){fine->sbp[0], fine->sbp[1], fine->sbp[2]},
-                                    &again));
+                                    NULL, &again));
         assert_same_equations(&seed, fine->rhs, again);
         assert_close(again->problem.void_damping, 7, 0);
         for (int d = 0; d < 3; d++)
@@ -59,7 +60,8 @@ static void what_belongs_to_one_grid_or_degree_is_refused(void **state) {
     pnbc_rhs *copy = NULL;
     const double values[6] = {1};
     assert_ok(pnbc_rhs_add_nodal_source(m->rhs, 0, values, COUNT(values), NULL));
-    assert_fails(pnbci_rhs_rebuild(m->rhs, 5, NULL, &copy), PNBC_ERROR_UNSUPPORTED, "nodal source");
+    assert_fails(pnbci_rhs_rebuild(m->rhs, 5, NULL, NULL, &copy), PNBC_ERROR_UNSUPPORTED,
+                 "nodal source");
     assert_ok(pnbc_rhs_clear_nodal_source(m->rhs));
     assert_ok(pnbci_rhs_check_rebuild(m->rhs));
 

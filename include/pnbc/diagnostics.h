@@ -113,8 +113,10 @@ pnbc_status pnbc_rhs_particle_budget(pnbc_rhs *rhs, double t, const double *u, d
                                      int64_t length);
 
 /** Tells whether the grid resolves the medium, before anything is solved. It finds the worst of the
- * cells in which the cross sections jump, or which lie on a face with inflow or a beam. A thick
- * cell in a smooth medium does not count. Over MPI, every rank gets the worst cell of the box.
+ * cells in which the cross sections jump, or which lie on a face with inflow or a beam. If none
+ * of those is too coarse, it reports a cell that warnings.h finds too wide for the layer under a
+ * face, a beam or a narrow profile. A thick cell in a smooth medium does not count. Over MPI, every
+ * rank gets the worst cell of the box.
  * @param rhs The evaluator, with its materials and sources.
  * @param t The time or energy of the cross sections.
  * @param[out] coarseness That cell's width in attenuation lengths, times the relative size of the

@@ -37,7 +37,7 @@ typedef enum pnbc_warning {
     PNBC_WARNING_VOID = 5,
     /** A beam meets a kernel that is too peaked for the degree, without delta-M. */
     PNBC_WARNING_PEAKED_KERNEL = 6,
-    /** Parallel light is given as inflow, where it could be a beam. */
+    /** Inflow is parallel, or too narrow a cone for the degree. */
     PNBC_WARNING_PARALLEL_INFLOW = 7,
     /** A flux, outflow, radiance or reading is clearly negative, though no source is. */
     PNBC_WARNING_NEGATIVE = 8

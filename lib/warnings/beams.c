@@ -1,4 +1,4 @@
-/* Parallel light: beams that scatter within a cell or meet a peaked kernel, and collimated inflow.
+/* Beams that scatter within a cell, or meet a peaked kernel.
  *
  * A beam's first collisions are a source that fades as exp(-sigma_t s), with sigma_t after any
  * delta-M scaling. However little the medium absorbs, the grid must resolve that wherever the beam
@@ -69,6 +69,8 @@ static pnbc_status follow(pnbci_inspection *s, beams *b) {
     PNBCI_TRY(pnbci_agree(s->problem, PNBCI_POOL_NEW(&s->nodes.pool, b->peak, s->sources)));
     for (int c = 0; c < s->problem->constituents; c++)
         pnbci_add_density(s, c, s->rates->total.per_density[c], b->total);
+    for (pnbci_cursor c = PNBCI_BEFORE_NODES; pnbci_next_node(&s->nodes, &c);)
+        b->total[c.at] *= pnbci_is_inside(&s->nodes, c.at);
     PNBCI_TRY(pnbci_fill_ghosts(&s->nodes, b->total));
     for (int64_t n = 0; n < s->nodes.size; n++)
         b->depth[n] = PNBCI_DEEPEST;
@@ -82,8 +84,9 @@ static pnbc_status follow(pnbci_inspection *s, beams *b) {
     return pnbci_spread_depth(s, b->total, slowness, b->depth);
 }
 
+/* The share of the beams that reaches a node with matter in it. */
 static double strength_at(const beams *b, const pnbci_cursor *c) {
-    return b->depth[c->at] < PNBCI_DEEPEST ? exp(-b->depth[c->at]) : 0;
+    return b->total[c->at] > 0 && b->depth[c->at] < PNBCI_DEEPEST ? exp(-b->depth[c->at]) : 0;
 }
 
 static pnbc_status check_fading(pnbci_inspection *s, const beams *b, pnbci_extreme *worst) {
@@ -151,7 +154,7 @@ static pnbc_status check_kernels(pnbci_inspection *s, const beams *b, bool radia
         pnbci_add_density(s, m, scattering_of(s, m), s->work);
         pnbci_extreme met = {0};
         for (pnbci_cursor c = PNBCI_BEFORE_NODES; pnbci_next_node(&s->nodes, &c);)
-            if (s->work[c.at] > 0)
+            if (s->work[c.at] > 0 && b->total[c.at] > 0)
                 pnbci_consider(&s->nodes, &c, 0,
                                fmin(10 * strength_at(b, &c), 1) *
                                    fmin(2 * s->work[c.at] / b->total[c.at], 1),
@@ -193,6 +196,10 @@ static double kernel_at(const pnbci_inspection *s, int m, double cosine) {
     return sum;
 }
 
+static bool are_equal(const double a[3], const double b[3]) {
+    return a[0] == b[0] && a[1] == b[1] && a[2] == b[2];
+}
+
 /* `cell` holds x^3 or x^4 times its factor, for material m. */
 static pnbc_status check_rays(pnbci_inspection *s, const beams *b, int m, const pnbci_extreme *cell,
                               const pnbci_point_values *rays) {
@@ -208,7 +215,7 @@ static pnbc_status check_rays(pnbci_inspection *s, const beams *b, int m, const 
         for (int64_t first = 0, n = 0; first < rays->count; first = n) {
             const double *ray = rays->directions + 3 * first;
             double brightest = 0;
-            for (; n < rays->count && !memcmp(ray, rays->directions + 3 * n, 3 * sizeof *ray); n++)
+            for (; n < rays->count && are_equal(ray, rays->directions + 3 * n); n++)
                 brightest = fmax(brightest, fabs(rays->values[n]));
             const double length = hypot(hypot(ray[0], ray[1]), ray[2]);
             const double along = ray[0] * beam[0] + ray[1] * beam[1] + ray[2] * beam[2];
@@ -255,28 +262,4 @@ pnbc_status pnbci_check_backscatter(pnbci_inspection *s, const pnbci_point_value
         }
     }
     return PNBC_OK;
-}
-
-/* No degree cures it: the flux on the face is still off by a fifth or more at P63. A flash and
- * particles that slow down cannot be a beam, so they get a warning only if a result is negative. */
-void pnbci_check_inflow(pnbci_inspection *s) {
-    const pnbci_layout *layout = &s->problem->layout;
-    for (int64_t i = 0; i < s->sources && !s->problem->slowing; i++) {
-        const pnbci_inspected_source *source = &s->source[i];
-        const int d = source->support.dim, side = source->support.side;
-        if (d < 0 || source->beam || source->source->flashes || !direction_of(source))
-            continue;
-        double point[3] = {0, 0, 0};
-        for (int e = 0; e < layout->dims; e++) {
-            const pnbc_sbp *sbp = layout->dim[e].sbp;
-            point[layout->dim[e].axis] = e != d ? (sbp->low + sbp->high) / 2
-                                         : side ? sbp->high
-                                                : sbp->low;
-        }
-        pnbci_warn(&s->found, PNBC_WARNING_PARALLEL_INFLOW, 2, point,
-                   "parallel inflow rings at any degree, so the flux near the face %s at %c = %g, "
-                   "and what leaves through it, can be far off; add this light as a beam",
-                   pnbci_face_word(layout, d, side), "xyz"[layout->dim[d].axis],
-                   point[layout->dim[d].axis]);
-    }
 }

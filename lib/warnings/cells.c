@@ -64,6 +64,8 @@ pnbc_status pnbci_check_jumps(pnbci_inspection *s, pnbci_extreme *worst) {
     pnbci_extreme cell = {0};
     for (pnbci_cursor c = PNBCI_BEFORE_NODES; pnbci_next_node(nodes, &c);) {
         const double *absorption = &s->absorption[c.at], *transport = &s->transport[c.at];
+        if (!pnbci_is_inside(nodes, c.at))
+            continue;
         for (int d = 0; d<s->problem->layout.dims && * absorption> 0 && *transport > 0; d++) {
             double weight = fmax(contrast(nodes, absorption, d), contrast(nodes, transport, d));
             for (int side = 0; side < 2; side++)
@@ -86,11 +88,23 @@ pnbc_status pnbci_check_jumps(pnbci_inspection *s, pnbci_extreme *worst) {
     return PNBC_OK;
 }
 
-/* The share of the light that a face lets out, roughly. */
-static double openness(const pnbci_face *face) {
-    const pnbc_wall wall = face->boundary->wall;
-    const bool reflects = wall == PNBC_WALL_SPECULAR || wall == PNBC_WALL_LAMBERT;
-    return reflects && !face->custom ? sqrt(1 - face->boundary->parameter) : 1;
+/* How much of a layer a wall makes, roughly. */
+static double openness(pnbc_wall wall, double parameter) {
+    return wall == PNBC_WALL_SPECULAR || wall == PNBC_WALL_LAMBERT ? sqrt(1 - parameter) : 1;
+}
+
+/* That of the faces, or of the surface of a body, that a node touches along d; or 0. */
+static double openness_at(const pnbci_inspection *s, const pnbci_cursor *c, int d) {
+    const pnbci_body_walls *surface = s->problem->body_walls;
+    double most =
+        pnbci_on_surface(&s->nodes, c, d) ? openness(surface->wall, surface->parameter) : 0;
+    for (int side = 0; side < 2; side++)
+        if (pnbci_on_face(&s->nodes, c, d, side)) {
+            const pnbci_face *face = s->problem->face[d][side];
+            most = fmax(
+                most, face->custom ? 1 : openness(face->boundary->wall, face->boundary->parameter));
+        }
+    return most;
 }
 
 /* Before the light is known, it takes the worst: a source that is everywhere, and jumps. */
@@ -99,21 +113,18 @@ static pnbc_status find_layers(const pnbci_inspection *s, pnbci_extreme *face,
     const pnbci_nodes *nodes = &s->nodes;
     *face = *edge = (pnbci_extreme){0};
     for (pnbci_cursor c = PNBCI_BEFORE_NODES; pnbci_next_node(nodes, &c);)
-        for (int d = 0; d < s->problem->layout.dims; d++) {
-            const double y = attenuation_lengths(s, &c, d);
+        for (int d = 0; d < s->problem->layout.dims && pnbci_is_inside(nodes, c.at); d++) {
+            const double y = attenuation_lengths(s, &c, d), open = openness_at(s, &c, d);
             const double *emission = s->depth ? &s->emission[c.at] : NULL;
             const double jump = emission ? fabs(pnbci_second_difference(nodes, emission, d)) : 1;
-            pnbci_consider(nodes, &c, d, y * fmin(jump, 1) / source_edge, edge);
-            for (int side = 0; side < 2; side++) {
-                if (!pnbci_on_face(nodes, &c, d, side) || (s->depth && s->depth[c.at] > faint))
-                    continue;
-                const double emitted = y * (emission ? fmin(10 * *emission, 1) : 1) /
-                                       emitting_face[s->problem->layout.dim[d].sbp->order > 2];
-                const double reached =
-                    pnbci_width(nodes, &c, d) * s->absorption[c.at] / reached_face;
-                pnbci_consider(nodes, &c, d,
-                               openness(s->problem->face[d][side]) * fmax(emitted, reached), face);
-            }
+            if (!pnbci_on_surface(nodes, &c, d))
+                pnbci_consider(nodes, &c, d, y * fmin(jump, 1) / source_edge, edge);
+            if (open == 0 || (s->depth && s->depth[c.at] > faint))
+                continue;
+            const double emitted = y * (emission ? fmin(10 * *emission, 1) : 1) /
+                                   emitting_face[s->problem->layout.dim[d].sbp->order > 2];
+            const double reached = pnbci_width(nodes, &c, d) * s->absorption[c.at] / reached_face;
+            pnbci_consider(nodes, &c, d, open * fmax(emitted, reached), face);
         }
     PNBCI_TRY(pnbci_settle(nodes, face));
     return pnbci_settle(nodes, edge);
@@ -134,8 +145,9 @@ pnbc_status pnbci_check_layers(pnbci_inspection *s, pnbci_extreme *worst) {
             "the cell at %s is %.3g times too wide for the layer %s, so what leaves it can be "
             "wrong; make the cells near %c = %g finer, with more cells or a graded axis",
             PNBCI_PLACE(&s->problem->layout, layer[i].point), layer[i].size,
-            i == 0 ? "under that face" : "at the edge of a source", axis,
-            layer[i].point[layer[i].axis]);
+            i == 0 ? (s->problem->body ? "under the surface" : "under that face")
+                   : "at the edge of a source",
+            axis, layer[i].point[layer[i].axis]);
         pnbci_raise(worst, &layer[i]);
     }
     return PNBC_OK;

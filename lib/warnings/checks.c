@@ -26,7 +26,7 @@ static pnbc_status check_grid(pnbci_inspection *s, pnbci_extreme *worst) {
 static pnbc_status check_problem(pnbci_inspection *s) {
     pnbci_extreme worst;
     PNBCI_TRY(check_grid(s, &worst));
-    pnbci_check_inflow(s);
+    PNBCI_TRY(pnbci_check_inflow(s));
     return pnbci_check_voids(s);
 }
 

@@ -12,8 +12,9 @@ void pnbci_expect_function(const pnbci_problem *problem, const pnbc_field *field
 
 static pnbc_status add_source(pnbci_inspection *s, const pnbci_source_request *request) {
     const pnbci_source_ops *ops = pnbci_source_ops_of(request);
-    pnbci_inspected_source added = {request->source, {-1, 0}, ops->uncollided};
-    if (ops->on_face)
+    pnbci_inspected_source added = {
+        request->source, {-1, 0, request->face == PNBC_FACE_SURFACE}, ops->uncollided};
+    if (ops->on_face && !added.support.surface)
         PNBCI_TRY(
             pnbci_find_face(s->problem, request->face, &added.support.dim, &added.support.side));
     const pnbc_distribution *given = request->source->distribution;
@@ -102,7 +103,9 @@ void pnbci_copy_moment_0(const pnbci_inspection *s, const double *u, double *val
 }
 
 /* Turns the profile in `work` into shares of its peak, and lowers the depth to them. */
-static pnbc_status seed(const pnbci_inspection *s, double *depth, double *peak) {
+static pnbc_status seed(const pnbci_inspection *s, bool from_outside, double *depth, double *peak) {
+    for (pnbci_cursor c = PNBCI_BEFORE_NODES; !from_outside && pnbci_next_node(&s->nodes, &c);)
+        s->work[c.at] *= pnbci_is_inside(&s->nodes, c.at);
     pnbci_extreme largest;
     PNBCI_TRY(pnbci_find_peak(&s->nodes, s->work, &largest));
     *peak = largest.size;
@@ -117,7 +120,7 @@ static pnbc_status seed(const pnbci_inspection *s, double *depth, double *peak) 
 pnbc_status pnbci_seed_depth(pnbci_inspection *s, const pnbci_inspected_source *source,
                              double *depth, double *peak) {
     PNBCI_TRY(pnbci_nodes_sample(&s->nodes, source->source->profile, source->support, s->work));
-    return seed(s, depth, peak);
+    return seed(s, source->beam, depth, peak);
 }
 
 /* Passes forward and backward in turn until nothing changes, as in a distance transform. */
@@ -140,14 +143,15 @@ pnbc_status pnbci_spread_depth(pnbci_inspection *s, const double *extinction,
         changed = 0;
         for (pnbci_cursor c = PNBCI_BEFORE_NODES; pnbci_next_node(nodes, &c);) {
             const int64_t at = backward ? nodes->size - 1 - c.at : c.at;
-            for (int face = 0; face < 2 * dims; face++) {
-                const int64_t from = at + (face % 2 ? -1 : 1) * nodes->stride[face / 2];
-                const double reached = depth[from] + slowness[face] * width[face / 2][from];
-                if (slowness[face] > 0 && reached < depth[at]) {
-                    depth[at] = reached;
-                    changed = 1;
+            for (int d = 0; d < dims; d++)
+                for (int side = 0; side < 2; side++) {
+                    const int64_t from = at + (side ? -1 : 1) * nodes->stride[d];
+                    const double reached = depth[from] + slowness[2 * d + side] * width[d][from];
+                    if (slowness[2 * d + side] > 0 && reached < depth[at]) {
+                        depth[at] = reached;
+                        changed = 1;
+                    }
                 }
-            }
         }
         PNBCI_TRY(pnbci_reduce(s->problem, PNBCI_MAX, &changed, 1));
     }
@@ -173,19 +177,21 @@ pnbc_status pnbci_inspect_light(pnbci_inspection *s) {
     for (const pnbci_inspected_source *source = s->source; source < s->source + s->sources;
          source++) {
         PNBCI_TRY(pnbci_seed_depth(s, source, s->depth, &peak));
-        if (source->support.dim < 0 && !source->source->function)
+        if (source->support.dim < 0 && !source->support.surface && !source->source->function)
             add_emission(s);
     }
     if (s->nodal) {
         pnbci_copy_moment_0(s, s->nodal, s->work);
-        PNBCI_TRY(seed(s, s->depth, &peak));
+        PNBCI_TRY(seed(s, false, s->depth, &peak));
         add_emission(s);
     }
     PNBCI_TRY(pnbci_fill_ghosts(&s->nodes, s->emission));
 
-    /* Light fades as in diffusion, but no faster than along a straight path. */
+    /* Light fades as in diffusion, but no faster than along a straight path. Beams cross the
+     * outside of a body freely. */
     for (pnbci_cursor c = PNBCI_BEFORE_NODES; pnbci_next_node(&s->nodes, &c);)
-        s->work[c.at] = fmin(sqrt(3) * sqrt(s->absorption[c.at]) * sqrt(s->transport[c.at]),
+        s->work[c.at] = pnbci_is_inside(&s->nodes, c.at) *
+                        fmin(sqrt(3) * sqrt(s->absorption[c.at]) * sqrt(s->transport[c.at]),
                              s->transport[c.at]);
     return pnbci_spread_depth(s, s->work, (const double[]){1, 1, 1, 1, 1, 1}, s->depth);
 }

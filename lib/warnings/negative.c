@@ -42,12 +42,14 @@ static pnbc_status check_distribution(const pnbci_inspection *s,
         *positive &= fabs(given->moments[i]) <=
                      1.001 * sqrt(2 * floor(sqrt((double)i)) + 1) * given->moments[0];
     for (int i = 0; given && given->function && i < DIRECTIONS; i++) {
-        const double z = (2 * i + 1.0) / DIRECTIONS - 1, angle = i * 2.399963229728653;
-        double way[3] = {sqrt(1 - z * z) * cos(angle), sqrt(1 - z * z) * sin(angle), z}, value = 0;
-        if (source->support.dim >= 0) { /* inflow is asked only for directions that enter */
-            const int axis = s->problem->layout.dim[source->support.dim].axis;
-            way[axis] = source->support.side ? -fabs(way[axis]) : fabs(way[axis]);
-        }
+        /* Inflow is asked only for directions that enter. */
+        const double share = (i + 0.5) / DIRECTIONS;
+        const int d = source->support.dim;
+        double way[3], value = 0;
+        pnbci_spread_direction(d < 0                  ? 2 * share - 1
+                               : source->support.side ? -share
+                                                      : share,
+                               i, d < 0 ? 2 : s->problem->layout.dim[d].axis, way);
         PNBCI_TRY(pnbci_distribution_call(given, way, &value));
         *positive &= value >= 0;
     }
@@ -100,16 +102,35 @@ static pnbc_status read_flux(pnbci_inspection *s, const double *u, double **flat
     return pnbci_find_peak(&s->nodes, s->work, peak);
 }
 
+static pnbc_status map_outflow(const pnbci_inspection *s, const double *u, pnbc_face face,
+                               double *map, int64_t length) {
+    pnbc_detector *leaving = NULL;
+    pnbc_status status = pnbci_agree(s->problem, pnbc_detector_create_leaving(face, &leaving));
+    if (status == PNBC_OK)
+        status = pnbc_detector_map(leaving, s->rhs, s->t, u, map, length);
+    pnbc_detector_destroy(leaving);
+    return status;
+}
+
+/* Every part gets the whole map. */
+static pnbc_status find_least_on_surface(pnbci_inspection *s, const double *u,
+                                         pnbci_extreme *least) {
+    const pnbci_cut *cut = &s->problem->body->cut;
+    double *map = NULL;
+    PNBCI_TRY(pnbci_agree(s->problem, PNBCI_POOL_NEW(&s->nodes.pool, map, cut->patches)));
+    PNBCI_TRY(map_outflow(s, u, PNBC_FACE_SURFACE, map, cut->patches));
+    for (int64_t n = 0; n < cut->patches; n++)
+        if (pnbci_is_finite(map[n]) && -map[n] > least->size) {
+            least->size = -map[n];
+            memcpy(least->point, cut->patch[n].point, sizeof least->point);
+        }
+    return PNBC_OK;
+}
+
 static pnbc_status find_least_outflow(const pnbci_inspection *s, const double *u, int d, int side,
                                       double *map, pnbci_extreme *least) {
     const pnbci_layout *layout = &s->problem->layout;
-    pnbc_detector *leaving = NULL;
-    const pnbc_face face = (pnbc_face)(2 * layout->dim[d].axis + side);
-    pnbc_status status = pnbci_agree(s->problem, pnbc_detector_create_leaving(face, &leaving));
-    if (status == PNBC_OK)
-        status = pnbc_detector_map(leaving, s->rhs, s->t, u, map, s->nodes.size);
-    pnbc_detector_destroy(leaving);
-    PNBCI_TRY(status);
+    PNBCI_TRY(map_outflow(s, u, (pnbc_face)(2 * layout->dim[d].axis + side), map, s->nodes.size));
     *least = (pnbci_extreme){0};
     for (int64_t n = 0; layout->dim[d].face[side] && n < pnbci_face_count(&layout->family[0], d);
          n++) {
@@ -129,17 +150,19 @@ pnbc_status pnbci_check_sign_of_state(pnbci_inspection *s, double start, const d
     PNBCI_TRY(pnbci_find_largest(&s->nodes, s->work, -1, &least));
     double value = -least.size;
     const char *face_name = NULL;
-    for (int face = 0; face < 2 * layout->dims; face++) {
-        pnbci_extreme outflow;
-        if (!s->problem->face[face / 2][face % 2])
-            continue;
-        PNBCI_TRY(find_least_outflow(s, u, face / 2, face % 2, flat, &outflow));
+    for (int face = 0; face <= PNBCI_FACES; face++) {
+        pnbci_extreme outflow = {0};
+        const bool surface = face == PNBCI_FACES;
+        if (surface && s->problem->body)
+            PNBCI_TRY(find_least_on_surface(s, u, &outflow));
+        if (!surface && s->problem->face[face / 2][face % 2])
+            PNBCI_TRY(find_least_outflow(s, u, face / 2, face % 2, flat, &outflow));
         if (4 * outflow.size >
             least.size) { /* the outflow of isotropic light is a quarter of its flux */
             value = -outflow.size;
             least = outflow;
             least.size *= 4;
-            face_name = pnbci_face_word(layout, face / 2, face % 2);
+            face_name = surface ? "the surface" : pnbci_face_word(layout, face / 2, face % 2);
         }
     }
     bool positive = least.size > in_state * peak.size && peak.size > 0;
@@ -188,7 +211,8 @@ pnbc_status pnbci_check_sign_of_reading(pnbci_inspection *s, double start,
     const double to = fmin(fmax(start, s->t), detector->gate[1]);
     PNBCI_TRY(pnbci_agree(
         s->problem, from <= to ? check_amplitude(NULL, detector, from, to, &positive) : PNBC_OK));
-    PNBCI_TRY(pnbci_nodes_sample(&s->nodes, detector->profile, (pnbci_support){-1, 0}, s->work));
+    PNBCI_TRY(
+        pnbci_nodes_sample(&s->nodes, detector->profile, (pnbci_support){.dim = -1}, s->work));
     PNBCI_TRY(check_samples(s, &positive));
     PNBCI_TRY(check_sources(s, start, &positive));
     if (positive)

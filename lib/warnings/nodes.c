@@ -21,7 +21,14 @@ pnbc_status pnbci_nodes_init(pnbci_nodes *nodes, const pnbci_problem *problem) {
         nodes->origin += ghosts * nodes->size;
         nodes->size *= nodes->count[d] + 2 * ghosts;
     }
-    return pnbci_agree(problem, allocate_layers(nodes));
+    PNBCI_TRY(pnbci_agree(problem, allocate_layers(nodes)));
+    if (!problem->body)
+        return PNBC_OK;
+    PNBCI_TRY(pnbci_nodes_array(nodes, &nodes->inside));
+    for (pnbci_cursor c = PNBCI_BEFORE_NODES; pnbci_next_node(nodes, &c);)
+        nodes->inside[c.at] = pnbci_body_has_node(
+            problem->body, 0, c.node[1] + c.node[2] * nodes->count[1], c.node[0]);
+    return pnbci_fill_ghosts(nodes, nodes->inside);
 }
 
 pnbc_status pnbci_nodes_array(pnbci_nodes *nodes, double **values) {
@@ -99,13 +106,22 @@ pnbc_status pnbci_settle(const pnbci_nodes *nodes, pnbci_extreme *worst) {
     return PNBC_OK;
 }
 
-static pnbc_status sample_volume(const pnbci_nodes *nodes, const pnbc_field *field,
+static bool is_surface_node(const pnbci_nodes *nodes, const pnbci_cursor *c) {
+    bool found = false;
+    for (int d = 0; d < nodes->problem->layout.dims; d++)
+        found |= pnbci_on_surface(nodes, c, d);
+    return found;
+}
+
+static pnbc_status sample_volume(const pnbci_nodes *nodes, const pnbc_field *field, bool surface,
                                  double *values) {
     pnbci_sampled_field sampled;
     const pnbc_status status =
         pnbci_sampled_field_init_even(&sampled, &nodes->problem->layout, field);
     for (pnbci_cursor c = PNBCI_BEFORE_NODES; status == PNBC_OK && pnbci_next_node(nodes, &c);)
-        values[c.at] = sampled.line[0][c.node[1] + c.node[2] * nodes->count[1]][c.node[0]];
+        values[c.at] = surface && !is_surface_node(nodes, &c)
+                           ? 0
+                           : sampled.line[0][c.node[1] + c.node[2] * nodes->count[1]][c.node[0]];
     pnbci_sampled_field_release(&sampled);
     return status;
 }
@@ -126,9 +142,10 @@ static pnbc_status sample_face(const pnbci_nodes *nodes, const pnbc_field *field
 
 pnbc_status pnbci_nodes_sample(const pnbci_nodes *nodes, const pnbc_field *field,
                                pnbci_support support, double *values) {
-    return pnbci_agree(nodes->problem, support.dim < 0 ? sample_volume(nodes, field, values)
-                                                       : sample_face(nodes, field, support.dim,
-                                                                     support.side, values));
+    return pnbci_agree(nodes->problem,
+                       support.dim < 0
+                           ? sample_volume(nodes, field, support.surface, values)
+                           : sample_face(nodes, field, support.dim, support.side, values));
 }
 
 pnbc_status pnbci_find_largest(const pnbci_nodes *nodes, const double *values, double sign,

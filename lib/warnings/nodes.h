@@ -11,7 +11,8 @@ typedef struct {
     int64_t count[3], stride[3];
     int64_t origin, size;               /* the entry of the first node; and all entries */
     double *send[3][2], *receive[3][2]; /* by dimension and side */
-    pnbci_pool pool;                    /* holds the arrays too */
+    double *inside;  /* with a body: 1 at the nodes that are mostly in it; else NULL */
+    pnbci_pool pool; /* holds the arrays too */
 } pnbci_nodes;
 
 /* Free its pool even if this fails. */
@@ -53,6 +54,16 @@ static inline bool pnbci_on_face(const pnbci_nodes *nodes, const pnbci_cursor *c
            c->node[d] == (side ? nodes->count[d] - 1 : 0);
 }
 
+static inline bool pnbci_is_inside(const pnbci_nodes *nodes, int64_t at) {
+    return !nodes->inside || nodes->inside[at] > 0;
+}
+
+/* Whether the surface of a body lies between a node inside and a neighbour along d. */
+static inline bool pnbci_on_surface(const pnbci_nodes *nodes, const pnbci_cursor *c, int d) {
+    return pnbci_is_inside(nodes, c->at) && !(pnbci_is_inside(nodes, c->at - nodes->stride[d]) &&
+                                              pnbci_is_inside(nodes, c->at + nodes->stride[d]));
+}
+
 static inline double pnbci_second_difference(const pnbci_nodes *nodes, const double *value, int d) {
     return value[-nodes->stride[d]] - value[0] + (value[nodes->stride[d]] - value[0]);
 }
@@ -83,12 +94,14 @@ static inline void pnbci_consider(const pnbci_nodes *nodes, const pnbci_cursor *
 /* Makes it the worst of all parts, and of equal ones the first. */
 pnbc_status pnbci_settle(const pnbci_nodes *nodes, pnbci_extreme *worst);
 
-/* Where a profile is sampled: in the volume if `dim` is -1, and else on that face. */
+/* Where a profile is sampled: on that face; or if `dim` is -1, in the volume or on a body. */
 typedef struct {
     int dim, side;
+    bool surface;
 } pnbci_support;
 
-/* Writes the samples that the problem takes of a field, and zeros off the face. NULL is 1. */
+/* Writes the samples that the problem takes of a field, and zeros off the face or the surface. NULL
+ * is 1. */
 pnbc_status pnbci_nodes_sample(const pnbci_nodes *nodes, const pnbc_field *field,
                                pnbci_support support, double *values);
 

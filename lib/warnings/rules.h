@@ -5,6 +5,8 @@
 #include "measure/detector.h"
 #include "warnings/inspection.h"
 
+#include <math.h>
+
 /* The coarseness of pnbc_rhs_resolution() above which a cell gets a warning. */
 #define PNBCI_TOO_COARSE 0.3
 
@@ -17,7 +19,7 @@ pnbc_status pnbci_check_profiles(pnbci_inspection *s, pnbci_extreme *worst);
 pnbc_status pnbci_check_detector_profile(pnbci_inspection *s, const pnbc_detector *detector,
                                          const char *name);
 pnbc_status pnbci_check_voids(pnbci_inspection *s);
-void pnbci_check_inflow(pnbci_inspection *s);
+pnbc_status pnbci_check_inflow(pnbci_inspection *s);
 
 /* Values at points, and for radiances their directions. */
 typedef struct {
@@ -35,6 +37,14 @@ pnbc_status pnbci_check_sign_of_points(pnbci_inspection *s, double start, const 
 pnbc_status pnbci_check_sign_of_reading(pnbci_inspection *s, double start,
                                         const pnbc_detector *detector, const char *name,
                                         double reading, double noise);
+
+/* Direction i of a Fibonacci lattice, which has this cosine with an axis. */
+static inline void pnbci_spread_direction(double cosine, int i, int axis, double direction[3]) {
+    const double sine = sqrt(1 - cosine * cosine), golden_angle = 2.399963229728653;
+    direction[axis] = cosine;
+    direction[(axis + 1) % 3] = sine * cos(i * golden_angle);
+    direction[(axis + 2) % 3] = sine * sin(i * golden_angle);
+}
 
 static inline void pnbci_raise(pnbci_extreme *worst, const pnbci_extreme *other) {
     if (other->size > worst->size)

@@ -6,7 +6,9 @@
 
 #include <math.h>
 
-static const double thin = 0.2; /* transport mean free paths across the box, as for the damping */
+/* A node is void if the box is under `empty` of its transport mean free paths across, as for the
+ * damping. Haze beside a much denser medium errs alike until that number reaches hazy / (N + 1). */
+static const double empty = 0.2, hazy = 12, much_denser = 16;
 static const double least_reach = 0.25; /* the share of a side of the box that a void must span */
 
 /* A beam that nothing scatters stays out of the state. */
@@ -39,11 +41,16 @@ pnbc_status pnbci_check_voids(pnbci_inspection *s) {
     PNBCI_TRY(pnbci_reduce(s->problem, PNBCI_MAX, extremes, 2));
     pnbci_extent extent;
     PNBCI_TRY(pnbci_find_extent(s->problem, &s->rates->rate[1], extremes[1], &extent));
+    if (extent.length == 0)
+        return PNBC_OK;
+    const double thin =
+        fmax(empty / extent.length, fmin(hazy / (double)s->problem->rate_count / extent.length,
+                                         extremes[1] / much_denser));
     double has_void = 0;
     for (pnbci_cursor c = PNBCI_BEFORE_NODES; pnbci_next_node(nodes, &c);)
-        has_void = fmax(has_void, s->transport[c.at] * extent.length < thin);
+        has_void = fmax(has_void, pnbci_is_inside(nodes, c.at) && s->transport[c.at] < thin);
     PNBCI_TRY(pnbci_reduce(s->problem, PNBCI_MAX, &has_void, 1));
-    if (has_void == 0 || extent.length == 0)
+    if (has_void == 0)
         return PNBC_OK;
 
     PNBCI_TRY(pnbci_inspect_light(s));
@@ -52,8 +59,8 @@ pnbc_status pnbci_check_voids(pnbci_inspection *s) {
      * varies across the dimension along which it could be a slab. */
     double found[7] = {-HUGE_VAL, -HUGE_VAL, -HUGE_VAL, -HUGE_VAL, -HUGE_VAL, -HUGE_VAL, 0};
     for (pnbci_cursor c = PNBCI_BEFORE_NODES; pnbci_next_node(nodes, &c);) {
-        const bool counts =
-            s->transport[c.at] * extent.length < thin && s->depth[c.at] < PNBCI_DEEPEST;
+        const bool counts = pnbci_is_inside(nodes, c.at) && s->transport[c.at] < thin &&
+                            s->depth[c.at] < PNBCI_DEEPEST;
         if (counts)
             pnbci_consider(nodes, &c, 0, PNBCI_DEEPEST - s->depth[c.at], &brightest);
         for (int d = 0; d < layout->dims; d++) {
@@ -70,16 +77,16 @@ pnbc_status pnbci_check_voids(pnbci_inspection *s) {
     }
     PNBCI_TRY(pnbci_settle(nodes, &brightest));
     PNBCI_TRY(pnbci_reduce(s->problem, PNBCI_MAX, found, 7));
-    if (brightest.size == 0 || (extent.slab_dim >= 0 && found[6] == 0))
+    if (brightest.size == 0 || (extent.slab_dim >= 0 && found[6] == 0 && !s->problem->body))
         return PNBC_OK;
     double reach = 0;
-    for (int d = 0; d < layout->dims; d++)
+    for (int d = 0; d < 3 && layout->dim[d].sbp; d++)
         reach = fmax(reach, (found[2 * d] + found[2 * d + 1]) /
                                 (layout->dim[d].sbp->high - layout->dim[d].sbp->low));
     pnbci_warn(&s->found, PNBC_WARNING_VOID, reach / least_reach, brightest.point,
                "particles cross the void at %s, where P_N lets them flow around corners, so weak "
-               "signals can be many times too high; leave the empty space out of the box, or else "
-               "compare with a much higher degree",
+               "signals can be many times too high; leave the empty space out of the box, or "
+               "outside a body, or else compare with a much higher degree",
                PNBCI_PLACE(layout, brightest.point));
     return PNBC_OK;
 }

@@ -72,6 +72,21 @@ def test_a_narrow_function_is_named_as_a_source_or_a_detector():
     assert "profile of source 1" in said_by(lambda: solve(box))[0]
 
 
+def test_a_spike_between_the_nodes_is_found_on_top_of_a_wide_profile():
+    box = tissue(0)
+    spike = pnbc.Source(profile=lambda x, y, z: 0.01 + np.exp(-(((x - 20.2) / 0.1) ** 2)))
+    box.add_inflow("z_low", spike)
+    assert "near x = 21 " in said_by(lambda: solve(box))[0]
+
+
+def test_the_flux_beside_a_point_source_warns():
+    box = tissue(0)
+    box.add_source(pnbc.Source(profile=pnbc.Field(boxes=[pnbc.Box(1, x=(0, 0.1), z=(9, 10))])))
+    state = solve(box)
+    assert said_by(lambda: state.quantity_at(x=20, z=9.5)) == []
+    assert "smeared" in said_by(lambda: state.quantity_at(x=0, z=9.5))[0]
+
+
 def cloud(degree, **choice):
     slab = pnbc.Problem(degree, z=pnbc.Axis(0, 2, 100))
     slab.add_material(pnbc.Material(0, 1, g=0.9, **choice))
@@ -88,10 +103,63 @@ def test_a_peaked_kernel_warns_sooner_for_a_radiance():
     assert said_by(lambda: solve(scaled).radiance([0, 0, -1], z=0)) == []
 
 
-def test_parallel_inflow_warns():
-    slab = cloud(31)
-    slab.add_inflow("z_low", beam())
-    assert "z_low" in said_by(lambda: solve(slab))[0]
+def test_parallel_inflow_warns_and_so_does_a_cone_that_is_narrow_for_the_degree():
+    def said(degree, light):
+        slab = cloud(degree)
+        slab.add_inflow("z_low", light)
+        return said_by(lambda: solve(slab))
+
+    cone = pnbc.Distribution.around([0, 0, 1], lambda cosine: np.exp(200 * (cosine - 1)))
+    assert "z_low is parallel" in said(31, beam())[0]
+    assert "narrow a cone" in said(7, cone)[0]
+    assert said(63, cone) == []
+
+
+@pytest.mark.parametrize("absorption, scattering, warns", [(0.5, 0.1, True), (0.05, 5, False)])
+def test_a_parallel_flash_warns_only_where_it_spoils_the_outflow(absorption, scattering, warns):
+    def leaving(add, **pulse):
+        slab = pnbc.Problem(7, z=pnbc.Axis(0, 2, 80))
+        slab.add_material(pnbc.Material(absorption, scattering))
+        add(slab, "z_low", beam(**pulse))
+        stepper = pnbc.Stepper(detectors=[pnbc.Detector.leaving("z_low")])
+        stepper.advance(pnbc.State(slab), 60)
+        return stepper.readings[0]
+
+    got, right = [], leaving(pnbc.Problem.add_beam, amplitude=([0, 0.1, 0.2], [0, 10, 0]))
+    assert len(said_by(lambda: got.append(leaving(pnbc.Problem.add_inflow, flash=0)))) == warns
+    assert (abs(got[0] / right - 1) > 0.02) == warns
+
+
+def disc(cells, absorption=0.05):
+    side = pnbc.Axis(-1.2, 1.2, cells, order=2)
+    box = pnbc.Problem(3, x=side, z=side)
+    box.set_body(lambda x, y, z: 1.5 - np.hypot(x, z))
+    box.add_material(pnbc.Material(absorption, 4), lambda x, y, z: 1.0 * (np.hypot(x, z) < 1.1))
+    return box
+
+
+def test_the_outside_of_a_body_is_no_void_and_its_surface_has_a_layer():
+    mild, hot = disc(24), disc(24, absorption=100)
+    for box in mild, hot:
+        box.add_source(1)
+    assert said_by(lambda: solve(mild).flux()) == []
+    assert "under the surface" in said_by(lambda: solve(hot))[0]
+    hot = disc(24, absorption=100)
+    hot.add_source(1)
+    hot.set_wall("surface", "specular", 1)
+    assert said_by(lambda: solve(hot)) == []
+
+
+@pytest.mark.parametrize("width", [0.004, 0.015, 0.1])
+def test_a_spot_on_a_body_has_its_power_or_warns(width):
+    def spot(x, y, z):
+        return np.exp(-((np.arctan2(x, z) - 0.7) ** 2) / width**2) / (width * np.sqrt(np.pi))
+
+    box, got = disc(24), []
+    profile = pnbc.Detector.entering("surface", profile=spot)
+    box.add_inflow("surface", 1 / np.pi)
+    said = said_by(lambda: got.append(solve(box).read(profile)))
+    assert (abs(got[0] - 1) > 0.08) == bool(said) == (width < 0.1)
 
 
 def thin_patch(amplitude=None):

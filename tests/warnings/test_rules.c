@@ -214,6 +214,13 @@ static void a_void_counts_if_it_carries_light_sideways(void **state) {
     assert_int_equal(kinds(), ONLY(VOID));
     assert_true(place(PNBC_WARNING_VOID, 2) < 0.3);
 
+    box.materials = 2; /* haze, which is not damped */
+    box.material[1].group[0].scattering = 0.3;
+    const ref_readings hazy = monte_carlo(&box, 1, 0.05, 3e6);
+    assert_true(error_of(pose(&box), &box, &hazy) > 0.3);
+    assert_int_equal(kinds(), ONLY(VOID));
+    box.materials = 1;
+
     box.source[0].region.high[0] = 0; /* as wide as the box, which is then a slab */
     assert_int_equal(kinds_of(&box), 0);
 

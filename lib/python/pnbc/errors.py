@@ -22,7 +22,7 @@ class NumericalError(Error, ArithmeticError):
 
 
 class ResolutionWarning(UserWarning):
-    """The cells are too wide for the medium, so results can be off by several percent."""
+    """The cells or the degree do not suit the problem, so results can be far off."""
 
 
 class ToleranceWarning(ResolutionWarning):

@@ -141,7 +141,7 @@ class State:
         """A quantity at any points in the box. The coordinates broadcast against each other."""
         inputs = constant("quantity", quantity), self.t
         values = self._interpolate(capi.pnbc_rhs_quantity_at, *inputs, x=x, y=y, z=z)
-        if quantity == "scalar_flux" and (values < 0).any():
+        if quantity == "scalar_flux" and values.size:
             self._warn_of_points(self._problem._points({"x": x, "y": y, "z": z}), None, values)
         return values
 

@@ -84,13 +84,18 @@ static pnbc_status cover(const pnbci_problem *problem, const pnbci_sampled_sourc
                                       .degree = problem->system->degree,
                                       .orders = problem->system->degree,
                                       .g = data->g};
+    /* An isotropic intensity has the same g about every normal. */
+    const bool isotropic = distribution->kind == PNBCI_DISTRIBUTION_ISOTROPIC;
+    integral.frame = pnbci_triad_of_axis(PNBC_AXIS_Z);
+    memset(data->g, 0, (size_t)problem->system->full_size * sizeof *data->g);
+    if (isotropic)
+        PNBCI_TRY(pnbci_inflow_integrate(distribution, &integral));
     for (int64_t patch = 0; patch < source->length[0]; patch++) {
         const patch_data at = data_of(problem->body, source, data, patch);
         if (profile[patch] == 0 || at.factor == 0 || *at.projected)
             continue;
         PNBCI_TRY(pnbci_triad_of_normal(at.inward, NULL, &integral.frame));
-        /* An isotropic intensity has the same g about every normal. */
-        if (distribution->kind != PNBCI_DISTRIBUTION_ISOTROPIC || integral.entering == 0) {
+        if (!isotropic) {
             memset(data->g, 0, (size_t)problem->system->full_size * sizeof *data->g);
             integral.entering = integral.noise = 0;
             PNBCI_TRY(pnbci_inflow_integrate(distribution, &integral));

@@ -63,7 +63,7 @@ pnbc_status pnbc_response_add_detector(pnbc_response *response, const pnbc_detec
 static pnbc_status add(pnbc_response *response, pnbci_source_kind kind, pnbc_face face,
                        const pnbc_source *source) {
     PNBCI_TRY(pnbci_response_check_idle(response));
-    PNBCI_TRY(pnbci_check_integer("face", (int)face, PNBC_FACE_X_LOW, PNBC_FACE_Z_HIGH));
+    PNBCI_TRY(pnbci_check_integer("face", (int)face, PNBC_FACE_X_LOW, PNBC_FACE_SURFACE));
     PNBCI_REQUIRE(source);
     pnbc_source *copy = NULL;
     PNBCI_TRY(PNBCI_GROW(response->source, response->sources));

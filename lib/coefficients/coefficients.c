@@ -18,7 +18,7 @@ pnbc_status pnbci_coefficients_add(const pnbci_problem *problem, pnbci_coefficie
 }
 
 static pnbc_status allocate(const pnbci_problem *problem, pnbci_coefficients *coefficients) {
-    PNBCI_TRY(pnbci_rates_init(&coefficients->rates, problem, &coefficients->pool));
+    PNBCI_TRY(pnbci_rates_init(&coefficients->rates, problem, NULL, &coefficients->pool));
     PNBCI_TRY(PNBCI_POOL_NEW(&coefficients->pool, coefficients->work,
                              problem->system->full_size + problem->system->size));
     for (const pnbci_sampled_source *s = coefficients->sources->first; s; s = s->next)

@@ -65,10 +65,6 @@ pnbc_status pnbci_coefficients_add(const pnbci_problem *problem, pnbci_coefficie
 /* Whether anything depends on t. If not, filling the coefficients again costs nothing. */
 bool pnbci_varies(const pnbci_problem *problem, const pnbci_sources *sources);
 
-static inline bool pnbci_problem_varies(const pnbci_problem *problem) {
-    return pnbci_varies(problem, problem->source_set ? problem->source_set : &(pnbci_sources){0});
-}
-
 /* Checks t, and fills the coefficients of this part. Allocates nothing. */
 pnbc_status pnbci_coefficients_fill_here(const pnbci_problem *problem,
                                          pnbci_coefficients *coefficients, double t);

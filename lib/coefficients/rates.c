@@ -4,16 +4,19 @@
 
 #include <math.h>
 
-pnbc_status pnbci_rates_init(pnbci_rates *rates, const pnbci_problem *problem, pnbci_pool *pool) {
+pnbc_status pnbci_rates_init(pnbci_rates *rates, const pnbci_problem *problem,
+                             const pnbci_sampled_field *added, pnbci_pool *pool) {
     pnbci_density_sum *const sums[] = {&rates->m, &rates->m_change, &rates->absorption,
                                        &rates->total, &rates->fastest};
-    for (size_t n = 0; n < sizeof sums / sizeof sums[0]; n++)
-        PNBCI_TRY(PNBCI_POOL_NEW(pool, sums[n]->per_density, problem->constituents));
+    const int64_t densities = problem->constituents + !!added;
+    for (size_t n = 0; n < sizeof sums / sizeof sums[0]; n++) {
+        sums[n]->added = added;
+        PNBCI_TRY(PNBCI_POOL_NEW(pool, sums[n]->per_density, densities));
+    }
     PNBCI_TRY(PNBCI_POOL_NEW(pool, rates->rate, problem->rate_count));
-    PNBCI_TRY(
-        PNBCI_POOL_NEW(pool, rates->rate_per_density, problem->rate_count * problem->constituents));
+    PNBCI_TRY(PNBCI_POOL_NEW(pool, rates->rate_per_density, problem->rate_count * densities));
     for (int64_t r = 0; r < problem->rate_count; r++)
-        rates->rate[r].per_density = rates->rate_per_density + r * problem->constituents;
+        rates->rate[r] = (pnbci_density_sum){0, rates->rate_per_density + r * densities, added};
     return PNBCI_POOL_NEW(pool, rates->uniform_rate, problem->rate_count);
 }
 

@@ -15,11 +15,13 @@ typedef struct {
 
     /* The sums over the constituents whose density is constant, `base` included. */
     double uniform_m, *uniform_rate;
-    bool
-        undivided; /* m is 1 so that a sweep does not divide by it, and takes no weight of a body */
+    /* m is 1 so that a sweep does not divide by it, and takes no weight of a body. */
+    bool undivided;
 } pnbci_rates;
 
-pnbc_status pnbci_rates_init(pnbci_rates *rates, const pnbci_problem *problem, pnbci_pool *pool);
+/* `added` is that of every sum, and its coefficients start at 0. */
+pnbc_status pnbci_rates_init(pnbci_rates *rates, const pnbci_problem *problem,
+                             const pnbci_sampled_field *added, pnbci_pool *pool);
 
 /* `work` has room for degree + 2 rates. Allocates nothing. */
 pnbc_status pnbci_rates_fill(pnbci_rates *rates, const pnbci_problem *problem, double t,

@@ -177,8 +177,9 @@ static bool mix(const tile *t, int part, int to, int from, double sigma[PNBCI_TI
     double *per_density = cross_sections(t, part, to, from);
     if (!per_density)
         return false;
-    pnbci_density_sum_line(t->transfer->plan->problem, &(pnbci_density_sum){0, per_density},
-                           t->moment->family, t->row, t->first, t->count, sigma);
+    pnbci_density_sum_line(t->transfer->plan->problem,
+                           &(pnbci_density_sum){.per_density = per_density}, t->moment->family,
+                           t->row, t->first, t->count, sigma);
     weigh(t, sigma);
     return true;
 }

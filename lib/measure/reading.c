@@ -18,7 +18,7 @@ void pnbci_detector_add_factor(const pnbci_sampled_detector *sampled, const pnbc
 
 pnbci_density_sum pnbci_detector_factor(const pnbci_sampled_detector *sampled,
                                         const pnbci_rates *rates, double scale) {
-    pnbci_density_sum factor = {0, sampled->per_density};
+    pnbci_density_sum factor = {.per_density = sampled->per_density};
     memset(factor.per_density, 0, (size_t)sampled->problem->constituents * sizeof(double));
     pnbci_detector_add_factor(sampled, rates, scale, &factor);
     return factor;

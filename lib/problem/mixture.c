@@ -15,18 +15,19 @@ void pnbci_density_sum_line(const pnbci_problem *problem, const pnbci_density_su
 #pragma omp simd
     for (int64_t i = 0; i < count; i++)
         values[i] = base;
-    for (int c = 0; c < problem->constituents; c++)
+    for (int c = 0; c < pnbci_density_count(problem, density_sum); c++)
         pnbci_density_sum_add(density_sum->per_density[c],
-                              problem->constituent[c].density.line[family][row] + first, count,
-                              values);
+                              pnbci_density_of(problem, density_sum, c)->line[family][row] + first,
+                              count, values);
 }
 
 double pnbci_density_sum_uniform(const pnbci_problem *problem,
                                  const pnbci_density_sum *density_sum) {
     double sum = density_sum->base;
-    for (int c = 0; c < problem->constituents; c++)
-        if (problem->constituent[c].density.constant)
-            sum += problem->constituent[c].density.value * density_sum->per_density[c];
+    for (int c = 0; c < pnbci_density_count(problem, density_sum); c++) {
+        const pnbci_sampled_field *density = pnbci_density_of(problem, density_sum, c);
+        sum += density->constant ? density->value * density_sum->per_density[c] : 0;
+    }
     return sum;
 }
 

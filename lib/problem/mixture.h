@@ -4,11 +4,23 @@
 
 #include "problem/problem.h"
 
-/* A coefficient of the mixture: base + the sum over constituents c of density_c per_density[c]. */
+/* A coefficient of a medium: base + the sum over its densities c of density_c per_density[c]. Those
+ * are the densities of the problem's constituents, and then `added`. So a variant of the medium, as
+ * with the damping of voids, shares the problem and its plan. */
 typedef struct {
     double base;
     double *per_density;
+    const pnbci_sampled_field *added; /* or NULL. Its rows repeat wherever all the others' do */
 } pnbci_density_sum;
+
+static inline int pnbci_density_count(const pnbci_problem *problem, const pnbci_density_sum *sum) {
+    return problem->constituents + !!sum->added;
+}
+
+static inline const pnbci_sampled_field *pnbci_density_of(const pnbci_problem *problem,
+                                                          const pnbci_density_sum *sum, int c) {
+    return c < problem->constituents ? &problem->constituent[c].density : sum->added;
+}
 
 /* Adds one constituent's term to `count` values of such a sum. */
 void pnbci_density_sum_add(double per_density, const double *density, int64_t count,

@@ -64,14 +64,6 @@ static inline int pnbci_order_of(const pnbci_problem *problem, int64_t stored) {
     return pnbci_harmonic_order(problem->system->index[stored]);
 }
 
-/* A copy that shares all that it points to, and has none of the sources that were added. */
-static inline pnbci_problem pnbci_problem_without_sources(const pnbci_problem *problem) {
-    pnbci_problem copy = *problem;
-    copy.sources = NULL;
-    copy.source_set = NULL;
-    return copy;
-}
-
 /* The way that t runs. Inside the library, rates are per unit of direction * t. */
 static inline double pnbci_direction(const pnbci_problem *problem) {
     return problem->slowing ? -1 : 1;

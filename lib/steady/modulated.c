@@ -46,10 +46,10 @@ struct pnbci_modulated_solver {
 
 static pnbc_status allocate(pnbci_modulated_solver *s, const pnbci_rates *rates, double omega) {
     const pnbci_layout *layout = &s->plan->problem->layout;
-    const pnbci_rates *damped = &s->damping.coefficients->rates;
-    PNBCI_TRY(pnbci_operator_init(&s->undamped, s->plan, rates, (pnbci_shift){0}));
-    PNBCI_TRY(pnbci_operator_init(&s->steady, s->damping.plan, damped, (pnbci_shift){0}));
-    PNBCI_TRY(pnbci_operator_init(&s->near, s->damping.plan, damped, (pnbci_shift){.a = omega}));
+    PNBCI_TRY(pnbci_operator_init(&s->undamped, s->plan, rates, (pnbci_shift){0}, NULL));
+    PNBCI_TRY(pnbci_operator_init(&s->steady, s->plan, rates, (pnbci_shift){0}, &s->damping));
+    PNBCI_TRY(
+        pnbci_operator_init(&s->near, s->plan, rates, (pnbci_shift){.a = omega}, &s->damping));
     s->steady.sparing = s->damping.spares_means ? &s->damping : NULL;
     s->omega_m = omega * rates->m.base;
     for (int f = 0; f < PNBCI_FAMILIES; f++) {

@@ -6,11 +6,12 @@
 #include <math.h>
 
 pnbc_status pnbci_operator_init(pnbci_operator *op, pnbci_plan *plan, const pnbci_rates *rates,
-                                pnbci_shift shift) {
+                                pnbci_shift shift, const pnbci_damping *damping) {
     const pnbci_problem *problem = plan->problem;
     pnbci_rates *shifted = &op->coefficients.rates;
     op->plan = plan;
-    PNBCI_TRY(pnbci_rates_init(shifted, problem, &op->coefficients.pool));
+    const pnbci_sampled_field *added = damping && damping->active ? &damping->w : NULL;
+    PNBCI_TRY(pnbci_rates_init(shifted, problem, added, &op->coefficients.pool));
     shifted->m.base = shifted->uniform_m = 1;
     shifted->undivided = true;
     for (int64_t r = 0; r < problem->rate_count; r++) {
@@ -20,6 +21,8 @@ pnbc_status pnbci_operator_init(pnbci_operator *op, pnbci_plan *plan, const pnbc
             rate->per_density[c] = rates->rate[r].per_density[c] -
                                    (shift.omits_m_change ? rates->m_change.per_density[c] : 0) +
                                    shift.a * rates->m.per_density[c];
+        if (added)
+            rate->per_density[problem->constituents] = damping->rate[r];
         shifted->uniform_rate[r] = pnbci_density_sum_uniform(problem, rate);
     }
     return PNBC_OK;

@@ -18,9 +18,9 @@ typedef struct {
     const pnbci_damping *sparing; /* the damping if it spares means, and else NULL */
 } pnbci_operator;
 
-/* Fills a zeroed operator. Release it even if this fails. */
+/* Fills a zeroed operator. `damping` may be NULL. Release it even if this fails. */
 pnbc_status pnbci_operator_init(pnbci_operator *op, pnbci_plan *plan, const pnbci_rates *rates,
-                                pnbci_shift shift);
+                                pnbci_shift shift, const pnbci_damping *damping);
 
 /* Leaves it zeroed, and reads nothing of the plan. */
 void pnbci_operator_release(pnbci_operator *op);

@@ -75,10 +75,9 @@ static pnbc_status fill_operator(pnbci_setup *setup, pnbci_plan *plan, const pnb
         PNBCI_TRY(PNBCI_NEW(setup->r, plan->problem->layout.size));
         pnbci_ask_for_huge_pages(setup->r, (size_t)plan->problem->layout.size * sizeof *setup->r);
     }
-    PNBCI_TRY(pnbci_operator_init(&setup->undamped, plan, rates, shift));
+    PNBCI_TRY(pnbci_operator_init(&setup->undamped, plan, rates, shift, NULL));
     setup->op.sparing = setup->damping.spares_means ? &setup->damping : NULL;
-    return pnbci_operator_init(&setup->op, setup->damping.plan, &setup->damping.coefficients->rates,
-                               shift);
+    return pnbci_operator_init(&setup->op, plan, rates, shift, &setup->damping);
 }
 
 pnbc_status pnbci_setup_update(pnbci_setup *setup, pnbci_plan *plan,
@@ -88,7 +87,7 @@ pnbc_status pnbci_setup_update(pnbci_setup *setup, pnbci_plan *plan,
     const double drift = allows_stale ? most_drift : 0;
     pnbci_operator wanted = {0};
     pnbc_status status =
-        pnbci_agree(problem, pnbci_operator_init(&wanted, plan, &coefficients->rates, shift));
+        pnbci_agree(problem, pnbci_operator_init(&wanted, plan, &coefficients->rates, shift, NULL));
     if (status == PNBC_OK)
         status = drop_outdated(setup, &wanted, drift);
     pnbci_operator_release(&wanted);
@@ -98,10 +97,6 @@ pnbc_status pnbci_setup_update(pnbci_setup *setup, pnbci_plan *plan,
         PNBCI_TRY(pnbci_agree(problem, fill_operator(setup, plan, &coefficients->rates, shift)));
         setup->medium = problem->medium;
     }
-    /* The same medium may come with another plan. */
-    setup->undamped.plan = plan;
-    if (!setup->damping.active)
-        setup->op.plan = plan;
     return PNBC_OK;
 }
 
@@ -109,7 +104,7 @@ static pnbc_status create_method(pnbci_setup *setup) {
     const pnbci_problem *problem = setup->op.plan->problem;
     PNBCI_TRY(pnbci_agree(problem, pnbci_operator_init(&setup->basis, setup->undamped.plan,
                                                        &setup->undamped.coefficients.rates,
-                                                       (pnbci_shift){0})));
+                                                       (pnbci_shift){0}, NULL)));
     if (pnbci_is_solved_directly(problem)) {
         setup->method = &pnbci_slab;
     } else {

@@ -33,7 +33,7 @@ void pnbci_implicit_release(pnbci_implicit *method) {
 pnbc_status pnbci_implicit_add_sources(pnbci_implicit *method,
                                        const pnbci_coefficients *coefficients, double keep) {
     pnbci_coefficients undivided = *coefficients;
-    undivided.rates.m = (pnbci_density_sum){1, method->zeros};
+    undivided.rates.m = (pnbci_density_sum){.base = 1, .per_density = method->zeros};
     undivided.rates.uniform_m = 1;
     undivided.rates.undivided = true;
     return pnbci_sweep_accumulate(method->plan, &undivided, PNBC_TERMS_SOURCES, method->b, keep, 1,

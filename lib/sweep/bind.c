@@ -37,6 +37,7 @@ void pnbci_bind_family(pnbci_cursor *cursor) {
     const pnbci_sweep *sweep = cursor->sweep;
     const pnbci_plan *plan = sweep->plan;
     const pnbci_family_scratch *own = &cursor->scratch->family[cursor->family];
+    const pnbci_density_sum *m = &sweep->coefficients->rates.m;
     pnbci_row *row = &cursor->row;
     *row = (pnbci_row){.couplings = &plan->problem->couplings[cursor->family],
                        .transport = sweep->differences,
@@ -46,18 +47,17 @@ void pnbci_bind_family(pnbci_cursor *cursor) {
                        .moment = own->moment[sweep->differences],
                        .entry = own->entry,
                        .varying = own->varying,
-                       .rate_stride = plan->problem->constituents,
+                       .rate_stride = pnbci_density_count(plan->problem, m),
                        .source_line = own->source_line,
                        .buffer = cursor->scratch->buffer,
                        .factors = cursor->scratch->factors,
                        .slopes = {cursor->scratch->slopes[0], cursor->scratch->slopes[1],
                                   cursor->scratch->slopes[2]},
                        .zeros = cursor->scratch->zeros};
-    for (int c = 0; c < plan->problem->constituents; c++)
-        if (!plan->problem->constituent[c].density.constant)
-            own->varying[row->varying_count++] =
-                (pnbci_varying_constituent){NULL, sweep->coefficients->rates.rate_per_density + c,
-                                            sweep->coefficients->rates.m.per_density[c]};
+    for (int c = 0; c < row->rate_stride; c++)
+        if (!pnbci_density_of(plan->problem, m, c)->constant)
+            own->varying[row->varying_count++] = (pnbci_varying_constituent){
+                NULL, sweep->coefficients->rates.rate_per_density + c, m->per_density[c]};
     row->weighted = plan->problem->body;
     row->weighs_m = row->weighted && !sweep->coefficients->rates.undivided;
     row->varying_count += row->weighted;

@@ -33,10 +33,12 @@ static inline void pnbci_bind_densities(pnbci_cursor *cursor) {
         return;
     const pnbci_problem *problem = cursor->sweep->plan->problem;
     pnbci_varying_constituent *varying = cursor->row.varying;
-    for (int c = 0; c < problem->constituents; c++)
-        if (!problem->constituent[c].density.constant)
-            varying++->density =
-                problem->constituent[c].density.line[cursor->family] + pnbci_row_of(cursor);
+    for (int c = 0; c < cursor->row.rate_stride; c++) {
+        const pnbci_sampled_field *density =
+            pnbci_density_of(problem, &cursor->sweep->coefficients->rates.m, c);
+        if (!density->constant)
+            varying++->density = density->line[cursor->family] + pnbci_row_of(cursor);
+    }
     if (problem->body)
         varying->density = problem->body->shares.weight.line[cursor->family] + pnbci_row_of(cursor);
 }

@@ -222,8 +222,8 @@ void pnbci_face_correct_lanes(const pnbci_cursor *cursor, const pnbci_face_node 
 
 /* Where two faces meet, no rotation splits the sum of their blocks. */
 void pnbci_face_solve_lanes(const pnbci_cursor *cursor, int blocks, const pnbci_face_lanes *lanes) {
-    const bool lit = has_inflow(cursor, blocks);
-    for (int64_t lane = lanes->begin; lit && lane < lanes->end; lane++) {
+    const bool flows_in = has_inflow(cursor, blocks);
+    for (int64_t lane = lanes->begin; flows_in && lane < lanes->end; lane++) {
         pick_divisors(cursor, lane, cursor->scratch->node[1]);
         add_inflow_in_lane(cursor, blocks, cursor->scratch->node[1], lanes, lane);
     }

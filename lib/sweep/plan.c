@@ -106,16 +106,6 @@ pnbc_status pnbci_plan_init_grid(pnbci_plan *plan, const pnbci_problem *problem,
     return PNBC_OK;
 }
 
-pnbc_status pnbci_plan_init(pnbci_plan *plan, const pnbci_problem *problem,
-                            const pnbci_plan_options *options) {
-    static const pnbci_sources none;
-    PNBCI_TRY(pnbci_plan_init_grid(plan, problem, options));
-    PNBCI_TRY(pnbci_coefficients_create(problem, problem->source_set ? problem->source_set : &none,
-                                        &plan->coefficients));
-    plan->beams = plan->coefficients->beam_list;
-    return pnbci_plan_reserve(plan, plan->coefficients);
-}
-
 void pnbci_plan_release(pnbci_plan *plan) {
     pnbci_coefficients_destroy(plan->coefficients);
     pnbci_pool_free(&plan->pool);
@@ -126,9 +116,12 @@ static int grown(int room, int needed) {
     return needed <= room ? room : needed > 2 * room ? needed : 2 * room;
 }
 
+/* A variant of the medium adds one, and a body its weights. */
+enum { OTHER_DENSITIES = 2 };
+
 pnbc_status pnbci_plan_reserve(pnbci_plan *plan, const pnbci_coefficients *coefficients) {
     const pnbci_room room = {
-        grown(plan->room.constituents, plan->problem->constituents + !!plan->problem->body),
+        grown(plan->room.constituents, plan->problem->constituents + OTHER_DENSITIES),
         grown(plan->room.lines, coefficients->most_products + coefficients->beam_lines),
         grown(plan->room.beam_lines, coefficients->beam_lines)};
     if (memcmp(&room, &plan->room, sizeof room) == 0)

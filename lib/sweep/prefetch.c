@@ -11,7 +11,7 @@ static target find_next(const pnbci_cursor *cursor, const pnbci_row_block *block
                         const pnbci_patch *patch) {
     const bool planes = cursor->sweep->plan->problem->layout.dims == 3;
     const int64_t across = cursor->own.across;
-    const int64_t plane = cursor->k * across + block->lag * (planes ? across : 1);
+    const int64_t plane = cursor->k * across + block->behind * (planes ? across : 1);
     if (!patch->last)
         return (target){plane + cursor->j, patch->tiles_end - patch->tiles_begin};
     const int64_t j = cursor->j + pnbci_patch_rows(cursor->sweep);

@@ -109,9 +109,9 @@ static void run_levels(wavefront *f, const range rows[]) {
                                                ? pnbci_clamp(next[0] + stride, 0, f->slices[0].end)
                                                : follow(reach, f->slices[h], next[h], next[h - 1])};
             next[h] = slices.end;
-            run_slices(
-                f, h, slices, rows[h],
-                (pnbci_row_block){.prefetches = h < 2, .lag = h == 1 ? next[0] - slices.begin : 0});
+            run_slices(f, h, slices, rows[h],
+                       (pnbci_row_block){.prefetches = h < 2,
+                                         .behind = h == 1 ? next[0] - slices.begin : 0});
         }
 }
 

@@ -7,8 +7,7 @@
 #include <pnbc/operator.h>
 
 /* Hears of each row that a sweep writes, once, on the thread that wrote it, as soon as it is final
- * and before a later sweep changes it. It may read that row of `u` and no other, and may use the
- * `lines` of that thread's scratch. */
+ * and before a later sweep changes it. It may read that row of `u` and no other. */
 typedef struct {
     void (*row_done)(void *context, const double *u, int family, int64_t row, int thread);
     void *context;
@@ -48,7 +47,7 @@ typedef struct {
     int64_t begin, end, k;
     bool prefetches;    /* the rows that come next are in no cache */
     bool touches_pages; /* nor are these, and their pages are not translated yet */
-    int64_t lag;        /* if the sweep follows another, the slices that it is behind */
+    int64_t behind;     /* if the sweep follows another, the slices that it is behind */
 } pnbci_row_block;
 
 /* Some rows of a block, and a strip of their tiles. The last strip runs to the end of the line. */

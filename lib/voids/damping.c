@@ -107,69 +107,42 @@ static pnbc_status sample_weight(pnbci_damping *damping, const pnbci_problem *pr
     return PNBC_OK;
 }
 
-/* A pure scatterer with those rates: degree l relaxes at sigma_s (1 - <P_l>). */
-static pnbc_status create_material(pnbci_damping *damping, const pnbci_problem *problem) {
+static pnbc_status create_terms(pnbci_damping *damping, const pnbci_problem *problem) {
     const int degree = problem->system->degree;
     const double top = problem->void_damping / damping->extent.length;
-    double *moments = NULL;
-    PNBCI_TRY(PNBCI_POOL_NEW(&damping->pool, moments, degree + 1));
     PNBCI_TRY(PNBCI_POOL_NEW(&damping->pool, damping->rate, degree + 1));
-    for (int l = 0; l <= degree; l++) {
-        moments[l] =
-            1 - fmax(0, l * (l + 1.0) / (degree * (degree + 1.0)) - problem->base_rate[l] / top);
-        damping->rate[l] = top * (1 - moments[l]);
-    }
-    PNBCI_TRY(pnbc_material_create(0, top, &damping->material));
-    return pnbc_material_set_legendre(damping->material, moments, degree + 1);
+    for (int l = 0; l <= degree; l++)
+        damping->rate[l] =
+            fmax(0, top * l * (l + 1.0) / (degree * (degree + 1.0)) - problem->base_rate[l]);
+    return sample_weight(damping, problem, &damping->w);
 }
 
-static pnbc_status create_view(pnbci_damping *damping, const pnbci_plan *plan) {
-    const pnbci_problem *problem = plan->problem;
-    pnbci_problem *view = &damping->view;
-    *view = pnbci_problem_without_sources(problem);
-    PNBCI_TRY(PNBCI_POOL_NEW(&damping->pool, view->constituent, problem->constituents + 1));
-    for (int c = 0; c < problem->constituents; c++)
-        view->constituent[c] = problem->constituent[c];
-    pnbci_constituent *added = &view->constituent[view->constituents++];
-    PNBCI_TRY(create_material(damping, problem));
-    added->material = damping->material;
-    damping->w = &added->density;
-    PNBCI_TRY(sample_weight(damping, problem, &added->density));
-    return pnbci_plan_init(&damping->view_plan, view, &plan->options);
-}
-
-pnbc_status pnbci_damping_init(pnbci_damping *damping, pnbci_plan *plan,
+pnbc_status pnbci_damping_init(pnbci_damping *damping, const pnbci_plan *plan,
                                const pnbci_coefficients *coefficients, pnbci_shift shift) {
     const pnbci_problem *problem = plan->problem;
-    damping->plan = plan;
-    damping->coefficients = coefficients;
+    damping->threads = plan->threads;
     bool thin = false;
     if (applies(problem, shift))
         PNBCI_TRY(find_tau(damping, problem, &coefficients->rates, shift, &thin));
     if (!thin)
         return PNBC_OK;
-    PNBCI_TRY(pnbci_agree(problem, create_view(damping, plan)));
-    damping->plan = &damping->view_plan;
-    damping->coefficients = damping->view_plan.coefficients;
+    PNBCI_TRY(pnbci_agree(problem, create_terms(damping, problem)));
     damping->active = true;
     damping->spares_means = damping->extent.slab_dim >= 0;
     for (int n = 0; damping->spares_means && n < 2; n++)
-        PNBCI_TRY(pnbci_level_means_init(&damping->means[n], &damping->view,
-                                         damping->extent.slab_dim, damping->w, &damping->pool));
-    return pnbci_coefficients_fill(&damping->view, damping->view_plan.coefficients, coefficients->t,
-                                   PNBC_OK);
+        PNBCI_TRY(pnbci_level_means_init(&damping->means[n], problem, damping->extent.slab_dim,
+                                         &damping->w, &damping->pool));
+    return PNBC_OK;
 }
 
 void pnbci_damping_release(pnbci_damping *damping) {
-    pnbci_plan_release(&damping->view_plan);
-    pnbc_material_destroy(damping->material);
     pnbci_pool_free(&damping->pool);
     *damping = (pnbci_damping){0};
 }
 
 pnbc_status pnbci_damping_add_means(const pnbci_damping *damping, pnbci_degrees degrees,
                                     double factor, const double *u, double *y) {
-    const pnbci_threads threads = damping->plan->threads;
+    const pnbci_threads threads = damping->threads;
     PNBCI_TRY(pnbci_level_means_take(damping->means, threads, degrees, u));
     pnbci_level_means_add(damping->means, threads, degrees, factor, damping->rate, y);
     return PNBC_OK;
@@ -200,8 +173,8 @@ pnbc_status pnbci_damping_differentiate(const pnbci_damping *damping, const pnbc
     const pnbci_layout *layout = &problem->layout;
     const double *const state[2] = {v, u};
     for (int n = 0; damping->spares_means && n < 2; n++)
-        PNBCI_TRY(pnbci_level_means_take(&damping->means[n], damping->plan->threads,
-                                         PNBCI_ALL_DEGREES, state[n]));
+        PNBCI_TRY(pnbci_level_means_take(&damping->means[n], damping->threads, PNBCI_ALL_DEGREES,
+                                         state[n]));
     for (int f = 0; damping->active && f < PNBCI_FAMILIES; f++) {
         const pnbci_family *family = &layout->family[f];
         const double *norm = layout->dim[0].norm[pnbci_parity(f, 0)];

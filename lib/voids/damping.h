@@ -11,7 +11,7 @@
  *
  * A slab needs no damping. So where the box could hold a slab, `mean` is the w-weighted mean of
  * level_means.h over the node's level, and elsewhere it is 0. Either way the term is symmetric and
- * not negative. Its part w g_l u is one more constituent of the medium, so no sweep knows of it.
+ * not negative. Its part w g_l u is one more density of the medium, so no sweep knows of it.
  *
  * The stages of the implicit method must solve one equation whatever their length, and the same one
  * as the explicit methods. So they damp only what those cannot cross: with slowing down, nodes
@@ -30,30 +30,22 @@ typedef struct {
 } pnbci_shift;
 
 typedef struct {
-    /* What a solver sweeps with: the view if some node of any part is thin, else the originals. The
-     * view has no sources, and its coefficients have no shift in them. */
-    pnbci_plan *plan;
-    const pnbci_coefficients *coefficients;
-    bool active;
+    bool active; /* some node of some part is thin */
 
     /* The rest holds if it is active. */
     pnbci_extent extent;
-    pnbci_density_sum tau;        /* a sum over the constituents of the original problem */
-    double *rate;                 /* g_l */
-    const pnbci_sampled_field *w; /* the density of the view's last constituent */
+    pnbci_density_sum tau;
+    double *rate; /* g_l */
+    pnbci_sampled_field w;
     bool spares_means;
     pnbci_level_means means[2]; /* if so; the second is for derivatives */
-
-    pnbci_problem view;
-    pnbci_plan view_plan;
-    pnbc_material *material;
+    pnbci_threads threads;
     pnbci_pool pool;
 } pnbci_damping;
 
-/* Fills a zeroed damping, which must then stay where it is. It borrows the medium and the faces, so
- * it serves until they change; releasing it is safe even after that. Release it even if this
- * fails. It runs the materials' callbacks at the t of `coefficients`. Collective. */
-pnbc_status pnbci_damping_init(pnbci_damping *damping, pnbci_plan *plan,
+/* Fills a zeroed damping, which must then stay where it is. It serves until the medium or the
+ * walls change. Release it even if this fails, or after that. Collective. */
+pnbc_status pnbci_damping_init(pnbci_damping *damping, const pnbci_plan *plan,
                                const pnbci_coefficients *coefficients, pnbci_shift shift);
 
 /* Leaves it zeroed. */

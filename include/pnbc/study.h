@@ -51,8 +51,17 @@ void pnbc_study_destroy(pnbc_study *study);
 /** Adds a copy of a detector. Detectors are numbered from 0 as they are added. */
 pnbc_status pnbc_study_add_detector(pnbc_study *study, const pnbc_detector *detector);
 
-/** Makes the readings those of the steady state with the materials and sources at `t`. */
+/** Makes the readings those of the steady state with the materials and sources at `t`. With energy
+ * groups `t` is not used, and a reading is that of pnbc_detector_read_groups(). */
 pnbc_status pnbc_study_set_steady(pnbc_study *study, double t);
+
+/** Makes the readings those of pnbc_response_solve_modulated(). Each value is then two entries, its
+ * real and its imaginary part, and its error is one: a distance in the complex plane. */
+pnbc_status pnbc_study_set_modulated(pnbc_study *study, double t, double frequency);
+
+/** Makes the readings those of the mode of pnbc_group_solver_criticality(). The multiplication
+ * factor k follows them as one more, so no detector is needed. */
+pnbc_status pnbc_study_set_criticality(pnbc_study *study);
 
 /** Makes the readings integrals over the time or energy from `start` to `end`.
  * @param initial The intensity at `start`, as pnbc_rhs_set_state() takes it; NULL for none.
@@ -103,7 +112,8 @@ pnbc_status pnbc_study_shares(const pnbc_study *study, pnbc_cause cause, double 
 /** Creates the problem that the study ended with, for maps and gradients. The caller owns it. */
 pnbc_status pnbc_study_create_rhs(const pnbc_study *study, pnbc_rhs **rhs);
 
-/** Copies out that problem's steady state, or its state at the end of the run. */
+/** Copies out that problem's steady state, or its state at the end of the run. With groups it is
+ * a state for each. A study at a frequency has none, and gives ::PNBC_ERROR_UNSUPPORTED. */
 pnbc_status pnbc_study_state(const pnbc_study *study, double *u, int64_t length);
 
 /** The degree of that problem. */

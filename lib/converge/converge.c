@@ -3,6 +3,8 @@
 #include "core/rounding.h"
 #include "rhs/rebuild.h"
 
+#include <pnbc/groups.h>
+
 #include <math.h>
 
 /* An estimate of the caller's own solve takes about this many times its work. */
@@ -14,6 +16,7 @@ static const double ESTIMATE_FLOOR = 1e-5;
 typedef struct {
     const pnbc_study *study;
     const pnbc_rhs *rhs;
+    pnbci_question question; /* the study's, with the evaluator's groups */
     pnbci_ladder_goal goal;
     pnbci_refinement refinement;
     pnbci_reading_task context;
@@ -24,23 +27,29 @@ typedef struct {
 
 static pnbc_status check_question(const pnbci_question *question, const pnbc_rhs *rhs) {
     const bool slowing = rhs->problem.slowing;
+    const bool runs = question->kind == PNBCI_OVER_RUN;
     PNBCI_TRY(pnbci_rhs_check_rebuild(rhs));
-    if (slowing && !question->runs)
+    if (question->period.groups > 0 && (runs || question->kind == PNBCI_MODULATED))
+        return PNBCI_FAIL(PNBC_ERROR_UNSUPPORTED, "energy groups have only steady states");
+    if (question->period.groups == 0 && question->kind == PNBCI_CRITICAL)
+        return PNBCI_FAIL(PNBC_ERROR_ARGUMENT, "criticality needs materials with groups");
+    if (slowing && !runs)
         return PNBCI_FAIL(PNBC_ERROR_UNSUPPORTED,
                           "slowing down has no steady state; give the study the first and the last "
                           "energy of a run");
-    if (question->runs && (question->end < question->start) != slowing)
+    if (runs && (question->period.end < question->period.start) != slowing)
         return PNBCI_FAIL(PNBC_ERROR_ARGUMENT, "the run is from %s to %s; %s",
-                          PNBCI_DIGITS(question->start), PNBCI_DIGITS(question->end),
+                          PNBCI_DIGITS(question->period.start), PNBCI_DIGITS(question->period.end),
                           slowing ? "the energy must fall" : "the time must rise");
     return PNBC_OK;
 }
 
 static pnbc_status list_sites(const pnbci_question *question, const pnbc_rhs *rhs,
                               pnbci_sites *sites) {
-    PNBCI_TRY(pnbci_sites_add_sources(sites, rhs, question->start, question->end));
+    if (question->kind != PNBCI_CRITICAL)
+        PNBCI_TRY(pnbci_sites_add_sources(sites, rhs, question->period));
     if (question->initial)
-        PNBCI_TRY(pnbci_sites_add_initial(sites, rhs, question->initial, question->start));
+        PNBCI_TRY(pnbci_sites_add_initial(sites, rhs, question->initial, question->period.start));
     for (int64_t i = 0; i < question->detectors; i++)
         PNBCI_TRY(pnbci_sites_add_detector(sites, rhs, question->detector[i]));
     return PNBC_OK;
@@ -48,19 +57,19 @@ static pnbc_status list_sites(const pnbci_question *question, const pnbc_rhs *rh
 
 /* Surveys the problem, and grades its coarsest axes. */
 static pnbc_status begin(call *c, const pnbc_study *study, const pnbc_rhs *rhs) {
-    const pnbci_question *question = &study->question;
-    *c = (call){.study = study, .rhs = rhs, .goal = {.bytes = study->bytes, .work = study->work}};
+    pnbci_question *question = &c->question;
+    *c = (call){study, rhs, study->question, .goal = {.bytes = study->bytes, .work = study->work}};
     c->goal.enough_work = HUGE_VAL;
     c->context = (pnbci_reading_task){question, rhs, .goal = &c->goal};
-    c->findings.ran = question->runs;
+    c->findings.ran = question->kind == PNBCI_OVER_RUN;
+    PNBCI_TRY(pnbc_rhs_groups(rhs, &question->period.groups));
     PNBCI_TRY(check_question(question, rhs));
     c->refinement.moments = rhs->problem.moments;
     c->refinement.most_degree = pnbci_rhs_most_degree(rhs);
     pnbci_sites sites = {0};
     pnbc_status status = list_sites(question, rhs, &sites);
     if (status == PNBC_OK)
-        status =
-            pnbci_survey_add(&c->refinement.survey, rhs, &sites, question->start, question->end);
+        status = pnbci_survey_init(&c->refinement.survey, rhs, &sites, &question->period);
     pnbci_sites_release(&sites);
     return status == PNBC_OK ? pnbci_refinement_grade(&c->refinement, 0) : status;
 }
@@ -76,24 +85,25 @@ static pnbc_status finish(call *c, pnbc_status status, pnbc_study *study) {
     return status;
 }
 
-static pnbc_status choose_task(call *c, const pnbci_question *question) {
-    c->context.question = question;
-    c->findings.readings = question->detectors;
-    if (question->detectors == 0)
-        return PNBCI_FAIL(PNBC_ERROR_ARGUMENT, "the study has no detectors; add at least one");
-    PNBCI_TRY(PNBCI_NEW(c->findings.value, question->detectors));
-    PNBCI_TRY(PNBCI_NEW(c->findings.share, question->detectors * PNBCI_CAUSES));
-    if (!question->runs) {
-        c->task = pnbci_steady_task(&c->context);
-        return PNBC_OK;
-    }
+static pnbc_status choose_task(call *c) {
+    static pnbci_task_maker *const makers[] = {[PNBCI_STEADY] = pnbci_steady_task,
+                                               [PNBCI_OVER_RUN] = pnbci_run_task,
+                                               [PNBCI_MODULATED] = pnbci_modulated_task};
+    pnbci_task_maker *make =
+        c->question.period.groups > 0 ? pnbci_group_reading_task : makers[c->question.kind];
     pnbci_discretization typical = {0};
     pnbc_status status =
         pnbci_discretize(&c->refinement, pnbci_first_estimate(&c->refinement), &typical);
     if (status == PNBC_OK)
-        status = pnbci_run_task(&c->context, &typical, &c->task);
+        status = make(&c->context, &typical, &c->task);
     pnbci_discretization_release(&typical);
-    return status;
+    PNBCI_TRY(status);
+    if (c->task.readings == 0)
+        return PNBCI_FAIL(PNBC_ERROR_ARGUMENT, "the study has no detectors; add at least one");
+    c->findings.readings = c->task.readings;
+    c->findings.parts = c->task.parts;
+    PNBCI_TRY(PNBCI_NEW(c->findings.value, c->task.readings * c->task.parts));
+    return PNBCI_NEW(c->findings.share, c->task.readings * PNBCI_CAUSES);
 }
 
 static pnbci_meter meter_of(const pnbc_study *study) {
@@ -102,11 +112,11 @@ static pnbci_meter meter_of(const pnbc_study *study) {
 
 static pnbc_status converge(call *c) {
     pnbci_findings *findings = &c->findings;
-    PNBCI_TRY(choose_task(c, &c->study->question));
+    PNBCI_TRY(choose_task(c));
     PNBCI_TRY(pnbci_refine(&c->refinement, &c->task, &c->goal, meter_of(c->study), &c->ladder));
     const pnbci_solved_rung *best = &c->ladder.solved[c->ladder.best];
     const size_t bytes = (size_t)findings->readings * sizeof(double);
-    memcpy(findings->value, best->value, bytes);
+    memcpy(findings->value, best->value, bytes * (size_t)findings->parts);
     memcpy(findings->share, c->ladder.share, bytes * PNBCI_CAUSES);
     findings->work = c->ladder.work;
     findings->final_work = best->work;
@@ -139,12 +149,13 @@ static pnbc_status read_own_run(call *c, pnbci_meter *meter, double *step_error)
     pnbci_findings *findings = &c->findings;
     pnbci_solution *own = &findings->solution;
     own->stepping = question->stepping;
-    PNBCI_TRY(pnbci_solution_init(own, &c->context, &findings->grid));
+    PNBCI_TRY(pnbci_solution_init(own, &c->context, &findings->grid, 1));
     PNBCI_TRY(pnbci_read_run(question, &findings->grid, meter, own, findings->value));
     findings->final_work = meter->work;
     pnbci_solution finer = {.stepping = own->stepping};
-    finer.stepping.max_step = fabs(question->end - question->start) / 2 / (double)own->steps;
-    pnbc_status status = pnbci_solution_init(&finer, &c->context, &findings->grid);
+    finer.stepping.max_step =
+        fabs(question->period.end - question->period.start) / 2 / (double)own->steps;
+    pnbc_status status = pnbci_solution_init(&finer, &c->context, &findings->grid, 1);
     if (status == PNBC_OK)
         status = pnbci_read_run(question, &findings->grid, meter, &finer, step_error);
     pnbci_solution_release(&finer);
@@ -158,7 +169,7 @@ static pnbc_status read_own(call *c, double *step_error) {
     pnbci_meter meter = meter_of(c->study);
     PNBCI_TRY(pnbci_discretize_as(c->rhs, &findings->grid));
     pnbc_status status = PNBC_OK;
-    if (c->study->question.runs) {
+    if (findings->ran) {
         status = read_own_run(c, &meter, step_error);
     } else {
         pnbci_solved_rung solved = {.value = findings->value, .unsolved = findings->share};
@@ -176,12 +187,31 @@ static pnbc_status read_own(call *c, double *step_error) {
 /* Refining the caller's own grid would not show a film inside one of its cells. So the error is the
  * distance from a graded problem, plus the error of that. The shares only divide it: the degree's
  * is read off the ladder, and the grid has the rest. */
-static pnbc_status estimate(call *c, const pnbci_question *any_stepper) {
+static void divide_error(call *c, const double *step_error, int64_t reading) {
+    pnbci_findings *findings = &c->findings;
+    const double *graded = c->ladder.solved[c->ladder.best].value;
+    double part[PNBCI_CAUSES] = {0};
+    for (int64_t i = reading * findings->parts; i < (reading + 1) * findings->parts; i++) {
+        const double degree =
+            pnbci_ladder_offset(&c->ladder, PNBC_CAUSE_DEGREE, findings->grid.degree + 1, i);
+        part[PNBC_CAUSE_GRID] += fabs(findings->value[i] - graded[i] - degree - step_error[i]);
+        part[PNBC_CAUSE_DEGREE] += fabs(degree);
+        part[PNBC_CAUSE_STEP] += fabs(step_error[i]);
+    }
+    const double distance = pnbci_distance(findings->value, graded, reading, findings->parts);
+    const double sum = part[0] + part[1] + part[2];
+    for (int64_t cause = 0, at = reading * PNBCI_CAUSES; cause < PNBCI_CAUSES; cause++)
+        findings->share[at + cause] =
+            c->ladder.share[at + cause] + (sum > 0 ? distance * (part[cause] / sum) : 0);
+}
+
+static pnbc_status estimate(call *c) {
     pnbci_findings *findings = &c->findings;
     double *step_error = NULL;
     c->goal.relative = ESTIMATE_FLOOR;
-    PNBCI_TRY(choose_task(c, any_stepper));
-    PNBCI_TRY(PNBCI_POOL_NEW(&c->ladder.pool, step_error, findings->readings));
+    c->question.has_stepping = false; /* the caller's method may not suit graded cells */
+    PNBCI_TRY(choose_task(c));
+    PNBCI_TRY(PNBCI_POOL_NEW(&c->ladder.pool, step_error, findings->readings * findings->parts));
     PNBCI_TRY(read_own(c, step_error));
     c->goal.compared = findings->value;
     c->goal.enough_work = ESTIMATE_WORK * findings->final_work;
@@ -190,29 +220,17 @@ static pnbc_status estimate(call *c, const pnbci_question *any_stepper) {
     c->goal.enough_work += findings->work;
     PNBCI_TRY(pnbci_refine(&c->refinement, &c->task, &c->goal, meter_of(c->study), &c->ladder));
     findings->work = c->ladder.work;
-    for (int64_t i = 0; i < findings->readings; i++) {
-        const double *graded = c->ladder.share + i * PNBCI_CAUSES;
-        const double distance = findings->value[i] - c->ladder.solved[c->ladder.best].value[i];
-        const double degree =
-            pnbci_ladder_offset(&c->ladder, PNBC_CAUSE_DEGREE, findings->grid.degree + 1, i);
-        const double part[PNBCI_CAUSES] = {fabs(distance - degree - step_error[i]), fabs(degree),
-                                           fabs(step_error[i])};
-        const double sum = part[0] + part[1] + part[2];
-        for (int cause = 0; cause < PNBCI_CAUSES; cause++)
-            findings->share[i * PNBCI_CAUSES + cause] =
-                graded[cause] + (sum > 0 ? fabs(distance) * part[cause] / sum : 0);
-    }
+    for (int64_t i = 0; i < findings->readings; i++)
+        divide_error(c, step_error, i);
     return PNBC_OK;
 }
 
 pnbc_status pnbc_study_estimate(pnbc_study *study, const pnbc_rhs *rhs) {
     PNBCI_REQUIRE(study);
     PNBCI_REQUIRE(rhs);
-    pnbci_question any_stepper = study->question;
-    any_stepper.has_stepping = false;
     call c;
     const pnbc_status status = begin(&c, study, rhs);
-    return finish(&c, status == PNBC_OK ? estimate(&c, &any_stepper) : status, study);
+    return finish(&c, status == PNBC_OK ? estimate(&c) : status, study);
 }
 
 static pnbc_status grade(call *c, int level) {

@@ -309,7 +309,7 @@ pnbc_status pnbci_ladder_climb(pnbci_ladder *ladder, const pnbci_rung_solver *so
 }
 
 double pnbci_ladder_offset(const pnbci_ladder *ladder, int cause, double resolution,
-                           int64_t reading) {
+                           int64_t index) {
     double offset = 0;
     for (int level = ladder->solved[ladder->best].rung.level[cause]; level > 0; level--) {
         const pair change = change_onto(ladder, cause, level);
@@ -318,7 +318,7 @@ double pnbci_ladder_offset(const pnbci_ladder *ladder, int cause, double resolut
         const double fine = change.fine->size.resolution[cause];
         const double part = (pow(fine / resolution, 2) - 1) / (pow(ratio_of(change, cause), 2) - 1);
         offset += fmax(level > 1 ? fmin(part, 1) : part, 0) *
-                  (change.coarse->value[reading] - change.fine->value[reading]);
+                  (change.coarse->value[index] - change.fine->value[index]);
     }
     return offset;
 }

@@ -68,10 +68,9 @@ typedef struct {
 pnbc_status pnbci_ladder_climb(pnbci_ladder *ladder, const pnbci_rung_solver *solver,
                                const pnbci_ladder_goal *goal);
 
-/* How far a real reading would lie from the best one at a lower resolution of one cause.
+/* How far one of the values would lie from the best one at a lower resolution of one cause.
  * Between the rungs and below the first, the error is taken to be of second order. */
-double pnbci_ladder_offset(const pnbci_ladder *ladder, int cause, double resolution,
-                           int64_t reading);
+double pnbci_ladder_offset(const pnbci_ladder *ladder, int cause, double resolution, int64_t index);
 
 void pnbci_ladder_release(pnbci_ladder *ladder);
 

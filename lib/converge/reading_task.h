@@ -1,4 +1,5 @@
-/* The tasks that read detectors on one evaluator: in a steady state, or over a run. */
+/* The tasks that read detectors on one evaluator: in a steady state, with or without groups,
+ * at a frequency, or over a run. */
 #ifndef PNBCI_CONVERGE_READING_TASK_H
 #define PNBCI_CONVERGE_READING_TASK_H
 
@@ -11,13 +12,15 @@ typedef struct {
     double tolerance; /* of the implicit method */
 } pnbci_stepping;
 
+typedef enum { PNBCI_STEADY, PNBCI_OVER_RUN, PNBCI_MODULATED, PNBCI_CRITICAL } pnbci_question_kind;
+
 /* What is to be read. */
 typedef struct {
     pnbc_detector **detector;
     int64_t detectors;
-    bool runs;
-    double start, end;    /* equal for a steady state */
-    pnbc_source *initial; /* or NULL */
+    pnbci_question_kind kind;
+    pnbci_period period;
+    pnbc_source *initial; /* of a run, or NULL */
     bool has_stepping;
     pnbci_stepping stepping;
 } pnbci_question;
@@ -25,12 +28,14 @@ typedef struct {
 /* A problem that was solved. */
 typedef struct {
     pnbc_rhs *rhs;
-    double *u;
+    double *u; /* NULL at a frequency */
+    int64_t length;
     pnbci_stepping stepping;
     int64_t steps;
 } pnbci_solution;
 
-/* The context of both tasks. The caller sets the first three members, and releases the next two. */
+/* The context of these tasks. The caller sets the first three members, and releases the next two.
+ */
 typedef struct {
     const pnbci_question *question;
     const pnbc_rhs *rhs;
@@ -41,10 +46,10 @@ typedef struct {
     double courant; /* of an explicit method: its mean step over the finest cell */
 } pnbci_reading_task;
 
-/* Starts a solution with the evaluator on this grid and a state of zeros. Release it even if this
- * fails. */
+/* Starts a solution with the evaluator on this grid and `states` states of zeros. Release it even
+ * if this fails. */
 pnbc_status pnbci_solution_init(pnbci_solution *solution, pnbci_reading_task *task,
-                                const pnbci_discretization *grid);
+                                const pnbci_discretization *grid, int states);
 
 /* Ends a task's solve: the solution replaces `best` if it is to be kept, or is released. */
 pnbc_status pnbci_solution_settle(pnbci_solution *solution, pnbc_status status, bool keep,
@@ -55,11 +60,21 @@ void pnbci_solution_release(pnbci_solution *solution);
 double pnbci_evaluation_work(const pnbci_discretization *grid);
 void pnbci_size_linear_solve(const pnbci_discretization *grid, pnbci_rung_size *size);
 
-pnbci_task pnbci_steady_task(pnbci_reading_task *context);
+/* Solves on from where it was, until the relative residual is within a tolerance, and reads. */
+typedef pnbc_status pnbci_iteration(void *context, double tolerance, double *values,
+                                    double *residual);
 
-/* Chooses the method, by the rung at which there would first be an estimate. */
-pnbc_status pnbci_run_task(pnbci_reading_task *context, const pnbci_discretization *typical,
-                           pnbci_task *task);
+/* Repeats an iteration with ever smaller tolerances, at least `fewest` >= 2 times, until its real
+ * readings stand still. */
+pnbc_status pnbci_tighten(pnbci_iteration *iterate, void *context, int fewest, int64_t readings,
+                          const pnbci_ladder_goal *goal, const pnbci_ladder *ladder,
+                          pnbci_solved_rung *solved);
+
+/* Each makes the task of a question. `typical` is the rung at which there would first be an
+ * estimate; a run chooses its method by it. */
+typedef pnbc_status pnbci_task_maker(pnbci_reading_task *context,
+                                     const pnbci_discretization *typical, pnbci_task *task);
+pnbci_task_maker pnbci_steady_task, pnbci_group_reading_task, pnbci_modulated_task, pnbci_run_task;
 
 /* One run of a solution that was just started, with its `stepping`. */
 pnbc_status pnbci_read_run(const pnbci_question *question, const pnbci_discretization *grid,

@@ -22,7 +22,7 @@ static const double COURANT = 0.7;
 static const double REPORTED_WORK = 2e7;
 
 static double span_of(const pnbci_question *question) {
-    return fabs(question->end - question->start);
+    return fabs(question->period.end - question->period.start);
 }
 
 /* An implicit step is two solves with one set-up, each far easier than a steady one. Strang
@@ -76,7 +76,7 @@ static int count_steps(double t, const double *u, void *user) {
 
 static pnbc_status advance(const pnbci_question *question, pnbc_stepper *stepper,
                            step_meter *counter, pnbci_solution *solution, double *values) {
-    double t = question->start;
+    double t = question->period.start;
     PNBCI_TRY(pnbc_stepper_set_max_step(stepper, solution->stepping.max_step));
     if (solution->stepping.method == PNBC_METHOD_IMPLICIT)
         PNBCI_TRY(pnbc_stepper_set_tolerance(stepper, solution->stepping.tolerance));
@@ -86,11 +86,11 @@ static pnbc_status advance(const pnbci_question *question, pnbc_stepper *stepper
         PNBCI_TRY(pnbc_rhs_set_state(solution->rhs, question->initial, t, solution->u));
     PNBCI_TRY(pnbc_stepper_set_progress(stepper, counter->interval, count_steps, counter));
     const pnbc_status status =
-        pnbc_stepper_advance(stepper, solution->rhs, question->end, &t, solution->u);
+        pnbc_stepper_advance(stepper, solution->rhs, question->period.end, &t, solution->u);
     PNBCI_TRY(pnbc_stepper_steps(stepper, &solution->steps));
     /* The last report came after fewer steps than it counted. */
     counter->meter->work -= counter->work * (double)(counter->counted - solution->steps);
-    if (status != PNBC_OK && !(status == PNBC_STOPPED && t == question->end))
+    if (status != PNBC_OK && !(status == PNBC_STOPPED && t == question->period.end))
         return status;
     return pnbc_stepper_readings(stepper, values, question->detectors);
 }
@@ -117,7 +117,7 @@ static bool may_have_missed_pulse(const pnbci_solution *solution, const double *
     for (const pnbci_sampled_source *s = solution->rhs->sources.added; s; s = s->next)
         sampled = sampled || s->source->amplitude || s->source->function;
     return sampled && pnbci_dense_largest(values, count) == 0 &&
-           pnbci_dense_largest(solution->u, solution->rhs->problem.layout.size) == 0;
+           pnbci_dense_largest(solution->u, solution->length) == 0;
 }
 
 static pnbc_status solve(void *context, const pnbci_discretization *grid, pnbci_meter *meter,
@@ -130,7 +130,7 @@ static pnbc_status solve(void *context, const pnbci_discretization *grid, pnbci_
         solution.stepping.tolerance = fmax(ldexp(FIRST_TOLERANCE, -2 * grid->step_level), 1e-9);
     else if (grid->step_level > 0 || !slowing)
         solution.stepping.max_step = span / steps_of(task, grid, task->method);
-    pnbc_status status = pnbci_solution_init(&solution, task, grid);
+    pnbc_status status = pnbci_solution_init(&solution, task, grid, 1);
     if (status == PNBC_OK)
         status = pnbci_read_run(task->question, grid, meter, &solution, solved->value);
     if (status == PNBC_OK && slowing && grid->step_level == 0 && solution.steps > 0)
@@ -158,7 +158,7 @@ static pnbc_status guess_courant(pnbci_reading_task *task, const pnbci_discretiz
     const pnbc_status status =
         rhs->problem.has_void
             ? PNBC_OK
-            : pnbc_rhs_safe_step(rhs, (question->start + question->end) / 2, &step);
+            : pnbc_rhs_safe_step(rhs, (question->period.start + question->period.end) / 2, &step);
     pnbc_rhs_destroy(rhs);
     task->courant = fmin(step, span_of(question)) / grid->finest;
     return status;

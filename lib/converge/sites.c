@@ -5,6 +5,16 @@
 #include "medium/shape.h"
 #include "rhs/rhs.h"
 
+int pnbci_period_samples(const pnbci_period *period, int most) {
+    return period->groups > 0 ? period->groups : period->start == period->end ? 1 : most;
+}
+
+double pnbci_period_sample(const pnbci_period *period, int most, int sample) {
+    return period->groups > 0
+               ? sample
+               : period->start + (period->end - period->start) * (sample + 0.5) / most;
+}
+
 static pnbc_status append(pnbci_sites *sites, pnbci_site site) {
     PNBCI_TRY(PNBCI_GROW(sites->site, sites->count));
     sites->site[sites->count++] = site;
@@ -20,20 +30,22 @@ static pnbci_site on_face(const pnbci_problem *problem, pnbc_face face) {
     return (pnbci_site){.axis = axis, .position = !sbp ? 0 : face % 2 ? sbp->high : sbp->low};
 }
 
+enum { SOURCE_TIMES = 8 };
+
 /* A source that is no product is seen as a field: the size of its moments, at a few values of t. */
 typedef struct {
     pnbc_field field;
     const pnbc_source *source;
-    double start, end, *moments;
+    pnbci_period period;
+    double *moments;
     int64_t length;
 } strength_field;
 
 static int strength_at(const double x[3], double *value, void *user) {
     const strength_field *f = user;
-    const int times = f->start == f->end ? 1 : 3;
     *value = 0;
-    for (int k = 0; k < times; k++) {
-        const double t = f->start + (f->end - f->start) * (k * k + 0.1) / (times * times);
+    for (int k = 0; k < pnbci_period_samples(&f->period, SOURCE_TIMES); k++) {
+        const double t = pnbci_period_sample(&f->period, SOURCE_TIMES, k);
         memset(f->moments, 0, (size_t)f->length * sizeof *f->moments);
         const int failure =
             f->source->function(t, x, f->moments, f->length, f->source->function_user);
@@ -46,13 +58,13 @@ static int strength_at(const double x[3], double *value, void *user) {
 }
 
 static pnbc_status add_volume_source(pnbci_sites *sites, const pnbci_problem *problem,
-                                     const pnbc_source *source, double start, double end) {
+                                     const pnbc_source *source, pnbci_period period) {
     if (!source->function)
         return append(sites, (pnbci_site){.axis = -1, .profile = source->profile});
     strength_field *f = NULL;
     PNBCI_TRY(PNBCI_POOL_NEW(&sites->pool, f, 1));
     *f = (strength_field){
-        {.function = strength_at, .user = f}, source, start, end, NULL, problem->system->full_size};
+        {.function = strength_at, .user = f}, source, period, NULL, problem->system->full_size};
     PNBCI_TRY(PNBCI_POOL_NEW(&sites->pool, f->moments, f->length));
     return append(sites, (pnbci_site){.axis = -1, .profile = &f->field});
 }
@@ -85,18 +97,17 @@ static pnbc_status add_face_source(pnbci_sites *sites, const pnbci_problem *prob
     return append(sites, site);
 }
 
-pnbc_status pnbci_sites_add_sources(pnbci_sites *sites, const pnbc_rhs *rhs, double start,
-                                    double end) {
+pnbc_status pnbci_sites_add_sources(pnbci_sites *sites, const pnbc_rhs *rhs, pnbci_period period) {
     for (const pnbci_sampled_source *s = rhs->sources.added; s; s = s->next)
         PNBCI_TRY(s->kind != PNBCI_VOLUME
                       ? add_face_source(sites, &rhs->problem, s)
-                      : add_volume_source(sites, &rhs->problem, s->source, start, end));
+                      : add_volume_source(sites, &rhs->problem, s->source, period));
     return PNBC_OK;
 }
 
 pnbc_status pnbci_sites_add_initial(pnbci_sites *sites, const pnbc_rhs *rhs,
                                     const pnbc_source *initial, double t) {
-    return add_volume_source(sites, &rhs->problem, initial, t, t);
+    return add_volume_source(sites, &rhs->problem, initial, (pnbci_period){.start = t, .end = t});
 }
 
 pnbc_status pnbci_sites_add_detector(pnbci_sites *sites, const pnbc_rhs *rhs,

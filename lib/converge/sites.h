@@ -6,6 +6,18 @@
 
 #include <pnbc/detector.h>
 
+/* The values of t that matter. `start` and `end` are equal but for a run. With groups, t is the
+ * number of each in turn instead. */
+typedef struct {
+    double start, end;
+    double frequency;
+    int groups;
+} pnbci_period;
+
+/* How many samples stand for a period, at most `most` of a run, and the t of one. */
+int pnbci_period_samples(const pnbci_period *period, int most);
+double pnbci_period_sample(const pnbci_period *period, int most, int sample);
+
 typedef struct {
     bool detects;
     int axis;                  /* the normal of its plane, or -1 in the volume or on a body */
@@ -24,9 +36,8 @@ typedef struct {
     pnbci_pool pool;
 } pnbci_sites;
 
-/* The evaluator's own sources. One that is no product is looked at from `start` to `end`. */
-pnbc_status pnbci_sites_add_sources(pnbci_sites *sites, const pnbc_rhs *rhs, double start,
-                                    double end);
+/* The evaluator's own sources. One that is no product is looked at over the period. */
+pnbc_status pnbci_sites_add_sources(pnbci_sites *sites, const pnbc_rhs *rhs, pnbci_period period);
 pnbc_status pnbci_sites_add_initial(pnbci_sites *sites, const pnbc_rhs *rhs,
                                     const pnbc_source *initial, double t);
 pnbc_status pnbci_sites_add_detector(pnbci_sites *sites, const pnbc_rhs *rhs,

@@ -61,7 +61,22 @@ static void set_question(pnbc_study *study, pnbci_question question) {
 pnbc_status pnbc_study_set_steady(pnbc_study *study, double t) {
     PNBCI_REQUIRE(study);
     PNBCI_TRY(pnbci_check_finite("t", t));
-    set_question(study, (pnbci_question){.start = t, .end = t});
+    set_question(study, (pnbci_question){.period = {.start = t, .end = t}});
+    return PNBC_OK;
+}
+
+pnbc_status pnbc_study_set_modulated(pnbc_study *study, double t, double frequency) {
+    PNBCI_REQUIRE(study);
+    PNBCI_TRY(pnbci_check_finite("t", t));
+    PNBCI_TRY(pnbci_check_range("frequency", frequency, 0, 1e100));
+    set_question(study, (pnbci_question){.kind = PNBCI_MODULATED,
+                                         .period = {.start = t, .end = t, .frequency = frequency}});
+    return PNBC_OK;
+}
+
+pnbc_status pnbc_study_set_criticality(pnbc_study *study) {
+    PNBCI_REQUIRE(study);
+    set_question(study, (pnbci_question){.kind = PNBCI_CRITICAL});
     return PNBC_OK;
 }
 
@@ -72,7 +87,7 @@ pnbc_status pnbc_study_set_run(pnbc_study *study, double start, double end,
     PNBCI_TRY(pnbci_check_finite("end", end));
     PNBCI_TRY(pnbci_check_range("the length of the run", 2 * fmin(fabs(end / 2 - start / 2), 1e300),
                                 1e-150, 1e150));
-    pnbci_question question = {.runs = true, .start = start, .end = end};
+    pnbci_question question = {.kind = PNBCI_OVER_RUN, .period = {.start = start, .end = end}};
     question.has_stepping = stepper != NULL;
     if (stepper) {
         question.stepping.method = stepper->scheme == &pnbci_sdirk         ? PNBC_METHOD_IMPLICIT
@@ -119,7 +134,7 @@ static pnbc_status require_problem(const pnbc_study *study) {
 
 static pnbc_status require_readings(const pnbc_study *study) {
     PNBCI_REQUIRE(study);
-    if (study->findings.solution.u)
+    if (study->findings.readings > 0)
         return PNBC_OK;
     return PNBCI_FAIL(PNBC_ERROR_ARGUMENT, "the study has solved nothing yet; call "
                                            "pnbc_study_converge() or pnbc_study_estimate() first");
@@ -129,11 +144,12 @@ pnbc_status pnbc_study_readings(const pnbc_study *study, double *values, double 
                                 int64_t length) {
     PNBCI_TRY(require_readings(study));
     const pnbci_findings *findings = &study->findings;
-    PNBCI_TRY(pnbci_check_length("values", values, length, findings->readings));
+    PNBCI_TRY(pnbci_check_length("values", values, length, findings->readings * findings->parts));
     PNBCI_TRY(pnbci_check_length("errors", errors, length, findings->readings));
+    memcpy(values, findings->value,
+           (size_t)(findings->readings * findings->parts) * sizeof *values);
     for (int64_t i = 0; i < findings->readings; i++) {
         const double *share = findings->share + i * PNBCI_CAUSES;
-        values[i] = findings->value[i];
         errors[i] = share[0] + share[1] + share[2];
     }
     return PNBC_OK;
@@ -159,9 +175,11 @@ pnbc_status pnbc_study_create_rhs(const pnbc_study *study, pnbc_rhs **rhs) {
 pnbc_status pnbc_study_state(const pnbc_study *study, double *u, int64_t length) {
     PNBCI_TRY(require_readings(study));
     const pnbci_solution *solution = &study->findings.solution;
-    const int64_t size = solution->rhs->problem.layout.size;
-    PNBCI_TRY(pnbci_check_length("u", u, length, size));
-    memcpy(u, solution->u, (size_t)size * sizeof *u);
+    if (!solution->u)
+        return PNBCI_FAIL(PNBC_ERROR_UNSUPPORTED,
+                          "a study at a frequency keeps no state; use pnbc_response_map()");
+    PNBCI_TRY(pnbci_check_length("u", u, length, solution->length));
+    memcpy(u, solution->u, (size_t)solution->length * sizeof *u);
     return PNBC_OK;
 }
 
@@ -219,8 +237,7 @@ pnbc_status pnbc_study_stepping(const pnbc_study *study, pnbc_method *method, do
     PNBCI_REQUIRE(max_step);
     PNBCI_REQUIRE(tolerance);
     if (!study->findings.ran)
-        return PNBCI_FAIL(PNBC_ERROR_ARGUMENT,
-                          "the study was of a steady state, which has no steps");
+        return PNBCI_FAIL(PNBC_ERROR_ARGUMENT, "the study was not of a run, so it took no steps");
     *method = study->findings.solution.stepping.method;
     *max_step = study->findings.solution.stepping.max_step;
     *tolerance = study->findings.solution.stepping.tolerance;

@@ -7,10 +7,11 @@
 /* What the latest call that took an evaluator has found. A zeroed one is empty. */
 typedef struct {
     pnbci_discretization grid;
-    pnbci_solution solution; /* without a state after grading alone */
+    pnbci_solution solution;
     bool ran;
-    int64_t readings;
-    double *value, *share;   /* by reading; by reading and cause */
+    int64_t readings; /* 0 after grading alone */
+    int parts;
+    double *value, *share;   /* by reading and part; by reading and cause */
     double work, final_work; /* of the whole call, and of the solve that it ended with */
 } pnbci_findings;
 

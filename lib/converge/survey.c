@@ -1,6 +1,7 @@
 #include "converge/survey.h"
 
 #include "converge/field_scan.h"
+#include "core/quadrature.h"
 #include "rhs/rebuild.h"
 
 #include <math.h>
@@ -28,7 +29,7 @@ typedef struct {
     double cell;
     double *fading;      /* by material, per unit density: about one over the diffusion length */
     double *rate;        /* by material, per unit density */
-    double base_rate;    /* of a run, from the distance that particles travel in it */
+    double base_rate;    /* from the length of a run, or from a frequency */
     pnbci_changes jumps; /* of all densities */
     pnbci_pool pool;
 } surveyor;
@@ -57,29 +58,30 @@ static void take_box(surveyor *s) {
     }
 }
 
-/* In time, a material counts at its densest. Slowing down, it counts at the middle energy: almost
- * no grid resolves the end of the range, where little is left to happen. No layer is thicker than
- * a quarter of the way that particles travel. */
-static pnbc_status find_rates(surveyor *s, const pnbci_sites *sites, int most_degree, double start,
-                              double end) {
+/* In time or among groups, a material counts at its densest. Slowing down, it counts at the middle
+ * energy: almost no grid resolves the end of the range, where little is left to happen. No layer is
+ * thicker than a quarter of the way that particles travel, or than a radian of their modulation. */
+static pnbc_status find_rates(surveyor *s, const pnbci_sites *sites, int most_degree,
+                              const pnbci_period *period) {
     const pnbci_problem *problem = s->problem;
     const int degree = most_degree < TYPICAL_DEGREE ? 1 : TYPICAL_DEGREE;
-    const double span = fabs(end - start);
-    const int times = span > 0 && !problem->slowing ? TIMES : 1;
+    const double span = fabs(period->end - period->start);
+    const int times = problem->slowing ? 1 : TIMES;
     PNBCI_TRY(PNBCI_POOL_NEW(&s->pool, s->rate, problem->constituents));
     PNBCI_TRY(PNBCI_POOL_NEW(&s->pool, s->fading, problem->constituents));
     s->base_rate = span > 0 && !problem->slowing ? 4 / (problem->speed * span) : 0;
+    s->base_rate += 2 * PNBCI_PI * period->frequency / problem->speed;
     for (int c = 0; c < problem->constituents; c++) {
-        for (int k = 0; k < times; k++) {
+        for (int k = 0; k < pnbci_period_samples(period, times); k++) {
             double rate[TYPICAL_DEGREE + 2];
             pnbci_material_values values;
-            const double t = start + (end - start) * (k + 0.5) / times;
+            const double t = pnbci_period_sample(period, times, k);
             PNBCI_TRY(
                 pnbci_material_eval(problem->constituent[c].material, degree, t, rate, &values));
             const double slowing = span > 0 ? 4 * values.stopping / span : 0;
             s->rate[c] = fmax(s->rate[c], rate[degree] + slowing);
-            s->fading[c] =
-                fmax(s->fading[c], sqrt(rate[0] + slowing) * sqrt(rate[degree] + slowing));
+            s->fading[c] = fmax(s->fading[c],
+                                sqrt(fmax(rate[0], 0) + slowing + s->base_rate) * sqrt(s->rate[c]));
         }
         for (const pnbci_site *site = sites->site; site < sites->site + sites->count; site++)
             if (c < site->attenuation_count)
@@ -438,11 +440,11 @@ static pnbc_status add_faces(surveyor *s) {
     return PNBC_OK;
 }
 
-pnbc_status pnbci_survey_add(pnbci_survey *survey, const pnbc_rhs *rhs, const pnbci_sites *sites,
-                             double start, double end) {
+pnbc_status pnbci_survey_init(pnbci_survey *survey, const pnbc_rhs *rhs, const pnbci_sites *sites,
+                              const pnbci_period *period) {
     surveyor s = {.survey = survey, .problem = &rhs->problem};
     take_box(&s);
-    pnbc_status status = find_rates(&s, sites, pnbci_rhs_most_degree(rhs), start, end);
+    pnbc_status status = find_rates(&s, sites, pnbci_rhs_most_degree(rhs), period);
     if (status == PNBC_OK)
         status = add_medium(&s);
     if (status == PNBC_OK && rhs->problem.body)

@@ -38,11 +38,10 @@ typedef struct {
     bool curved;   /* something jumps where no edge can lie */
 } pnbci_survey;
 
-/* Adds the features of an evaluator and of its sites, between two values of t that are equal for a
- * steady state. A survey starts zeroed, and may take several evaluators on one box, as energy
- * groups are. Release it even if this fails. */
-pnbc_status pnbci_survey_add(pnbci_survey *survey, const pnbc_rhs *rhs, const pnbci_sites *sites,
-                             double start, double end);
+/* Fills a zeroed survey with the features of an evaluator and of its sites. Release it even if this
+ * fails. */
+pnbc_status pnbci_survey_init(pnbci_survey *survey, const pnbc_rhs *rhs, const pnbci_sites *sites,
+                              const pnbci_period *period);
 
 void pnbci_survey_release(pnbci_survey *survey);
 

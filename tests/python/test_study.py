@@ -136,3 +136,52 @@ def test_a_round_body(mask):
     exact = 4 * np.pi * 1.4**2 * 2 * np.pi, np.pi * (1 - diffuse_reflectance) * 2 * np.pi
     assert (abs(result.values - exact) <= result.errors + 0.002 * result.values * mask).all()
     assert result.state.read(Detector()) == pytest.approx(result.values[0], rel=1e-12)
+
+
+def test_modulated_light():
+    """In an absorber, a frequency adds i omega / c to the cross section."""
+    problem = Problem(1, z=Axis(0, 1, 8), speed=2)
+    problem.add_material(Material(1.0))
+    problem.add_inflow("z_low", 1 / np.pi)
+    mu = (np.arange(100_000) + 0.5) / 100_000
+    exact = np.mean(2 * mu * np.exp(-(1 + 2j * np.pi * 0.8 / 2) / mu))
+    through = Detector.leaving("z_high")
+    result = pnbc.converge(problem, through, 0.003, frequency=0.8)
+    assert abs(result.values[0] - exact) <= result.errors[0] <= 0.003 * abs(exact)
+    again = pnbc.Response(result.problem, [through], frequency=0.8).readings()[0]
+    assert again == pytest.approx(result.values) and result.state is None and "j" in str(result)
+    own = pnbc.estimate_errors(problem, through, frequency=0.8)
+    assert own.errors[0] / 2 < abs(own.values[0] - exact) <= own.errors[0]
+
+
+@pytest.mark.parametrize("half, radial", [(1.853722, False), (4.279960, True)])
+def test_a_critical_slab_and_cylinder(half, radial):
+    """Sood's PUa-1-0-SL and PUb-1-0-CY, of the sizes at which k is 1."""
+    axis = {"x": Axis(0, half, 8, radial=True)} if radial else {"z": Axis(0, half, 8, mirror="low")}
+    problem = pnbc.GroupProblem(1, **axis)
+    nu = 2.84 if radial else 3.24
+    problem.add_material(pnbc.GroupMaterial(0.3264, 0.225216, nu_fission=nu * 0.0816))
+    result = pnbc.converge(problem, ["k", Detector()], 0.002)
+    assert abs(result.values[0] - 1) <= result.errors[0]
+    assert abs(result.values[1] - 1 / (nu * 0.0816)) <= result.errors[1]  # fission makes 1
+    assert result.state.k == result.values[0]
+    assert pnbc.GroupSolver().criticality(result.problem).k == pytest.approx(result.state.k, 1e-4)
+
+
+def test_groups_with_a_fixed_source():
+    """The first group is absorbed in a thin layer, all into the second, which flies freely."""
+    problem = pnbc.GroupProblem([1, 3], z=Axis(0, 1, 8))
+    problem.add_material(pnbc.GroupMaterial([300.0, 1.0], [[0, 300.0], [0, 0]]))
+    problem.add_beam("z_low", pnbc.Distribution.collimated([0, 0, 1]), group=0)
+    through = Detector.leaving("z_high").with_spectrum([0, 1])
+    z = (np.arange(100_000) + 0.5) / 100_000
+    exact = np.mean(300 * np.exp(-300 * z) * expn(2, 1 - z) / 2)
+    result = pnbc.converge(problem, through, 0.01)
+    assert abs(result.values[0] - exact) <= result.errors[0]
+    assert result.state.read(through) == pytest.approx(result.values[0], rel=1e-12)
+    with pytest.raises(pnbc.UnsupportedError, match="one degree"):
+        pnbc.estimate_errors(problem, through)
+    with pytest.raises(pnbc.UnsupportedError, match="only steady"):
+        pnbc.converge(problem, through, end=1)
+    with pytest.raises(pnbc.ArgumentError, match="groups"):
+        pnbc.converge(half_space(), "k")

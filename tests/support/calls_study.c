@@ -60,6 +60,8 @@ void call_study(const driver *d, world *w) {
     STUDY_CALL(STEADY, pnbc_study_set_limits(given(study), 1e8, 1e5))
     STUDY_CALL(STEADY, pnbc_study_set_progress(given(study), optional(go_on), NULL))
     STUDY_CALL(STEADY, pnbc_study_set_steady(given(study), TIME))
+    STUDY_CALL(STEADY, pnbc_study_set_modulated(given(study), TIME, positive(2)))
+    STUDY_CALL(STEADY, pnbc_study_set_criticality(given(study)))
     STUDY_CALL(STEADY, pnbc_study_set_run(given(study), real(0), real(0.1),
                                           optional(w->have.source), optional(w->have.stepper)))
     STUDY_CALL(STEADY, pnbc_study_converge(given(study), HAVE(rhs), share(0.5), positive(0),

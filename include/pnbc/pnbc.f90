@@ -378,6 +378,8 @@ module pnbc
     public :: pnbc_study_destroy
     public :: pnbc_study_add_detector
     public :: pnbc_study_set_steady
+    public :: pnbc_study_set_modulated
+    public :: pnbc_study_set_criticality
     public :: pnbc_study_set_run
     public :: pnbc_study_set_limits
     public :: pnbc_study_set_progress
@@ -4212,6 +4214,34 @@ contains
             end function
         end interface
         pnbc_study_set_steady = c_pnbc_study_set_steady(study%ptr, t)
+    end function
+
+    recursive integer(c_int) function pnbc_study_set_modulated(study, t, frequency)
+        type(pnbc_study), intent(in) :: study
+        real(c_double), intent(in) :: t
+        real(c_double), intent(in) :: frequency
+        interface
+            integer(c_int) function c_pnbc_study_set_modulated(study, t, frequency) bind(c, &
+                    name="pnbc_study_set_modulated")
+                import
+                type(c_ptr), value :: study
+                real(c_double), value :: t
+                real(c_double), value :: frequency
+            end function
+        end interface
+        pnbc_study_set_modulated = c_pnbc_study_set_modulated(study%ptr, t, frequency)
+    end function
+
+    recursive integer(c_int) function pnbc_study_set_criticality(study)
+        type(pnbc_study), intent(in) :: study
+        interface
+            integer(c_int) function c_pnbc_study_set_criticality(study) bind(c, &
+                    name="pnbc_study_set_criticality")
+                import
+                type(c_ptr), value :: study
+            end function
+        end interface
+        pnbc_study_set_criticality = c_pnbc_study_set_criticality(study%ptr)
     end function
 
     recursive integer(c_int) function pnbc_study_set_run(study, start, end, initial, stepper)

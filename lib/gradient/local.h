@@ -1,19 +1,13 @@
 /* The terms of a step that act within a node: all through which a density enters the operator.
- * With r the rate of a moment's degree and M = max(m, fit r), as in a sweep, each has the form
- *
- *     (mass M + rate r) x.
+ * Each is a pnbci_local_term.
  *
  * Both passes are threaded, and have the same bits on any number of threads. */
 #ifndef PNBCI_GRADIENT_LOCAL_H
 #define PNBCI_GRADIENT_LOCAL_H
 
+#include "kernel/local.h"
 #include "operator/vector.h"
 #include "sweep/work.h"
-
-typedef struct {
-    const double *x;
-    double mass, rate;
-} pnbci_local_term;
 
 /* What the terms of one pass share. */
 typedef struct {
@@ -22,18 +16,6 @@ typedef struct {
     double fit;
     pnbci_degrees degrees;
 } pnbci_local;
-
-/* A number at each node of each family, as [row][i]. Families that differ only along absent axes
- * have the same nodes, and share an array.
- *
- * It holds the derivative with respect to a constituent's density. Those with respect to properties
- * of its material follow in a list. They are per unit of density, and have the derivatives of the
- * material's rates, by rate index, and of its sigma_t. */
-typedef struct pnbci_nodal {
-    double *family[PNBCI_FAMILIES];
-    struct pnbci_nodal *next;
-    double *rate_slope, total_slope;
-} pnbci_nodal;
 
 /* Zeros. */
 pnbc_status pnbci_nodal_init(pnbci_nodal *nodal, const pnbci_layout *layout, pnbci_pool *pool);

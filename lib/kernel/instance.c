@@ -1,6 +1,7 @@
 /* Compiled once for each instruction set, with PNBCI_KERNEL and PNBCI_LANES defined. */
 #include "kernel/correct.h"
 #include "kernel/factors.h"
+#include "kernel/local_loops.h"
 #include "kernel/solve.h"
 #include "kernel/solver_loops.h"
 #include "kernel/tails.h"
@@ -21,7 +22,7 @@ static void fence(void) {
     store_fence();
 }
 
-const pnbci_kernel PNBCI_KERNEL = {LANES,       prepare,      run_tiles,     difference_tails,
-                                   gather,      scatter,      stream,        fence,
-                                   multiply,    correct_node, correct_nodes, divisors,
-                                   solve_nodes, invert,       &solver_kernel};
+const pnbci_kernel PNBCI_KERNEL = {LANES,       prepare,      run_tiles,      difference_tails,
+                                   gather,      scatter,      stream,         fence,
+                                   multiply,    correct_node, correct_nodes,  divisors,
+                                   solve_nodes, invert,       &solver_kernel, local_terms};

@@ -262,6 +262,9 @@ static inline int64_t pnbci_solve_work(int64_t size) {
     return (3 * size + size * (size - 1) / 2) * PNBCI_BATCH;
 }
 
+struct pnbci_local_row; /* see local.h */
+struct pnbci_local_tile;
+
 typedef struct {
     int lanes;
     /* Fills the factors and weights of row->moment and row->entry, but for the chained links. */
@@ -300,6 +303,7 @@ typedef struct {
     /* In place and without pivoting, for positive definite matrices. `work` is a padded column. */
     void (*invert)(double *matrix, int64_t size, double *work);
     const struct pnbci_solver_kernel *solver; /* see solver.h */
+    void (*local)(const struct pnbci_local_row *row, const struct pnbci_local_tile *tile);
 } pnbci_kernel;
 
 extern const pnbci_kernel pnbci_kernel_avx512, pnbci_kernel_avx2, pnbci_kernel_baseline;

@@ -19,6 +19,9 @@ pnbc_status pnbci_scratch_reserve(const pnbci_layout *layout, pnbci_room room, p
     PNBCI_TRY(PNBCI_POOL_NEW(pool, media.varying, room.constituents));
     PNBCI_TRY(PNBCI_POOL_NEW(pool, media.source_line, room.lines));
     scratch->media = media;
+    const double **density = NULL;
+    PNBCI_TRY(PNBCI_POOL_NEW(pool, density, room.constituents));
+    scratch->density = density;
     for (int f = 0; f < PNBCI_FAMILIES; f++) {
         const pnbci_family *family = &layout->family[f];
         if (family->moments == 0)

@@ -52,6 +52,7 @@ typedef struct {
     double *node[PNBCI_NODE_VECTORS]; /* padded moments at one node */
     double *tails[3];                 /* u, y and q, as tiles */
     pnbci_media media;
+    const double **density; /* by constituent, for a pnbci_local_row */
     pnbci_batch batch;
     pnbci_family_scratch family[PNBCI_FAMILIES];
     pnbci_cached_inverse (

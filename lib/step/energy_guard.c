@@ -59,7 +59,10 @@ pnbc_status pnbci_guard_check(pnbci_run *run) {
     pnbci_energy_bound *bound = &run->after.bound;
     PNBCI_TRY(pnbci_vector_dot(run->plan, PNBCI_ALL_DEGREES, &run->coefficients[0]->rates.m, run->u,
                                run->u, &run->energy));
-    if (!pnbci_is_finite(run->energy) || problem->has_void) {
+    double has_void = problem->has_void; /* which is of this part alone */
+    if (problem->slowing)
+        PNBCI_TRY(pnbci_reduce(problem, PNBCI_MAX, &has_void, 1));
+    if (!pnbci_is_finite(run->energy) || has_void > 0) {
         const pnbc_status status =
             pnbci_vector_is_finite(run->plan, run->u)
                 ? PNBC_OK

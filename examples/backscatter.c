@@ -69,10 +69,17 @@ int main(int argc, char **argv) {
     options_parse(argc, argv, "The backscatter coefficient of a thick target.", options);
 
     elastic element = elastic_read(table);
+    if (element.built_in && energy > HIGHEST_BEAM)
+        die("energy=%g: a built-in element serves up to %d eV", energy, HIGHEST_BEAM);
+    const bool lowered = degree == 0 && element.degree < DEFAULT_DEGREE;
     if (degree == 0) /* the highest odd one */
-        degree = element.degree < DEFAULT_DEGREE ? (element.degree - 1) | 1 : DEFAULT_DEGREE;
+        degree = lowered ? (element.degree - 1) | 1 : DEFAULT_DEGREE;
     elastic_require(&element, degree, CUTOFF_ENERGY, energy);
     pnbc_rhs *rhs = create_target(degree, cells, energy, &element);
+    if (lowered)
+        print_warning("%s ends at G_%d, so the degree is %d and not %d, and the result can be far "
+                      "off; add columns, or confirm it with degree=%d",
+                      table, element.degree, degree, DEFAULT_DEGREE, degree);
 
     shoot_one_electron(rhs, energy);
     const output csv = csv_open(out, "energy_eV,escaped");

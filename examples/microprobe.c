@@ -151,7 +151,7 @@ int main(int argc, char **argv) {
     sample s = {.degree = 7, .order = 2, .cells = 32, .energy = 10000};
     const char *matrix = "Al", *inclusion = "Au", *out = NULL, *vtk = "microprobe.vtk";
     const option options[] = {
-        option_real("energy", &s.energy, 1000, 17000, "of the beam, in eV"),
+        option_real("energy", &s.energy, 1000, HIGHEST_BEAM, "of the beam, in eV"),
         option_text("matrix", &matrix, ELASTIC_HELP),
         option_text("inclusion", &inclusion, "the same; a gas gets the density of water in both"),
         option_degree(&s.degree),

@@ -12,6 +12,9 @@ extern "C" {
 
 #define ELASTIC_HELP "elastic cross sections: a CSV file, or C, Al, Cu or any symbol from H to U"
 
+/* The highest energy of a beam in any electron program, in eV. */
+enum { HIGHEST_BEAM = 100000 };
+
 typedef struct {
     const char *name;
     bool built_in;

@@ -17,6 +17,14 @@ double joy_luo_shift(double z) {
     return 0.731 + 0.0688 * log10(z);
 }
 
+/* Where the built-in elastic tables are continued with relativity, the stopping power is too. Its
+ * 1 / E stands for 2 / (m v^2), which is larger by this factor. */
+static const double TABLES_END = 20000, MASS = 510998.918;
+
+static double relativity(double energy) {
+    return 2 * (energy + MASS) * (energy + MASS) / (MASS * (energy + 2 * MASS));
+}
+
 static double joy_luo(const elastic *element, double energy, double *slope) {
     const double z = element->atomic_number;
     if (isnan(z))
@@ -26,7 +34,11 @@ static double joy_luo(const elastic *element, double energy, double *slope) {
     const double factor = 7.85 * element->density * z / (element->atomic_weight * energy);
     const double value = factor * log(1.166 * (energy + k * j) / j);
     *slope = factor / (energy + k * j) - value / energy;
-    return value;
+    if (!element->built_in || energy <= TABLES_END)
+        return value;
+    const double scale = relativity(energy) / relativity(TABLES_END);
+    *slope = scale * (*slope + value * (2 / (energy + MASS) - 1 / (energy + 2 * MASS)));
+    return scale * value;
 }
 
 static int joy_luo_callback(double energy, double *value, double *slope, void *element) {

@@ -5,10 +5,11 @@ DATA_TABLES := $(sort $(wildcard examples/data/*.csv))
 BUILT_IN_TABLES := $(BUILD)/examples/data/tables.inc
 GENERATED += $(BUILT_IN_TABLES)
 
-$(BUILT_IN_TABLES): $(DATA_TABLES) examples/data/data.mk
+$(BUILT_IN_TABLES): $(DATA_TABLES) examples/data/data.mk examples/data/continue.awk
 	$(call step,GEN) for name in $(DATA_TABLES:examples/data/%.csv=%); do \
 	    echo "{\"$$name\","; \
-	    sed 's/\r//; s/[\\"?]/\\&/g; s/.*/"&\\n"/' examples/data/$$name.csv; \
+	    LC_ALL=C awk -f examples/data/continue.awk examples/data/$$name.csv | \
+	        sed 's/[\\"?]/\\&/g; s/.*/"&\\n"/'; \
 	    echo '},'; \
 	done > $@
 

@@ -135,11 +135,43 @@ static void unclear_tables_are_refused_with_line_and_cause(void **state) {
 static void built_in_elements_are_their_files(void **state) {
     (void)state;
     elastic built_in = elastic_read("Cu"), file = elastic_read("examples/data/elastic_Cu.csv");
-    assert_true(built_in.rows == 61 && built_in.degree == 40 && file.rows == 61);
+    assert_true(built_in.rows == 79 && built_in.degree == 40 && file.rows == 61);
     assert_close(built_in.scattering[60], 84.91232 * 2.036002e-03, 1e-15);
     assert_memory_equal(built_in.moments, file.moments, sizeof(double) * 61 * 41);
     elastic_free(&file);
     elastic_free(&built_in);
+}
+
+/* Far above the binding energies, the transport cross section of Rutherford's law falls as the
+ * square of momentum times speed, but for a logarithm. */
+static void built_in_elements_serve_up_to_100_kev(void **state) {
+    (void)state;
+    elastic e = elastic_read("Al");
+    double transport[2], pv[2];
+    for (int i = 0; i < 2; i++) {
+        const int row = 60 + 18 * i;
+        transport[i] = e.scattering[row] * (1 - e.moments[41 * row + 1]);
+        pv[i] = e.energy[row] * (e.energy[row] + 1022e3) / (e.energy[row] + 511e3);
+    }
+    assert_close(log(transport[1] / transport[0]) / log(pv[1] / pv[0]), -1.85, 0.15);
+    elastic_free(&e);
+    program run = program_run("backscatter energy=100000 degree=15 cells=40");
+    assert_close(program_value(&run, "backscatter"), 0.3, 0.02);
+    run = program_run("microprobe energy=100000 degree=1 cells=10 vtk=" SCRATCH "fast.vtk");
+    assert_at_most(program_value(&run, "imbalance_percent"), 1);
+}
+
+static void a_short_table_lowers_the_degree_aloud(void **state) {
+    (void)state;
+    FILE *file = fopen(FILE_NAME, "wb");
+    assert_non_null(file);
+    fputs(PLAIN, file);
+    assert_int_equal(fclose(file), 0);
+    program run = program_run("backscatter cells=10 table=" FILE_NAME);
+    program_check(&run);
+    assert_non_null(strstr(run.text, "the degree is 1 and not 39"));
+    run = program_run("backscatter cells=10 degree=1 table=" FILE_NAME);
+    assert_null(strstr(run.text, "and not 39"));
 }
 
 static void every_element_up_to_uranium_is_built_in(void **state) {
@@ -178,6 +210,8 @@ int main(void) {
         cmocka_unit_test(wide_encodings_give_the_same_numbers),
         cmocka_unit_test(unclear_tables_are_refused_with_line_and_cause),
         cmocka_unit_test(built_in_elements_are_their_files),
+        cmocka_unit_test(built_in_elements_serve_up_to_100_kev),
+        cmocka_unit_test(a_short_table_lowers_the_degree_aloud),
         cmocka_unit_test(every_element_up_to_uranium_is_built_in),
         cmocka_unit_test(a_gas_runs_in_every_electron_example)};
     return cmocka_run_group_tests(tests, NULL, NULL);

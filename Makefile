@@ -73,6 +73,7 @@ include examples/examples.mk
 include examples/interop.mk
 include tests/tests.mk
 include tests/variants.mk
+include lib/epma/epma.mk
 include examples/microanalysis/microanalysis.mk
 include tests/interop/interop.mk
 include pkgconfig/install.mk

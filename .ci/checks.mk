@@ -60,7 +60,7 @@ alone/%.h: $(BUILD)/flags FORCE
 	    printf '#include <%s>\n' $*.h $*.h | $$compiler -Werror -fsyntax-only -Iinclude \
 	        $(if $(filter pnbc/mpi,$*),$(patsubst -I%,-isystem %,$(MPI_CFLAGS))) - || exit 1; \
 	done
-	@case $* in pnbc/pnbc|pnbc/mpi) ;; *) grep -q '<$*.h>' include/pnbc/pnbc.h || \
+	@case $* in pnbc/pnbc|pnbc/mpi|pnbc/epma) ;; *) grep -q '<$*.h>' include/pnbc/pnbc.h || \
 	    { echo 'pnbc.h does not include $*.h' >&2; exit 1; } ;; esac
 alone/%.h: private SHELL := bash
 
@@ -68,7 +68,7 @@ alone/%.h: private SHELL := bash
 # No struct is public, so that build leaves their insides out of its debug information.
 ABI_BUILD := $(BUILD)/abi
 .PHONY: abi-check abi-baseline abi-libraries
-PACKAGES_abi-check := abigail-tools libopenmpi-dev
+PACKAGES_abi-check := abigail-tools libopenmpi-dev $(PACKAGES_lib-epma)
 PACKAGES_abi-baseline := $(PACKAGES_abi-check)
 
 abi-check: abi-libraries ## fail if the ABI differs from the baseline by more than additions
@@ -78,7 +78,7 @@ abi-baseline: abi-libraries ## record the ABI as the new baseline
 	@bash .ci/abi/check.sh record $(ABI_BUILD)
 
 abi-libraries: $(BUILD)/flags
-	@$(MAKE) -s lib-mpi BUILD=$(ABI_BUILD) CC=gcc \
+	@$(MAKE) -s lib-mpi lib-epma BUILD=$(ABI_BUILD) CC=gcc \
 	    CFLAGS='-O0 -g -femit-struct-debug-detailed=none' >/dev/null
 
 .PHONY: fortran-module fortran-check install-check

@@ -20,7 +20,8 @@ endif
 kernel_flags = -DPNBCI_KERNEL=pnbci_kernel_$1 $(KERNEL_$1)
 KERNEL_OBJECTS := $(if $(KERNEL_SOURCE),$(KERNELS:%=$(BUILD)/lib/kernel/instance_%.o))
 
-LIB_SOURCES := $(filter-out $(KERNEL_SOURCE),$(call without_mpi,$(wildcard lib/*/*.c lib/*/*/*.c)))
+LIB_SOURCES := $(filter-out $(KERNEL_SOURCE) lib/epma/%, \
+    $(call without_mpi,$(wildcard lib/*/*.c lib/*/*/*.c)))
 LIB_OBJECTS := $(KERNEL_OBJECTS) $(call objects,$(sort $(LIB_SOURCES)))
 
 # Unlike gcc, clang by default moves arithmetic ahead of the check that guards it, which would trap

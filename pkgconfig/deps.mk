@@ -3,7 +3,7 @@
 
 OTHER_GOALS := $(filter-out deps,$(MAKECMDGOALS))
 # Any other goal may build an example that reads tables.
-LIBRARY_GOALS := lib lib-mpi install install-mpi python
+LIBRARY_GOALS := lib lib-mpi lib-epma install install-mpi install-lib-epma python
 PACKAGES = gcc libc6-dev pkg-config libopenblas-dev liblapacke-dev \
     $(if $(findstring clang,$(CC)),clang libomp-dev) \
     $(if $(filter-out $(LIBRARY_GOALS),$(or $(OTHER_GOALS),all)),libcsv-dev) \

@@ -7,7 +7,8 @@ PKGCONFIGDIR ?= $(LIBDIR)/pkgconfig
 INSTALL ?= install
 
 MPI_HEADERS := include/pnbc/mpi.h include/pnbc/pnbc_mpi.f90
-HEADERS := $(filter-out $(MPI_HEADERS),$(wildcard include/pnbc/*.h include/pnbc/*.f90))
+EPMA_HEADERS := include/pnbc/epma.h include/pnbc/pnbc_epma.f90
+HEADERS := $(filter-out $(MPI_HEADERS) $(EPMA_HEADERS),$(wildcard include/pnbc/*.h include/pnbc/*.f90))
 TARBALL := $(BUILD)/pnbc-$(VERSION).tar.gz
 
 # What a static link needs after -lpnbc.

@@ -31,13 +31,13 @@ constants() {
         grep -v '^PNBC_VERSION_' | sort
 }
 
-diff <(declared) <(symbols --dynamic "$build"/libpnbc{,_mpi}.so | grep -v '^pnbc_private_') ||
+diff <(declared) <(symbols --dynamic "$build"/libpnbc{,_mpi,_epma}.so | grep -v '^pnbc_private_') ||
     fail "the functions that the headers declare (<) are not those that are exported (>)"
-if symbols "$build"/libpnbc{,_mpi}.a | grep -vE '^pnbci?_'; then
+if symbols "$build"/libpnbc{,_mpi,_epma}.a | grep -vE '^pnbci?_'; then
     fail "these symbols of the static libraries have no prefix"
 fi
 
-for library in libpnbc libpnbc_mpi; do
+for library in libpnbc libpnbc_mpi libpnbc_epma; do
     describe "$build/$library.so" >"$build/$library.abi"
     if [[ $action == record ]]; then
         cp "$build/$library.abi" $here

@@ -149,7 +149,7 @@ def module(name: str, uses: list[str], own: Interface, known: Interface) -> str:
 
 def check_names(known: Interface) -> None:
     names = [*known.constants, *known.handles, *(f.name for f in known.callbacks + known.functions)]
-    counts = Counter(name.lower() for name in [*names, "pnbc", "pnbc_mpi"])
+    counts = Counter(name.lower() for name in [*names, "pnbc", "pnbc_mpi", "pnbc_epma"])
     if clashes := [name for name, count in counts.items() if count > 1]:
         raise ValueError(f"Fortran ignores letter case, so these names clash: {clashes}")
 
@@ -168,12 +168,13 @@ def modules() -> dict[str, str]:
     paths = sorted(FOLDER.glob("*.h"))
     known = headers.read(paths)
     check_names(known)
-    serial = headers.read([path for path in paths if path.name != "mpi.h"])
+    serial = headers.read([path for path in paths if path.name not in ("mpi.h", "epma.h")])
     parallel = headers.read([FOLDER / "mpi.h"])
     parallel.functions = with_fortran_communicators(parallel.functions)
     return {
         "pnbc": module("pnbc", [], serial, known),
         "pnbc_mpi": module("pnbc_mpi", ["use pnbc"], parallel, known),
+        "pnbc_epma": module("pnbc_epma", ["use pnbc"], headers.read([FOLDER / "epma.h"]), known),
     }
 
 

@@ -19,6 +19,11 @@ output output_open(const char *path) {
     return file;
 }
 
+output output_reserve(const char *path) {
+    FILE *stream = path ? fopen(path, "a") : NULL;
+    return stream ? (output){stream, path} : output_open(path);
+}
+
 void output_close(output file) {
     if (!file.stream)
         return;

@@ -20,6 +20,10 @@ void print_result(const char *key, double value);
 output output_open(const char *path);
 void output_close(output file);
 
+/* Dies now if the file cannot be written, but does not empty it, as it may be the input. Open it
+ * again when the results are known, and close both. */
+output output_reserve(const char *path);
+
 output csv_open(const char *path, const char *header);
 void csv_row(output file, const double *values, int count);
 

@@ -1,192 +1,144 @@
-/* The k-ratios of thick samples of two elements A and B: the intensity of a line of A over that
- * from pure A. A row that cannot be computed is reported, and does not stop the others. */
-#include <stdarg.h>
+/* The k-ratios of thick samples: the intensity of a line of the element A over that from a
+ * standard. A row that cannot be computed is reported, and does not stop the others. */
 #include <string.h>
 
-#include "common/builtin.h"
-#include "common/example.h"
-#include "common/sheet.h"
-#include "common/text.h"
-#include "microanalysis/intensity.h"
+#include "microanalysis/rows.h"
 
-enum { Z_A, LINE, Z_B, BEAM, FRACTION, TAKEOFF, K, COLUMNS };
 static const char *const REQUIRED[] = {"Z_A",         "line", "Z_B", "beam_keV", "mass_fraction_A",
                                        "takeoff_deg", NULL};
 
 typedef struct {
-    sheet cells;
-    int column[COLUMNS]; /* that of K may be -1 */
-    int row, faults;     /* the row that is being read, and how many had a fault */
-} table;
+    pnbc_epma_sample *sample; /* NULL if the row is faulty */
+    pnbc_epma_probe *probe;   /* NULL if an earlier row has the same measurement */
+    int first;                /* that row, or this one */
+    char measurement[4 * CELL_ROOM];
+    double measured, calculated; /* `measured` is 0 if there is none */
+} job;
 
-typedef struct {
-    bool valid;
-    xray_line line;
-    int other;
-    double beam, fraction, takeoff, measured; /* `measured` is 0 if there is none */
-    int standard;                             /* the first row with the same pure element */
-    double pure, calculated;
-} measurement;
-
-/* Reports the present row, and returns false. */
-__attribute__((format(printf, 2, 3))) static bool refuse(table *t, const char *format, ...) {
-    va_list arguments;
-    va_start(arguments, format);
-    fprintf(stderr, "error: %s, line %d: ", t->cells.name, sheet_line(&t->cells, t->row));
-    vfprintf(stderr, format, arguments);
-    fputc('\n', stderr);
-    va_end(arguments);
-    t->faults++;
-    return false;
-}
-
-static cell cell_in(const table *t, int column) {
-    return sheet_cell(&t->cells, t->row, t->column[column]);
-}
-
-static const char *text_in(const table *t, int column, char text[40]) {
-    const cell c = cell_in(t, column);
-    snprintf(text, 40, "%.*s", c.length, c.start);
-    return text;
-}
-
-/* A ratio may be a percentage, by a sign after it or in the name of its column. */
-static bool read_number(table *t, int column, double low, double high, double *value) {
-    const char *name = column == K ? "k" : REQUIRED[column];
-    const cell heading = sheet_cell(&t->cells, -1, t->column[column]);
-    const bool ratio = column == FRACTION || column == K;
-    cell c = cell_in(t, column);
-    const bool sign = ratio && c.length > 0 && c.start[c.length - 1] == '%';
-    const bool percent = sign || (ratio && memchr(heading.start, '%', (size_t)heading.length));
-    if (sign)
-        c = cell_trimmed(c.start, c.start + c.length - 1, " ");
-    char text[40], mark;
-    if (!cell_number(c, value, &mark))
-        return refuse(t, "%s is '%s', which is not a plain number", name, text_in(t, column, text));
-    *value /= percent ? 100 : 1;
-    if (*value < low || *value > high)
-        return refuse(t, "%s is %.10g; it must be from %g to %g", name, *value, low, high);
-    return true;
-}
-
-static bool read_element(table *t, int column, int *z) {
-    char text[40], mark;
-    double number;
-    if (!cell_number(cell_in(t, column), &number, &mark))
-        number = element_number(text_in(t, column, text));
-    if (number < 1 || number > HEAVIEST || number != floor(number))
-        return refuse(t,
-                      "%s is '%s'; it must be a whole number from 1 to %d, or a symbol from H to U",
-                      REQUIRED[column], text_in(t, column, text), HEAVIEST);
-    *z = (int)number;
-    return true;
-}
-
-static bool read_row(table *t, measurement *m) {
-    char text[SHEET_CAUSE];
-    int z = 0;
-    if (sheet_row_overflows(&t->cells, t->row, text))
-        return refuse(t, "%s", text);
-    if (!read_element(t, Z_A, &z) || !read_element(t, Z_B, &m->other) ||
-        !read_number(t, BEAM, 0, HIGHEST_BEAM / 1000.0, &m->beam) ||
-        !read_number(t, FRACTION, 0, 1, &m->fraction) ||
-        !read_number(t, TAKEOFF, 1, 90, &m->takeoff))
-        return false;
-    const char *cause = line_find(z, text_in(t, LINE, text), &m->line);
-    if (cause)
-        return refuse(t, "line '%s' of element %d: %s", text, z, cause);
-    m->beam *= 1000;
-    if (m->beam < LEAST_OVERVOLTAGE * m->line.edge)
-        return refuse(
-            t, "a beam of %g keV does not excite line %s of element %d, whose edge is at %g keV",
-            m->beam / 1000, text, z, m->line.edge / 1000);
-    /* A faulty measurement does not keep the row from being computed. */
-    if (t->column[K] >= 0 && cell_in(t, K).length > 0 &&
-        !read_number(t, K, 1e-12, 10, &m->measured))
-        m->measured = 0;
-    return true;
-}
-
-static bool same_standard(const measurement *a, const measurement *b) {
-    return a->valid && a->line.z == b->line.z && a->line.energy == b->line.energy &&
-           a->beam == b->beam && a->takeoff == b->takeoff;
-}
-
-static measurement *read_rows(table *t) {
-    for (int i = 0; i < COLUMNS; i++)
-        t->column[i] = sheet_column(&t->cells, i == K ? "k" : REQUIRED[i]);
-    measurement *rows = allocate(t->cells.rows, sizeof *rows);
-    for (t->row = 0; t->row < t->cells.rows; t->row++) {
-        measurement *m = &rows[t->row];
-        m->valid = read_row(t, m);
-        while (m->valid && !same_standard(&rows[m->standard], m))
-            m->standard++;
+/* The elements B, C and so on. One of them may lack its fraction, and is then the rest. */
+static bool read_compound(row_reader *t, int z[26], pnbc_epma_compound **compound) {
+    double fraction[26] = {0}, total = 0;
+    int count = 0, rest = -1;
+    for (int letter = 'A'; letter <= 'Z'; letter++) {
+        char element[8], share[24];
+        snprintf(element, sizeof element, "Z_%c", letter);
+        snprintf(share, sizeof share, "mass_fraction_%c", letter);
+        const bool named = has_cell(t, element), given = has_cell(t, share) || letter == 'A';
+        if (given && !read_ratio(t, share, 0, 1, &fraction[count]))
+            return false;
+        if (letter > 'B' && !named && fraction[count] == 0)
+            continue;
+        if (!read_element(t, element, &z[count]))
+            return false;
+        if (!given && rest >= 0)
+            return refuse(t, "%s is missing; only one element can be the rest", share);
+        rest = given ? rest : count;
+        total += fraction[count++];
     }
-    return rows;
+    if (rest >= 0 ? total > 1 + 1e-6 : fabs(total - 1) > 0.02)
+        return refuse(t, "the mass fractions add up to %g", total);
+    if (rest >= 0)
+        fraction[rest] = fmax(0, 1 - total);
+    return accept_status(t, pnbc_epma_compound_create_fractions(z, fraction, count, 0, compound));
 }
 
-static double intensity_from(compound matter, const measurement *m, resolution r) {
-    const sample s = sample_bulk(matter);
-    return intensity_of(&s, &m->line, m->beam, m->takeoff, r).total;
+static bool read_measurement(row_reader *t, const settings *s, int z, job *j) {
+    char name[CELL_ROOM], standard_name[CELL_ROOM], coat[CELL_ROOM];
+    double beam, takeoff, tilt = 0;
+    pnbc_epma_line *line = NULL;
+    pnbc_epma_sample *standard = NULL;
+    bool good = read_number(t, "beam_keV", 0, PNBC_EPMA_HIGHEST_ENERGY / 1000.0, &beam) &&
+                read_number(t, "takeoff_deg", 1, 90, &takeoff) &&
+                read_optional(t, "tilt_deg", 0, 80, &tilt) && read_standard(t, s, z, &standard);
+    if (good && create_line(s, z, cell_text(t, "line", name), &line) != PNBC_OK)
+        good = refuse(t, "line '%.40s' of element %d: %s", name, z, pnbc_last_error());
+    if (good) {
+        snprintf(j->measurement, sizeof j->measurement, "%d,%s,%a,%a,%a,%s,%s", z, name, beam,
+                 takeoff, tilt, cell_text(t, "standard", standard_name),
+                 cell_text(t, "standard_coat_nm", coat));
+        j->probe = create_probe(s);
+        good = accept_status(
+            t, pnbc_epma_probe_add(j->probe, line, 1000 * beam, takeoff, tilt, standard));
+    }
+    pnbc_epma_sample_destroy(standard);
+    pnbc_epma_line_destroy(line);
+    return good;
 }
 
-static void calculate(measurement *rows, int count, resolution r) {
+static void read_job(row_reader *t, const settings *s, job *jobs) {
+    job *j = &jobs[t->row];
+    int z[26];
+    double coat = 0;
+    pnbc_epma_compound *compound = NULL;
+    if (row_fits(t) && read_compound(t, z, &compound) &&
+        read_optional(t, "coat_nm", 0, 1e6, &coat) && read_measurement(t, s, z[0], j))
+        j->sample = create_coated(s, compound, coat);
+    pnbc_epma_compound_destroy(compound);
+    /* Rows with the same measurement share a probe, which calculates their standard once. */
+    while (j->sample &&
+           (!jobs[j->first].sample || strcmp(jobs[j->first].measurement, j->measurement) != 0))
+        j->first++;
+    if (!j->sample || j->first < t->row) {
+        pnbc_epma_probe_destroy(j->probe);
+        j->probe = NULL;
+    }
+    /* A faulty measurement does not keep the row from being computed. */
+    if (j->sample && has_cell(t, "k"))
+        read_ratio(t, "k", 1e-12, 1000, &j->measured);
+}
+
+static void calculate(row_reader *t, job *jobs, bool warns) {
+    const int count = t->cells.rows;
     int done = 0;
 #pragma omp parallel for schedule(dynamic)
-    for (int i = 0; i < count; i++) {
-        measurement *m = &rows[i];
-        const compound both = {2, {m->line.z, m->other}, {m->fraction, 1 - m->fraction}};
-        if (m->valid)
-            m->calculated = intensity_from(both, m, r);
-        if (m->valid && m->standard == i)
-            m->pure = intensity_from(compound_pure(m->line.z), m, r);
-#pragma omp critical(progress)
-        progress_show((double)++done / count);
-    }
-    for (int i = 0; i < count; i++)
-        if (rows[i].valid)
-            rows[i].calculated /= rows[rows[i].standard].pure;
+    for (int first = 0; first < count; first++)
+        for (int i = first; i < count && jobs[first].probe; i++) {
+            job *j = &jobs[i];
+            if (!j->sample || j->first != first)
+                continue;
+            const pnbc_status status =
+                pnbc_epma_probe_kratios(jobs[first].probe, j->sample, &j->calculated, 1);
+#pragma omp critical(report)
+            {
+                char place[CELL_ROOM];
+                t->row = i;
+                snprintf(place, sizeof place, "%.150s, line %d: ", t->cells.name,
+                         sheet_line(&t->cells, i));
+                if (!accept_status(t, status))
+                    j->calculated = NAN;
+                else if (warns)
+                    print_warnings(jobs[first].probe, place);
+                progress_show((double)++done / count);
+            }
+        }
 }
 
-/* Numbers that were read get a decimal point. Any other cell keeps its text. */
-static void write_cell(FILE *file, const table *t, int row, int column) {
-    const cell c = sheet_cell(&t->cells, row, column);
-    bool number = false;
-    for (int i = 0; i < COLUMNS; i++)
-        number |= row >= 0 && i != LINE && column == t->column[i];
-    if (number && strspn(c.start, "0123456789.,+-eE% ") >= (size_t)c.length)
-        for (int i = 0; i < c.length; i++)
-            fputc(c.start[i] == ',' ? '.' : c.start[i], file);
-    else
-        sheet_write_cell(file, &t->cells, row, column);
-    fputc(',', file);
+static bool has_result(const job *j) {
+    return j->sample && !isnan(j->calculated);
 }
 
 /* The column of an earlier run is replaced. */
-static void write_table(output csv, const table *t, const measurement *rows) {
-    const int earlier = sheet_column(&t->cells, "k_calculated");
+static void write_table(output csv, const row_reader *t, const job *jobs) {
     for (int row = -1; csv.stream && row < t->cells.rows; row++) {
-        for (int column = 0; column < t->cells.columns; column++)
-            if (column != earlier)
-                write_cell(csv.stream, t, row, column);
+        write_row(csv.stream, t, row, (const char *[]){"k_calculated", NULL});
         if (row < 0)
             fputs("k_calculated", csv.stream);
-        else if (rows[row].valid)
-            fprintf(csv.stream, "%.6g", rows[row].calculated);
+        else if (has_result(&jobs[row]))
+            fprintf(csv.stream, "%.6g", jobs[row].calculated);
         fputc('\n', csv.stream);
     }
     output_close(csv);
 }
 
 /* Welford's recurrence for the mean and the sample standard deviation. */
-static void print_summary(const measurement *rows, int count) {
+static void print_summary(const job *jobs, int count) {
     int calculated = 0, compared = 0;
     double mean = 0, squares = 0;
-    for (const measurement *m = rows; m < rows + count; m++) {
-        calculated += m->valid;
-        if (m->measured == 0)
+    for (const job *j = jobs; j < jobs + count; j++) {
+        calculated += has_result(j);
+        if (j->measured == 0 || !has_result(j))
             continue;
-        const double ratio = m->calculated / m->measured, change = ratio - mean;
+        const double ratio = j->calculated / j->measured, change = ratio - mean;
         mean += change / ++compared;
         squares += change * (ratio - mean);
     }
@@ -200,30 +152,35 @@ static void print_summary(const measurement *rows, int count) {
 }
 
 int main(int argc, char **argv) {
-    resolution r = DEFAULT_RESOLUTION;
+    settings s = DEFAULT_SETTINGS;
     const char *path = NULL, *out = NULL;
     const option options[] = {
         option_text("table", &path,
-                    "CSV with Z_A,line,Z_B,beam_keV,mass_fraction_A,takeoff_deg and perhaps k; by "
+                    "CSV with Z_A,line,Z_B,beam_keV,mass_fraction_A,takeoff_deg and perhaps k,"
+                    "tilt_deg,coat_nm,standard,standard_coat_nm,Z_C,mass_fraction_C and so on; by "
                     "default 826 published measurements"),
         option_text("out", &out, "the same table with the column k_calculated"),
-        option_integer("degree", &r.degree, 1, HIGHEST_DEGREE, "N of P_N"),
-        option_integer("cells", &r.cells, 10, 10000, "cells along the electrons' range"),
-        option_end()};
-    options_parse(argc, argv, "The k-ratios of thick samples of two elements.", options);
+        option_real("coat_density", &s.coat_density, 0.1, 4, "of carbon coats, in g/cm^3"),
+        SETTINGS_OPTIONS(s), option_end()};
+    options_parse(argc, argv, "The k-ratios of thick samples.", options);
 
-    table t = {.cells = path ? sheet_parse_ragged(path, text_read(path), REQUIRED)
-                             : sheet_parse("kratios", builtin_text("kratios"), REQUIRED)};
-    measurement *rows = read_rows(&t);
-    /* out= may name the table itself, so it is only tried now, and emptied when all is known. */
-    FILE *trial = out ? fopen(out, "a") : NULL;
-    const output early = trial ? (output){trial, out} : output_open(out);
-    calculate(rows, t.cells.rows, r);
-    write_table(output_open(out), &t, rows);
+    row_reader t = rows_open(path, "kratios", REQUIRED);
+    job *jobs = allocate(t.cells.rows, sizeof *jobs);
+    for (t.row = 0; t.row < t.cells.rows; t.row++)
+        read_job(&t, &s, jobs);
+    if (t.faults < t.cells.rows)
+        warn_of_unread_columns(&t);
+    const output early = output_reserve(out);
+    calculate(&t, jobs, path != NULL);
+    write_table(output_open(out), &t, jobs);
     output_close(early);
-    print_summary(rows, t.cells.rows);
+    print_summary(jobs, t.cells.rows);
 
-    free(rows);
-    sheet_free(&t.cells);
+    for (int i = 0; i < t.cells.rows; i++) {
+        pnbc_epma_sample_destroy(jobs[i].sample);
+        pnbc_epma_probe_destroy(jobs[i].probe);
+    }
+    free(jobs);
+    rows_close(&t);
     return t.faults > 0 ? EXIT_FAILURE : EXIT_SUCCESS;
 }

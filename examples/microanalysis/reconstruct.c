@@ -11,7 +11,6 @@
  * The measurements are simulated, on a finer grid and with a higher degree, and then get noise. */
 #include <nlopt.h>
 
-#include "common/example.h"
 #include "microanalysis/scan.h"
 
 /* What the coarse model is trusted to, over the largest change that a line shows; and the least
@@ -36,8 +35,8 @@ typedef struct {
 typedef struct {
     scan model;
     double measured[MAX_SIGNALS], uncertainty[MAX_SIGNALS];
-    int evaluations, most_evaluations;
-    estimate trial, best;
+    int evaluations, most_evaluations, improvements;
+    estimate latest, best;
 } inversion;
 
 /* SplitMix64, so that a seed gives the same sample everywhere. */
@@ -92,7 +91,7 @@ static void set_uncertainties(inversion *self, double noise) {
     double largest[ELEMENTS] = {0};
     for (int i = 0; i < probe->signals; i++) {
         const int line = i % probe->lines;
-        const double of_matrix = probe->line[line].z == probe->z[MATRIX];
+        const double of_matrix = probe->emitter[line] == MATRIX;
         largest[line] = fmax(largest[line], fabs(self->measured[i] - of_matrix));
     }
     for (int i = 0; i < probe->signals; i++)
@@ -101,18 +100,19 @@ static void set_uncertainties(inversion *self, double noise) {
                   fmax(DETECTION_LIMIT, MODEL_ERROR * largest[i % probe->lines]));
 }
 
-/* Half the sum of squares for the trial, and its gradient. */
+/* Half the sum of squares for the latest sample, and its gradient. */
 static double squares(inversion *self, double *gradient) {
     const int signals = self->model.probe->signals;
     double weights[MAX_SIGNALS], sum = 0;
-    scan_measure(&self->model, self->trial.fraction, self->trial.signals);
+    scan_measure(&self->model, self->latest.fraction, self->latest.signals);
     for (int i = 0; i < signals; i++) {
-        const double residual = (self->trial.signals[i] - self->measured[i]) / self->uncertainty[i];
+        const double residual =
+            (self->latest.signals[i] - self->measured[i]) / self->uncertainty[i];
         sum += residual * residual;
         weights[i] = residual / self->uncertainty[i];
     }
     scan_differentiate(&self->model, weights, gradient);
-    self->trial.misfit = sum / signals;
+    self->latest.misfit = sum / signals;
     return sum / 2;
 }
 
@@ -135,7 +135,7 @@ static double variation(const voxels *grid, double weight, const double *c, doub
 static double objective(unsigned count, const double *angle, double *gradient, void *user) {
     inversion *self = user;
     const voxels *grid = &self->model.grid;
-    double *fraction = self->trial.fraction;
+    double *fraction = self->latest.fraction;
     for (unsigned n = 0; n < count; n++)
         fraction[n] = sin(angle[n]) * sin(angle[n]);
     double value = squares(self, gradient);
@@ -143,11 +143,12 @@ static double objective(unsigned count, const double *angle, double *gradient, v
     for (unsigned n = 0; n < count; n++)
         gradient[n] *= sin(2 * angle[n]);
 
-    self->trial.objective = value;
+    self->latest.objective = value;
     if (value < self->best.objective) {
         const estimate former = self->best;
-        self->best = self->trial;
-        self->trial = former;
+        self->best = self->latest;
+        self->latest = former;
+        self->improvements++;
     }
     if (self->evaluations++ % 5 == 0)
         fprintf(stderr, "evaluation %d of about %d: misfit %.3g\n", self->evaluations,
@@ -161,7 +162,7 @@ static void invert(inversion *self) {
     double *angle = new_array(count), least;
     for (int n = 0; n < count; n++)
         angle[n] = sqrt(TRACE);
-    self->trial = (estimate){.fraction = new_array(count)};
+    self->latest = (estimate){.fraction = new_array(count)};
     self->best = (estimate){.fraction = new_array(count), .objective = INFINITY};
     nlopt_opt optimiser = nlopt_create(NLOPT_LD_LBFGS, (unsigned)count);
     if (!optimiser || nlopt_set_min_objective(optimiser, objective, self) < 0 ||
@@ -169,10 +170,16 @@ static void invert(inversion *self) {
         die("NLopt cannot be set up");
     /* A line search that finds nothing lower ends it with a failure, and leaves the best so far. */
     const nlopt_result result = nlopt_optimize(optimiser, angle, &least);
+    const char *outcome =
+        nlopt_result_to_string(result) ? nlopt_result_to_string(result) : "failure";
+    if (self->evaluations < 2 || !isfinite(self->best.objective) ||
+        (result < 0 && (result == NLOPT_OUT_OF_MEMORY || self->improvements < 2)))
+        die("NLopt found no sample: it ended with %s after %d evaluations", outcome,
+            self->evaluations);
     if (result < 0)
-        fprintf(stderr, "NLopt stopped early: %s\n", nlopt_result_to_string(result));
+        print_warning("NLopt stopped early: %s", outcome);
     nlopt_destroy(optimiser);
-    free(self->trial.fraction);
+    free(self->latest.fraction);
     free(angle);
 }
 
@@ -214,7 +221,7 @@ static void write_scans(output csv, const inversion *self) {
     for (int line = 0; line < probe->lines; line++)
         for (int beam = 0; beam < ENERGIES * POSITIONS; beam++) {
             const int i = beam * probe->lines + line;
-            const double row[] = {probe->line[line].z, probe->energy[beam / POSITIONS],
+            const double row[] = {probe->z[probe->emitter[line]], probe->energy[beam / POSITIONS],
                                   probe->position[beam % POSITIONS], self->measured[i],
                                   self->best.signals[i]};
             csv_row(csv, row, 5);
@@ -223,8 +230,8 @@ static void write_scans(output csv, const inversion *self) {
 }
 
 static int element_named(const char *key, const char *symbol) {
-    const int z = element_number(symbol);
-    if (z == 0)
+    int z;
+    if (pnbc_epma_element_number(symbol, &z) != PNBC_OK)
         die("%s=%s: it must be the symbol of an element from H to U", key, symbol);
     return z;
 }
@@ -238,9 +245,11 @@ int main(int argc, char **argv) {
         option_integer("seed", &seed, 0, INT32_MAX, "chooses the inclusion and the noise"),
         option_text("matrix", &matrix, "an element from H to U"),
         option_text("inclusion", &inclusion, "another; a gas gets the density of water in both"),
-        option_real("energy", &energy, 1000, HIGHEST_BEAM, "the highest of four beams, in eV"),
+        option_real("energy", &energy, 1000, PNBC_EPMA_HIGHEST_ENERGY,
+                    "the highest of four beams, in eV"),
         option_real("noise", &noise, 0, 0.2, "the relative standard deviation of each signal"),
-        option_integer("degree", &degree, 1, HIGHEST_DEGREE - 6, "N of P_N; the data have N + 6"),
+        option_integer("degree", &degree, 1, PNBC_EPMA_MAX_DEGREE - 6,
+                       "N of P_N; the data have N + 6"),
         option_integer("cells", &cells, 10, 500, "along the depth; the data have 2.5 times more"),
         option_integer("evaluations", &self.most_evaluations, 2, 100000,
                        "of the misfit and its gradient; the last line search may add some"),
@@ -249,8 +258,8 @@ int main(int argc, char **argv) {
         option_end()};
     options_parse(argc, argv, "Finds a buried inclusion from X-ray line scans.", options);
 
-    const microprobe probe = microprobe_for(element_named("matrix", matrix),
-                                            element_named("inclusion", inclusion), energy);
+    microprobe probe = microprobe_for(element_named("matrix", matrix),
+                                      element_named("inclusion", inclusion), energy);
     if (probe.z[MATRIX] == probe.z[INCLUSION])
         die("matrix=%s and inclusion=%s are the same element", matrix, inclusion);
     const output sample_table = csv_open(out, "x_nm,z_nm,true,recovered");
@@ -274,5 +283,6 @@ int main(int argc, char **argv) {
     print_errors(&self.model, self.best.fraction, &truth);
     free(self.best.fraction);
     scan_free(&self.model);
+    microprobe_free(&probe);
     return 0;
 }

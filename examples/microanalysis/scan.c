@@ -2,8 +2,6 @@
  * all signals of a line come from one adjoint run, and their gradient from one run more. */
 #include "microanalysis/scan.h"
 
-#include "common/example.h"
-
 /* Over the highest energy. */
 static const double ENERGY[ENERGIES] = {0.5, 2.0 / 3, 5.0 / 6, 1};
 
@@ -19,26 +17,35 @@ static const double COURANT = 0.6;
 static const double STORAGE = 3e8, LEAST_STATES = 20;
 
 static double lowest_edge(const microprobe *probe) {
-    return fmin(probe->line[0].edge, probe->line[probe->lines - 1].edge);
+    return fmin(line_edge(probe->line[0]), line_edge(probe->line[probe->lines - 1]));
 }
 
-static double escape_depth(int z, const xray_line *line) {
-    const compound pure = compound_pure(z);
-    return sin(TAKEOFF) / (element_density(z) * compound_attenuation(&pure, line->energy));
+/* Per nm. */
+static double attenuation_in(const pnbc_epma_compound *compound, const pnbc_epma_line *line) {
+    double coefficient, density;
+    check(pnbc_epma_line_absorption(line, compound, &coefficient));
+    check(pnbc_epma_compound_density(compound, &density));
+    return 1e-7 * coefficient * density;
 }
 
 microprobe microprobe_for(int matrix, int inclusion, double highest_energy) {
     microprobe probe = {.z = {matrix, inclusion}};
     for (int i = 0; i < ENERGIES; i++)
         probe.energy[i] = ENERGY[i] * highest_energy;
-    for (int i = 0; i < ELEMENTS; i++)
-        probe.lines += line_choose(probe.z[i], probe.energy[0], &probe.line[probe.lines]);
+    for (int i = 0; i < ELEMENTS; i++) {
+        probe.pure[i] = create_element(probe.z[i]);
+        const char *name = choose_line(probe.z[i], probe.energy[0]);
+        if (name) {
+            probe.emitter[probe.lines] = i;
+            check(pnbc_epma_line_create(probe.z[i], name, &probe.line[probe.lines++]));
+        }
+    }
     if (probe.lines == 0)
         die("neither element has an X-ray line that %g eV excite", probe.energy[0]);
 
-    const compound pure = compound_pure(matrix);
-    const double range =
-        compound_range(&pure, highest_energy, lowest_edge(&probe)) / element_density(matrix);
+    double range;
+    check(
+        pnbc_epma_compound_range(probe.pure[MATRIX], highest_energy, lowest_edge(&probe), &range));
     probe.beam_width = BEAM_WIDTH * range;
     probe.half_width = probe.depth = DEPTH * range;
     for (int i = 0; i < POSITIONS; i++)
@@ -46,10 +53,18 @@ microprobe microprobe_for(int matrix, int inclusion, double highest_energy) {
 
     /* A line that the matrix soon absorbs is left out: a trace at the surface would explain it. */
     if (probe.lines == ELEMENTS &&
-        escape_depth(matrix, &probe.line[INCLUSION]) < 3 * probe.beam_width)
+        sin(TAKEOFF) <
+            3 * probe.beam_width * attenuation_in(probe.pure[MATRIX], probe.line[INCLUSION]))
         probe.lines = 1;
     probe.signals = ENERGIES * POSITIONS * probe.lines;
     return probe;
+}
+
+void microprobe_free(microprobe *probe) {
+    for (int i = 0; i < ELEMENTS; i++) {
+        pnbc_epma_line_destroy(probe->line[i]);
+        pnbc_epma_compound_destroy(probe->pure[i]);
+    }
 }
 
 double voxel_x(const voxels *grid, int index) {
@@ -71,8 +86,8 @@ static pnbc_rhs *create_sample(const microprobe *probe, const voxels *grid, int 
     check(pnbc_sbp_set_mirror(z, PNBC_END_HIGH));
     pnbc_rhs *rhs = evaluator_on(degree, x, NULL, z);
     for (int i = 0; i < ELEMENTS; i++) {
-        const compound pure = compound_pure(probe->z[i]);
-        pnbc_material *material = compound_material(&pure);
+        pnbc_material *material;
+        check(pnbc_epma_material_create(probe->pure[i], &material));
         check(pnbc_rhs_add_material(rhs, material, NULL));
         pnbc_material_destroy(material);
     }
@@ -82,15 +97,13 @@ static pnbc_rhs *create_sample(const microprobe *probe, const voxels *grid, int 
 /* The X-rays leave at right angles to the scan. */
 static void add_lines(pnbc_response *response, const microprobe *probe) {
     const double outward[3] = {0, cos(TAKEOFF), -sin(TAKEOFF)};
-    for (const xray_line *line = probe->line; line < probe->line + probe->lines; line++) {
+    for (int n = 0; n < probe->lines; n++) {
         double attenuation[ELEMENTS];
-        for (int i = 0; i < ELEMENTS; i++) {
-            const compound pure = compound_pure(probe->z[i]);
-            attenuation[i] = compound_attenuation(&pure, line->energy);
-        }
-        pnbc_detector *detector = line_detector(line);
-        check(
-            pnbc_detector_set_material(detector, line->z == probe->z[MATRIX] ? MATRIX : INCLUSION));
+        for (int i = 0; i < ELEMENTS; i++)
+            attenuation[i] = attenuation_in(probe->pure[i], probe->line[n]);
+        pnbc_detector *detector;
+        check(pnbc_epma_detector_create(probe->line[n], probe->pure[probe->emitter[n]], &detector));
+        check(pnbc_detector_set_material(detector, probe->emitter[n]));
         check(pnbc_detector_set_attenuation(detector, outward, attenuation, ELEMENTS));
         check(pnbc_response_add_detector(response, detector));
         pnbc_detector_destroy(detector);
@@ -129,9 +142,8 @@ static void set_fractions(scan *self, const double *fraction) {
     const int64_t counts[3] = {self->grid.nx, 1, self->grid.nz};
     double *values = new_array(self->grid.count);
     for (int i = 0; i < ELEMENTS; i++) {
-        const double pure = element_density(probe->z[i]);
         for (int n = 0; n < self->grid.count; n++)
-            values[n] = pure * (i == INCLUSION ? fraction[n] : 1 - fraction[n]);
+            values[n] = i == INCLUSION ? fraction[n] : 1 - fraction[n];
         pnbc_field *density;
         check(pnbc_field_create_voxels(low, high, counts, values, self->grid.count, &density));
         check(pnbc_rhs_set_density(self->rhs, i, density));
@@ -156,7 +168,7 @@ static void calibrate(scan *self) {
         fraction[n] = TRACE;
     read_lines(self, fraction, self->unit);
     for (int i = 0; i < probe->signals; i++)
-        self->unit[i] /= probe->line[i % probe->lines].z == probe->z[MATRIX] ? 1 - TRACE : TRACE;
+        self->unit[i] /= probe->emitter[i % probe->lines] == MATRIX ? 1 - TRACE : TRACE;
     free(fraction);
 }
 
@@ -164,9 +176,10 @@ static void calibrate(scan *self) {
 static double common_step(const microprobe *probe, double side) {
     double step = INFINITY;
     for (int i = 0; i < ELEMENTS; i++) {
-        const compound pure = compound_pure(probe->z[i]);
-        const double stopping = compound_stopping(&pure, probe->energy[ENERGIES - 1]);
-        step = fmin(step, side * element_density(probe->z[i]) * stopping);
+        double stopping, scattering, transport;
+        check(pnbc_epma_compound_cross_sections(probe->pure[i], probe->energy[ENERGIES - 1],
+                                                &stopping, &scattering, &transport));
+        step = fmin(step, side * stopping);
     }
     return COURANT * step;
 }
@@ -214,9 +227,7 @@ void scan_differentiate(scan *self, const double *weights, double *gradient) {
     check(pnbc_response_differentiate(self->response, self->rhs, of_readings, probe->signals));
     check(pnbc_response_gradient(self->response, MATRIX, by_matrix, count));
     check(pnbc_response_gradient(self->response, INCLUSION, gradient, count));
-    const double matrix = element_density(probe->z[MATRIX]);
-    const double inclusion = element_density(probe->z[INCLUSION]);
     for (int n = 0; n < count; n++)
-        gradient[n] = inclusion * gradient[n] - matrix * by_matrix[n];
+        gradient[n] -= by_matrix[n];
     free(by_matrix);
 }

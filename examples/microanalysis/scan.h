@@ -1,11 +1,11 @@
 /* Line scans across a sample of two elements that does not vary along y, and their gradients.
- * The sample fills z > 0. Lengths are in nm, and the other units are those of compound.h. */
+ * The sample fills z > 0. The units are those of pnbc/epma.h. */
 #ifndef EXAMPLES_MICROANALYSIS_SCAN_H
 #define EXAMPLES_MICROANALYSIS_SCAN_H
 
 #include <pnbc/gradient.h>
 
-#include "microanalysis/xrays.h"
+#include "microanalysis/analysis.h"
 
 enum { MATRIX, INCLUSION, ELEMENTS, ENERGIES = 4, POSITIONS = 25 };
 enum { MAX_SIGNALS = ENERGIES * POSITIONS * ELEMENTS };
@@ -21,7 +21,9 @@ typedef struct {
     double beam_width;          /* the standard deviation of its Gaussian profile */
     double half_width, depth;   /* of the part of the sample that the electrons reach */
     int lines, signals;
-    xray_line line[ELEMENTS];
+    int emitter[ELEMENTS]; /* of each line: MATRIX or INCLUSION */
+    pnbc_epma_line *line[ELEMENTS];
+    pnbc_epma_compound *pure[ELEMENTS];
 } microprobe;
 
 /* Square voxels that cover that part, x fastest. */
@@ -47,6 +49,7 @@ typedef struct {
 
 /* Chooses the lines, and the sizes that suit the electrons' range in the matrix. */
 microprobe microprobe_for(int matrix, int inclusion, double highest_energy);
+void microprobe_free(microprobe *probe);
 
 /* The middle of a voxel. */
 double voxel_x(const voxels *grid, int index);
@@ -61,7 +64,7 @@ void scan_free(scan *self);
  * element filled the sample but left the electrons and the X-rays as they are in the matrix. */
 void scan_measure(scan *self, const double *fraction, double *signals);
 
-/* The gradient of the sum of weights[i] * signals[i] by those fractions. */
+/* The gradient of the sum of weights[i] * signals[i] with respect to those fractions. */
 void scan_differentiate(scan *self, const double *weights, double *gradient);
 
 #endif

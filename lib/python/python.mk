@@ -5,13 +5,18 @@ PYTHON ?= $(if $(wildcard /etc/debian_version),/usr/bin/python3,python3)
 PYTHON_PACKAGE := $(BUILD)/python/pnbc
 PYTHON_COPIES := $(patsubst lib/python/%,$(BUILD)/python/%, \
     $(wildcard lib/python/pnbc/*.py) lib/python/pnbc/py.typed)
-PYTHON_MODULES := $(PYTHON_COPIES) $(PYTHON_PACKAGE)/capi.py
-PYTHON_FILES := $(PYTHON_MODULES) $(addprefix $(PYTHON_PACKAGE)/,declarations.h libpnbc.so)
+PYTHON_MODULES := $(PYTHON_COPIES) $(addprefix $(PYTHON_PACKAGE)/,capi.py _epma_capi.py)
+# pnbc.epma gets its library where xraylib is present, or `make deps` is about to install it.
+HAS_XRAYLIB := $(or $(and $(filter deps,$(MAKECMDGOALS)),$(wildcard /etc/debian_version)), \
+    $(strip $(XRAYLIB_LIBS)))
+PYTHON_LIBRARIES := $(addprefix $(PYTHON_PACKAGE)/,libpnbc.so $(if $(HAS_XRAYLIB),libpnbc_epma.so))
+PYTHON_FILES := $(PYTHON_MODULES) $(PYTHON_LIBRARIES) \
+    $(addprefix $(PYTHON_PACKAGE)/,declarations.h epma_declarations.h)
 RUN_PYTHON := PYTHONPATH=$(call quote,$(abspath $(BUILD)/python)) $(PYTHON) -B
 
 .PHONY: python python-files test-python bench-python python-install-check python-figures
 PACKAGES_python := python3 python3-numpy python3-cffi python3-scipy python3-matplotlib \
-    python3-pip python3-venv
+    python3-pip python3-venv $(PACKAGES_lib-epma)
 PACKAGES_test-python := $(PACKAGES_python) python3-pytest
 PACKAGES_bench-python := $(PACKAGES_python)
 PACKAGES_python-install-check := $(PACKAGES_python) git
@@ -42,10 +47,11 @@ python-figures: $(PYTHON_FILES) ## draw the figure of docs/python.md
 $(PYTHON_COPIES): $(BUILD)/python/%: lib/python/%
 	@mkdir -p $(@D); cp $< $@
 
-$(PYTHON_PACKAGE)/libpnbc.so: $(SHARED_LIBRARY)
+$(PYTHON_LIBRARIES): $(PYTHON_PACKAGE)/%: $(BUILD)/%
 	@mkdir -p $(@D); $(RM) $@; cp $< $@
 
-$(PYTHON_PACKAGE)/declarations.h: $(PYTHON_PACKAGE)/capi.py ;
+$(addprefix $(PYTHON_PACKAGE)/,declarations.h epma_declarations.h _epma_capi.py): \
+    $(PYTHON_PACKAGE)/capi.py ;
 $(PYTHON_PACKAGE)/capi.py: lib/python/tools/write_capi.py .ci/fortran/headers.py \
         $(wildcard include/pnbc/*.h) | $(filter deps,$(MAKECMDGOALS))
 	$(call step,GEN) PYTHONPATH=.ci/fortran $(PYTHON) -B $< $(@D)

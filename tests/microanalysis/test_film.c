@@ -5,30 +5,54 @@
 
 #define OUT SCRATCH "film.csv"
 
-/* The thicknesses are themselves uncertain by several percent. Below twice its edge, the substrate
- * is reached by electrons that lose less than the mean, which continuous slowing down lacks. */
+/* The thicknesses are themselves uncertain by several percent. Just above its edge, the substrate
+ * is reached by the few electrons that lose less than the mean. */
 static void aluminium_on_titanium_is_as_measured(void **state) {
     (void)state;
     table measured = table_read("tests/reference/films.csv");
-    double sum = 0, squares = 0;
-    int count = 0;
-    for (int i = 0; i < measured.rows; i++, count++) {
+    double squares[2] = {0}; /* of all, and of those up to 10 keV */
+    int count[2] = {0};
+    for (int i = 0; i < measured.rows; i++) {
         const double energy = 1000 * table_number(&measured, i, "beam_keV");
-        const program run =
-            program_run("film density=10 thickness=%g energy=%g",
-                        table_number(&measured, i, "mass_thickness_ug_per_cm2"), energy);
+        const program run = program_run("film density=10 thickness=%g energy=%g substrate_line=%s",
+                                        table_number(&measured, i, "mass_thickness_ug_per_cm2"),
+                                        energy, energy >= 6000 ? "Ti-Ka" : "auto");
         const double ratio = program_value(&run, "k_film") / table_number(&measured, i, "k_film");
-        sum += ratio;
-        squares += ratio * ratio;
-        if (energy >= 10000)
-            assert_close(program_value(&run, "k_substrate"),
-                         table_number(&measured, i, "k_substrate"), 0.04);
+        for (int low = 0; low <= (energy <= 10000); low++) {
+            squares[low] += (ratio - 1) * (ratio - 1);
+            count[low]++;
+        }
+        const double substrate = table_number(&measured, i, "k_substrate");
+        if (energy >= 6000 && substrate > 0.1)
+            assert_close(program_value(&run, "k_substrate") / substrate, 1, 0.12);
+        if (energy >= 10000) {
+            const program plain =
+                program_run("film density=10 thickness=%g energy=%g straggling=0",
+                            table_number(&measured, i, "mass_thickness_ug_per_cm2"), energy);
+            assert_close(program_value(&plain, "k_substrate"), substrate, 0.04);
+        }
     }
-    const double mean = sum / count, deviation = sqrt((squares - sum * mean) / (count - 1));
-    print_message("mean %.3f deviation %.3f\n", mean, deviation);
-    assert_close(mean, 1, 0.05);
-    assert_at_most(deviation, 0.05);
+    for (int low = 0; low < 2; low++) {
+        print_message("rms error %.3f\n", sqrt(squares[low] / count[low]));
+        assert_at_most(sqrt(squares[low] / count[low]), 0.04);
+    }
     table_free(&measured);
+}
+
+static void the_table_names_its_lines_and_they_suit_its_energies(void **state) {
+    (void)state;
+    const program run = program_run("film film=Cu substrate=Si energies=3000,5000 out=" OUT);
+    program_check(&run);
+    table t = table_read(OUT);
+    assert_string_equal(table_text(&t, 1, "line_film"), "Cu-La");
+    assert_string_equal(table_text(&t, 1, "line_substrate"), "Si-Ka");
+    assert_true(table_number(&t, 0, "k_film") > 0.99);
+    table_free(&t);
+    const program slow = program_run("film energy=3000 energies=15000 out=" OUT);
+    assert_close(program_value(&slow, "line_eV_substrate"), 452, 1);
+    t = table_read(OUT);
+    assert_string_equal(table_text(&t, 0, "line_substrate"), "Ti-Ka");
+    table_free(&t);
 }
 
 static void a_thick_film_is_its_own_standard(void **state) {
@@ -122,6 +146,7 @@ static void wrong_options_are_refused(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(aluminium_on_titanium_is_as_measured),
+        cmocka_unit_test(the_table_names_its_lines_and_they_suit_its_energies),
         cmocka_unit_test(a_thick_film_is_its_own_standard),
         cmocka_unit_test(a_thin_film_gives_a_signal_in_proportion),
         cmocka_unit_test(the_film_fades_as_the_energy_rises),

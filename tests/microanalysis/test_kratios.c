@@ -44,7 +44,7 @@ static void the_published_measurements_are_met(void **state) {
     }
     const double mean = sum / t.rows, deviation = sqrt((squares - sum * mean) / (t.rows - 1));
     assert_close(mean, 1, 0.01);
-    assert_at_most(deviation, 0.026);
+    assert_at_most(deviation, 0.0255);
     assert_close(program_value(&run, "mean"), mean, 1e-6);
     assert_close(program_value(&run, "deviation"), deviation, 1e-6);
     table_free(&t);
@@ -141,6 +141,67 @@ static void the_table_may_be_its_own_output(void **state) {
     assert_close(calculated(0), k, 0);
 }
 
+static void columns_of_tilt_standard_coat_and_more_elements_count(void **state) {
+    (void)state;
+    program run = run_on(HEADER ",Tilt,standard,coat_nm,standard_coat_nm,Z_C,mass_fraction_C\n"
+                                "Mg,Ka,O,15,0.60304,40,,,,,,\n"
+                                "Mg,Ka,O,15,0.60304,40,45,,,,,\n"
+                                "Mg,Ka,O,15,0.60304,40,45,MgO,20,20,,\n"
+                                "Mg,Ka,O,15,0.60304,40,,MgO,50,,,\n"
+                                "Mg,Ka,O,15,0.3455,40,,Mg2SiO4,,,Si,0.19962\n");
+    program_check_quiet(&run);
+    assert_true(calculated(1) > 1.02 * calculated(0)); /* shallower, so less is absorbed */
+    assert_close(calculated(2), 1, 1e-3);
+    assert_close(calculated(3), 0.97, 0.02);
+    assert_close(calculated(4), 1, 1e-3);
+    run = run_on(HEADER ",film thickness,Z_C,standard\nMg,Ka,O,15,0.6,40,5,,\n"
+                        "Mg,Ka,O,15,0.3,40,5,Si,\nMg,Ka,O,15,0.3,40,5,,SiO2\n");
+    assert_says(&run, "the column 'film thickness' has no effect");
+    assert_says(&run, "line 3: mass_fraction_C is missing");
+    assert_says(&run, "line 4: the standard for a line of Mg has none");
+}
+
+static void names_stay_rows_and_text(void **state) {
+    (void)state;
+    const program run = run_on("=sample," HEADER "\n\"#2\",Fe,Ka,Ni,20,0.3,40\n"
+                               "+2+3,Fe,Ka,Ni,20,0.3,40\n @A,Fe,Ka,Ni,20,0.3,40\n"
+                               "-5,Fe,Ka,Ni,20,0.3,-4+44\n#3,Fe,Ka,Ni,20,0.3,40\n");
+    assert_says(&run, "rows 4\ncalculated 3\n");
+    assert_says(&run, "line 6: it starts with #");
+    table t = table_read(OUT);
+    static const char *const NAMES[] = {"\"#2\"", "'+2+3", "'@A", "-5"};
+    for (int row = 0; row < COUNT(NAMES); row++)
+        assert_string_equal(table_text(&t, row, "'=sample"), NAMES[row]);
+    assert_string_equal(table_text(&t, 3, "takeoff_deg"), "'-4+44");
+    table_free(&t);
+}
+
+static void soft_lines_and_families_are_calculated(void **state) {
+    (void)state;
+    const program run = run_on(HEADER "\nLa,Ma,O,4,0.85,35\nCa,La,F,3,0.51,35\nFe,Ll,Si,5,0.67,35\n"
+                                      "Mg,Kb,O,10,0.6,35\nEu,Ma,O,4,0.86,35\nAu,M,Si,10,0.5,35\n"
+                                      "Fe,L\xE2\x84\x93,Si,5,0.67,35\n");
+    program_check(&run);
+    static const double FRACTIONS[] = {0.85, 0.51, 0.67, 0.6, 0.86, 0.5};
+    for (int row = 0; row < COUNT(FRACTIONS); row++)
+        assert_close(calculated(row) / FRACTIONS[row], 0.9, 0.2);
+    assert_close(calculated(6), calculated(2), 0);
+}
+
+static void an_unreliable_absorption_is_named_until_it_is_replaced(void **state) {
+    (void)state;
+    program run = run_on(HEADER "\nB,Ka,U,10,0.15,40\nO,Ka,V,10,0.44,40\n");
+    program_check(&run);
+    assert_says(&run, "line 2: B Ka in U");
+    assert_says(&run, "line 3: O Ka in V");
+    const double boron = calculated(0), oxygen = calculated(1);
+    run = program_run("kratios table=" IN " out=" OUT " absorption=B-Ka:U:8200,O-K-L3:V:35000");
+    program_check_quiet(&run);
+    assert_true(calculated(0) < 0.8 * boron && calculated(1) < 0.8 * oxygen);
+    run = program_run("kratios table=" IN " absorption=B-Ka:8200");
+    program_check_refusal(&run, "as in B-Ka:U:8200");
+}
+
 static void a_table_without_a_column_is_refused(void **state) {
     (void)state;
     const program run = run_on("Z_A,line,Z_B,beam_keV,takeoff_deg\n29,Ka,79,20,40\n");
@@ -156,6 +217,10 @@ int main(void) {
         cmocka_unit_test(a_faulty_row_gets_its_line_and_stops_no_other),
         cmocka_unit_test(a_note_may_span_lines_and_a_failed_formula_is_no_comment),
         cmocka_unit_test(the_table_may_be_its_own_output),
+        cmocka_unit_test(columns_of_tilt_standard_coat_and_more_elements_count),
+        cmocka_unit_test(names_stay_rows_and_text),
+        cmocka_unit_test(soft_lines_and_families_are_calculated),
+        cmocka_unit_test(an_unreliable_absorption_is_named_until_it_is_replaced),
         cmocka_unit_test(a_table_without_a_column_is_refused)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

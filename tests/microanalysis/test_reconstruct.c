@@ -17,7 +17,7 @@ static double weighted_sum(scan *s, const double *fraction, const double *weight
 
 static void the_gradient_is_that_of_central_differences(void **state) {
     (void)state;
-    const microprobe probe = microprobe_for(13, 29, 12000);
+    microprobe probe = microprobe_for(13, 29, 12000);
     scan s = scan_create(&probe, 3, 10, true);
     const int count = s.grid.count;
     double *up = new_doubles(count), *down = new_doubles(count), *middle = new_doubles(count);
@@ -41,17 +41,19 @@ static void the_gradient_is_that_of_central_differences(void **state) {
     free(down);
     free(up);
     scan_free(&s);
+    microprobe_free(&probe);
 }
 
-/* The errors are formed again from the picture. */
+/* These seeds have the largest errors of docs/inverse.md, and the limits are a third above those.
+ * The errors are formed again from the picture. */
 static void it_finds_the_inclusion_of_each_seed(void **state) {
     (void)state;
     double earlier = 0;
-    for (int seed = 1; seed <= 2; seed++) {
-        const program run =
-            program_run("reconstruct seed=%d degree=5 cells=24 evaluations=35 out=" OUT, seed);
-        assert_at_most(program_value(&run, "centre_error_beam_widths"), 1);
-        assert_at_most(program_value(&run, "mass_error_percent"), 15);
+    static const int SEEDS[] = {1, 1061};
+    for (int n = 0; n < COUNT(SEEDS); n++) {
+        const program run = program_run("reconstruct seed=%d out=" OUT, SEEDS[n]);
+        assert_at_most(program_value(&run, "centre_error_beam_widths"), 0.2);
+        assert_at_most(program_value(&run, "mass_error_percent"), 4);
         assert_non_null(strstr(run.text, "evaluation 1 "));
         assert_true(program_value(&run, "true_x_nm") != earlier);
         earlier = program_value(&run, "true_x_nm");
@@ -74,6 +76,16 @@ static void it_finds_the_inclusion_of_each_seed(void **state) {
     }
 }
 
+static void an_optimiser_that_never_runs_is_an_error(void **state) {
+    (void)state;
+    setenv("LD_PRELOAD", BUILD_DIR "/tests/microanalysis/failing_nlopt.so", 1);
+    const program run = program_run("reconstruct degree=1 cells=10");
+    unsetenv("LD_PRELOAD");
+    assert_int_equal(run.status, 1);
+    assert_non_null(strstr(run.text, "error: NLopt found no sample"));
+    assert_null(strstr(run.text, "misfit"));
+}
+
 static void wrong_options_are_refused(void **state) {
     (void)state;
     static const char *const CASES[][2] = {{"matrix=Pu", "from H to U"},
@@ -91,6 +103,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_gradient_is_that_of_central_differences),
         cmocka_unit_test(it_finds_the_inclusion_of_each_seed),
+        cmocka_unit_test(an_optimiser_that_never_runs_is_an_error),
         cmocka_unit_test(wrong_options_are_refused)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

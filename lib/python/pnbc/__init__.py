@@ -6,6 +6,9 @@ which tells fluxes and readings. A `Response` adds gradients. Arrays are indexed
 the axes that are absent. `pnbc.capi` has every function of the library.
 """
 
+import importlib as _importlib
+from types import ModuleType as _ModuleType
+
 from . import capi
 from ._library import query as _query
 from .body import SurfaceValues
@@ -66,3 +69,10 @@ __all__ = [
     "estimate_errors",
     "graded_axes",
 ]
+
+
+def __getattr__(name: str) -> _ModuleType:
+    """`pnbc.epma`, the microanalysis, is loaded at its first use, since it needs xraylib."""
+    if name == "epma":
+        return _importlib.import_module(".epma", __name__)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

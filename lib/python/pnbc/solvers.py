@@ -10,6 +10,7 @@ from . import capi
 from ._arguments import Array, constant, filled, require
 from ._library import Callback, Function, Pointer, Solver, locked, query, result
 from ._progress import Progress, reporter
+from ._warnings import check_electron_map
 from .detectors import Detector
 from .errors import ArgumentError
 from .grid import NodeValues
@@ -202,10 +203,22 @@ class Stepper(Solver):
                 raise
             self._carried = None
         problem._warn_if_coarse(state.t)
+        self._warn_of_maps(problem)
         if self._detectors:
             state._warn_of_readings(self._detectors, self.readings, abs(state.t - start))
         elif not self._mapped and self.steps >= _STEPS_WORTH_A_CHECK:
             state._warn_if_negative(asked=False)
+
+    def _warn_of_maps(self, problem: Problem) -> None:
+        currents = [n for n, detector in enumerate(self._mapped) if detector._normal is not None]
+        if not currents or not any(material._slows for material, _ in problem._mixture):
+            return
+        added = [part for _, parts in list(problem._recipe.values()) for part in parts]
+        doubts = [part._too_narrow(problem) for part in added if hasattr(part, "_too_narrow")]
+        maps = self.maps
+        for n in currents:
+            if maps[n].values.size > 1:
+                check_electron_map(maps[n].values, next(filter(None, doubts), None))
 
     def _interval(self, size: int) -> int:
         """By size and not by the clock, so that a run always gives the same bits."""

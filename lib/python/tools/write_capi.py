@@ -1,6 +1,7 @@
 """Writes the low level of the package from the public headers, into the folder that is named.
 
 declarations.h is what cffi reads, and capi.py has each constant and function for Python.
+epma_declarations.h and _epma_capi.py are the same for libpnbc_epma.
 The headers are read by .ci/fortran/headers.py, which must be on the path.
 """
 
@@ -32,6 +33,22 @@ from ._library import Handle as Handle
 from ._library import Pointer, call
 from ._library import ffi as ffi
 from ._library import lib as lib
+'''
+EPMA_PREAMBLE = '''\
+"""Every constant and function of libpnbc_epma, as `pnbc.capi` has those of libpnbc.
+
+A text is given as bytes. This file is written from the header by lib/python/tools/write_capi.py.
+"""
+
+from ._library import Pointer, call, ffi, open_add_on
+
+try:
+    lib = open_add_on("libpnbc_epma.so", "epma_declarations.h")
+except OSError as error:
+    raise ImportError(
+        "pnbc.epma needs the C library xraylib. Install it (libxrl-dev on Debian, xraylib on "
+        "conda-forge), and then build and install pnbc again."
+    ) from error
 '''
 
 
@@ -72,15 +89,22 @@ def definition(function: Function, known: Interface) -> str:
     return f"\n\ndef {function.name}({typed}) -> {result}:\n{docstring(function)}\n    {body}"
 
 
-def module(known: Interface) -> Iterator[str]:
-    yield PREAMBLE
+def module(preamble: str, known: Interface) -> Iterator[str]:
+    yield preamble
     yield from (f"{name} = {value}" for name, value in known.constants.items())
     yield from (definition(function, known) for function in known.functions)
 
 
 def main(target: Path) -> None:
-    known = headers.read([path for path in sorted(FOLDER.glob("*.h")) if path.name != "mpi.h"])
-    for name, lines in ("declarations.h", declarations(known)), ("capi.py", module(known)):
+    paths = [path for path in sorted(FOLDER.glob("*.h")) if path.name not in ("mpi.h", "epma.h")]
+    known, epma = headers.read(paths), headers.read([FOLDER / "epma.h"])
+    files = {
+        "declarations.h": declarations(known),
+        "epma_declarations.h": declarations(epma),
+        "capi.py": module(PREAMBLE, known),
+        "_epma_capi.py": module(EPMA_PREAMBLE, epma),
+    }
+    for name, lines in files.items():
         (target / name).write_text("\n".join(lines) + "\n", encoding="utf-8")
 
 

@@ -7,6 +7,7 @@
 #include "beams/beam.h"
 
 #include "grid/stencil.h"
+#include "medium/amplitudes.h"
 #include "problem/mixture.h"
 #include "rays/balance.h"
 #include "rays/columns.h"
@@ -120,8 +121,15 @@ static pnbc_status add_pass(const pnbci_problem *problem, axial *f, int parity, 
     const pnbci_beam *beam = f->beam;
     const double *x = problem->layout.dim[beam->dim].node[parity];
     const int64_t count = f->held[parity];
+    const pnbc_sbp *sbp = problem->layout.dim[beam->dim].sbp;
+    const double delay = (sbp->high - sbp->low) / beam->mu / problem->speed;
+    const bool constant =
+        pnbci_source_is_constant(beam->source, &f->time.flash, pass * delay, (pass + 1) * delay);
     for (int64_t i = 0; i < count; i++)
-        PNBCI_TRY(pnbci_beam_amplitude(problem, beam, f->time, pass, x[i], &f->amplitude[i]));
+        if (constant && i > 0)
+            f->amplitude[i] = f->amplitude[0];
+        else
+            PNBCI_TRY(pnbci_beam_amplitude(problem, beam, f->time, pass, x[i], &f->amplitude[i]));
     for (int64_t kind = 0; kind < f->columns->kinds; kind++) {
         double *sum = f->flux[parity][PNBCI_FORWARD + pass % 2] + kind * count;
         const double started = beam->flux * f->carried[kind] * (slope ? -pass : 1);

@@ -4,6 +4,7 @@
 #include "core/dense.h"
 #include "core/rounding.h"
 #include "grid/rows.h"
+#include "medium/amplitudes.h"
 #include "problem/checks.h"
 
 static pnbc_status reserve_face(const pnbci_problem *problem, const pnbci_sampled_source *source,
@@ -169,20 +170,23 @@ static pnbc_status fill_function(const pnbci_problem *problem, const pnbci_sampl
     (void)room;
     const pnbci_layout *layout = &problem->layout;
     const int dim = source->dim, side = source->side;
-    for (int f = 0; f < PNBCI_FAMILIES; f++)
-        for (int64_t n = 0; n < nodes_of(layout, dim, side, f); n++) {
-            const double *g = NULL;
-            int64_t node[3];
-            double x[3];
-            pnbci_node_on_face(&layout->family[f], dim, side, n, node);
-            pnbci_layout_point(layout, f, node, x);
-            PNBCI_TRY(pnbci_source_call(problem, source->source, coefficients->t, x,
-                                        coefficients->work, &g));
-            PNBCI_TRY(check_odd(problem->system, layout->dim[dim].axis, g));
-            pnbci_inflow_add(&coefficients->inflow, layout, dim, side, f, n, 1, g,
-                             pnbci_boundary_current(problem->face[dim][side]->boundary,
-                                                    problem->system, side, g));
-        }
+    double t, weight;
+    for (int64_t k = 0;
+         pnbci_source_time(source->source, &coefficients->flash, coefficients->t, k, &t, &weight);
+         k++)
+        for (int f = 0; f < PNBCI_FAMILIES; f++)
+            for (int64_t n = 0; n < nodes_of(layout, dim, side, f); n++) {
+                const double *g = NULL;
+                int64_t node[3];
+                double x[3];
+                pnbci_node_on_face(&layout->family[f], dim, side, n, node);
+                pnbci_layout_point(layout, f, node, x);
+                PNBCI_TRY(pnbci_source_call(problem, source->source, t, x, coefficients->work, &g));
+                PNBCI_TRY(check_odd(problem->system, layout->dim[dim].axis, g));
+                pnbci_inflow_add(&coefficients->inflow, layout, dim, side, f, n, weight, g,
+                                 pnbci_boundary_current(problem->face[dim][side]->boundary,
+                                                        problem->system, side, g));
+            }
     return PNBC_OK;
 }
 

@@ -3,6 +3,7 @@
 #include "basis/distribution.h"
 #include "coefficients/coefficients.h"
 #include "core/dense.h"
+#include "medium/amplitudes.h"
 #include "problem/checks.h"
 
 #include <string.h>
@@ -125,7 +126,7 @@ void pnbci_source_write_product(const pnbci_problem *problem, const pnbci_sample
 /* ---- A function that gives all moments at any point and time ---- */
 
 pnbc_status pnbci_source_add_everywhere(const pnbci_problem *problem, const pnbc_source *source,
-                                        double t, double *work, double *state) {
+                                        double t, double weight, double *work, double *state) {
     const pnbci_layout *layout = &problem->layout;
     for (int f = 0; f < PNBCI_FAMILIES; f++) {
         const pnbci_family *family = &layout->family[f];
@@ -133,7 +134,7 @@ pnbc_status pnbci_source_add_everywhere(const pnbci_problem *problem, const pnbc
             for (int64_t i = 0; i < family->count[0]; i++) {
                 const int64_t node[3] = {i, row % family->count[1], row / family->count[1]};
                 const double *stored = NULL;
-                const double share = pnbci_body_source_share(problem->body, f, row, i);
+                const double share = weight * pnbci_body_source_share(problem->body, f, row, i);
                 double x[3];
                 if (share == 0)
                     continue;
@@ -171,8 +172,13 @@ static pnbc_status fill_function(const pnbci_problem *problem, const pnbci_sampl
     else if (coefficients->q != coefficients->own_q)
         memcpy(coefficients->own_q, coefficients->q, bytes);
     coefficients->q = coefficients->own_q;
-    return pnbci_source_add_everywhere(problem, source->source, coefficients->t, coefficients->work,
-                                       coefficients->own_q);
+    double t, weight;
+    for (int64_t n = 0;
+         pnbci_source_time(source->source, &coefficients->flash, coefficients->t, n, &t, &weight);
+         n++)
+        PNBCI_TRY(pnbci_source_add_everywhere(problem, source->source, t, weight,
+                                              coefficients->work, coefficients->own_q));
+    return PNBC_OK;
 }
 
 const pnbci_source_ops pnbci_volume_function = {.kind = PNBCI_VOLUME,

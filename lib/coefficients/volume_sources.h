@@ -4,9 +4,10 @@
 
 #include "coefficients/source.h"
 
-/* Adds a source made from a function at every node. `work` is that of pnbci_source_call. */
+/* Adds `weight` times a source made from a function at every node. `work` is that of
+ * pnbci_source_call. */
 pnbc_status pnbci_source_add_everywhere(const pnbci_problem *problem, const pnbc_source *source,
-                                        double t, double *work, double *state);
+                                        double t, double weight, double *work, double *state);
 
 /* Overwrites a state with a pnbci_volume_product of the given amplitude. */
 void pnbci_source_write_product(const pnbci_problem *problem, const pnbci_sampled_source *source,

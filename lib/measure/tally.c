@@ -299,6 +299,17 @@ pnbc_status pnbci_tally_weigh(pnbci_tally *tally, const pnbci_step_rule *rule, d
     return tally && tally->calls_back ? pnbci_agree(tally->plan->problem, status) : status;
 }
 
+const pnbci_sampled_detector *pnbci_tally_detector(const pnbci_tally *tally, int detector) {
+    return &tally->accounts[detector].sampled;
+}
+
+double pnbci_tally_weight(const pnbci_tally *tally, int detector) {
+    double sum = 0;
+    for (int s = 0; s < PNBCI_MOST_SAMPLES; s++)
+        sum += tally->accounts[detector].weights[s];
+    return sum;
+}
+
 pnbc_status pnbci_tally_weigh_instant(pnbci_tally *tally, double t, double length) {
     pnbc_status status = PNBC_OK;
     for (int d = 0; tally && d < tally->count && status == PNBC_OK; d++) {

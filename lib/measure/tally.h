@@ -30,6 +30,10 @@ void pnbci_tally_start(pnbci_tally *tally);
 pnbc_status pnbci_tally_weigh(pnbci_tally *tally, const pnbci_step_rule *rule, double from,
                               double to);
 
+/* A detector on the nodes, and the sum of its weights in that step. The tally is not NULL. */
+const pnbci_sampled_detector *pnbci_tally_detector(const pnbci_tally *tally, int detector);
+double pnbci_tally_weight(const pnbci_tally *tally, int detector);
+
 /* Adds one sample of that step: a whole state, with its coefficients. */
 void pnbci_tally_add(pnbci_tally *tally, int index, const pnbci_coefficients *coefficients,
                      const double *u);

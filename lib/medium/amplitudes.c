@@ -10,6 +10,9 @@
  * sine of 12 steps does. Sizes count as at least a share of the largest one so far. */
 static const double unresolved = 1e-3, least_share = 1e-9;
 
+/* A miss below this share of a later size was the foot of a smooth pulse, and a beam forgets it. */
+static const double tail_share = 1e-4;
+
 /* The errors of the samples cancel over a whole pulse, but not over a part of it. So these many
  * steps are integrated after one that is not resolved. */
 enum { STEPS_AFTER = 32 };
@@ -24,12 +27,15 @@ typedef struct {
 
 /* One function, which any number of sources may share. */
 typedef struct {
-    pnbc_amplitude_fn function;
+    pnbc_amplitude_fn function; /* NULL for a source from a function */
     void *user;
+    const pnbc_source *source; /* that source, and its probe; else NULL */
+    pnbci_sampler probe;
     const pnbci_piecewise *given; /* the caller's table, or NULL */
     pnbci_piecewise sampled;
     bool delayed;
     double largest, until; /* its size so far; and the s = sign t up to which steps integrate it */
+    double miss;           /* the largest distance from a parabola for which they do */
     step_range *integrated;
     int64_t ranges;
 } waveform;
@@ -42,8 +48,9 @@ typedef struct {
 
 struct pnbci_amplitudes {
     double sign, start, end; /* the last two as s */
-    bool spreads_flashes, keeps_all, tabulates;
+    bool spreads_flashes, keeps_all, uneven;
     double delay;
+    int64_t near;       /* the piece of the latest delayed value */
     waveform *waveform; /* both are sorted */
     flash *flash;
     int64_t waveforms, flashes, set_off;
@@ -70,17 +77,23 @@ void pnbci_amplitudes_destroy(pnbci_amplitudes *amplitudes) {
     pnbci_free(amplitudes);
 }
 
+static waveform key_of(const pnbc_source *source) {
+    return (waveform){source->amplitude, .user = source->amplitude_user,
+                      .source = source->function ? source : NULL};
+}
+
 pnbc_status pnbci_amplitudes_add(pnbci_amplitudes *amplitudes, const pnbc_source *source,
-                                 bool delayed, double when) {
+                                 bool delayed, double when, pnbci_sampler probe) {
     pnbci_amplitudes *a = amplitudes;
-    if (source->amplitude) {
+    if (source->amplitude || source->function) {
+        waveform added = key_of(source);
+        added.probe = probe;
+        added.given = pnbci_source_table(source);
+        added.sampled = (pnbci_piecewise){.sign = a->sign, .end = a->start};
+        added.delayed = delayed;
+        added.until = -HUGE_VAL;
         PNBCI_TRY(PNBCI_GROW(a->waveform, a->waveforms));
-        a->waveform[a->waveforms++] = (waveform){source->amplitude,
-                                                 source->amplitude_user,
-                                                 pnbci_source_table(source),
-                                                 {.sign = a->sign, .end = a->start},
-                                                 delayed,
-                                                 .until = -HUGE_VAL};
+        a->waveform[a->waveforms++] = added;
     } else if (source->flashes && a->sign * when >= a->start && a->sign * when < a->end) {
         PNBCI_TRY(PNBCI_GROW(a->flash, a->flashes));
         a->flash[a->flashes++] = (flash){a->sign * source->instant, a->sign * when, INT64_MAX, 0};
@@ -90,10 +103,9 @@ pnbc_status pnbci_amplitudes_add(pnbci_amplitudes *amplitudes, const pnbc_source
 
 static int compare_waveforms(const void *one, const void *other) {
     const waveform *a = one, *b = other;
-    const bool same = a->function == b->function;
-    const uintptr_t x = same ? (uintptr_t)a->user : (uintptr_t)a->function;
-    const uintptr_t y = same ? (uintptr_t)b->user : (uintptr_t)b->function;
-    return (x > y) - (x < y);
+    const uintptr_t first[] = {(uintptr_t)a->function, (uintptr_t)a->user, (uintptr_t)a->source};
+    const uintptr_t second[] = {(uintptr_t)b->function, (uintptr_t)b->user, (uintptr_t)b->source};
+    return memcmp(first, second, sizeof first);
 }
 
 static int compare_flashes(const void *one, const void *other) {
@@ -101,7 +113,7 @@ static int compare_flashes(const void *one, const void *other) {
     return (a->instant > b->instant) - (a->instant < b->instant);
 }
 
-void pnbci_amplitudes_sort(pnbci_amplitudes *amplitudes) {
+pnbc_status pnbci_amplitudes_sort(pnbci_amplitudes *amplitudes) {
     pnbci_amplitudes *a = amplitudes;
     if (a->waveforms > 1)
         qsort(a->waveform, (size_t)a->waveforms, sizeof *a->waveform, compare_waveforms);
@@ -114,10 +126,18 @@ void pnbci_amplitudes_sort(pnbci_amplitudes *amplitudes) {
         else
             a->waveform[distinct++] = a->waveform[n];
     a->waveforms = distinct;
+    for (int64_t n = 0; n < a->waveforms; n++) {
+        waveform *of = &a->waveform[n];
+        if (!of->given)
+            PNBCI_TRY(pnbci_piecewise_reserve(&of->sampled));
+        PNBCI_TRY(PNBCI_NEW(of->integrated, 1));
+        of->integrated[of->ranges++] = (step_range){-3, -3}; /* none yet */
+    }
     /* Flashes that are a rounding apart go off together, with the later one. */
     for (int64_t n = a->flashes - 1; n > 0; n--)
         if (pnbci_within_rounding(a->flash[n - 1].when, a->flash[n].when, fabs(a->flash[n].when)))
             a->flash[n - 1].when = a->flash[n].when = fmax(a->flash[n - 1].when, a->flash[n].when);
+    return PNBC_OK;
 }
 
 double *pnbci_amplitudes_delay(pnbci_amplitudes *amplitudes) {
@@ -143,7 +163,7 @@ static pnbc_status call(const void *context, double t, double *value) {
 /* It samples no further than `limit`, and leaves no sliver before that. */
 static pnbc_status sample_on(waveform *of, double length, double limit) {
     const double end = fmax(of->sampled.end + length, nextafter(of->sampled.end, limit));
-    return pnbci_piecewise_extend(&of->sampled, (pnbci_sampler){call, of},
+    return pnbci_piecewise_extend(&of->sampled, of->source ? of->probe : (pnbci_sampler){call, of},
                                   end + length / 16 < limit ? end : limit);
 }
 
@@ -153,23 +173,33 @@ static bool note_bending(const pnbci_amplitudes *a, waveform *of, double from, d
     const pnbci_bending found = pnbci_piecewise_bending(table_of(of), a->sign * from, a->sign * to);
     of->largest = fmax(of->largest, found.size);
     const bool straight = found.from_chord <= 1e-12 * found.size;
-    if (of->given ? !straight
-                  : found.from_parabola > unresolved * fmax(found.size, least_share * of->largest))
-        of->until = fmax(of->until, to + (of->delayed ? a->delay : 0) +
-                                        (of->given ? 0 : STEPS_AFTER) * (to - from));
+    const double after = (of->given || of->source ? 0 : STEPS_AFTER) * (to - from);
+    if (of->given
+            ? !straight
+            : found.from_parabola > unresolved * fmax(found.size, least_share * of->largest)) {
+        of->miss = fmax(from < of->until ? of->miss : 0, found.from_parabola);
+        of->until = fmax(of->until, to + (of->delayed ? a->delay : 0) + after);
+    } else if (!of->given && of->miss < tail_share * found.size) {
+        of->until = fmin(of->until, to + after);
+    }
     return straight;
 }
 
 /* What entered long ago has faded most, and is sampled least. */
 pnbc_status pnbci_amplitudes_tabulate(pnbci_amplitudes *amplitudes, double length) {
     pnbci_amplitudes *a = amplitudes;
-    const double step = fmax(fmin(length, a->delay), a->delay / (1 << 20));
+    const double step =
+        length > 0 ? fmax(fmin(length, a->delay), a->delay / (1 << 20)) : a->delay / 256;
     const int64_t steps = a->delay > 0 ? (int64_t)(a->delay / step) + 2 : 0;
-    a->tabulates = true;
+    a->uneven = length == 0;
     for (int64_t n = 0; n < a->waveforms; n++) {
         waveform *of = &a->waveform[n];
         if (!of->delayed)
             continue;
+        double at_start = 0;
+        if (!of->given)
+            PNBCI_TRY(call(of, a->sign * a->start, &at_start));
+        of->sampled.largest = fabs(at_start) * step;
         of->sampled.end = a->start - a->delay;
         while (!of->given && of->sampled.end < a->start)
             PNBCI_TRY(
@@ -205,7 +235,7 @@ pnbc_status pnbci_amplitudes_examine(pnbci_amplitudes *amplitudes, int64_t step,
     *integrates = false;
     for (int64_t n = 0; high > low && n < a->waveforms; n++) {
         waveform *of = &a->waveform[n];
-        if (!of->given && !a->tabulates)
+        if (of->source && a->uneven) /* the control of the error has a search of its own */
             continue;
         if (!of->given && of->sampled.end == a->start)
             for (int octave = (int)fmin(span / (high - low), MOST_OCTAVES); octave > 0; octave--)
@@ -216,12 +246,12 @@ pnbc_status pnbci_amplitudes_examine(pnbci_amplitudes *amplitudes, int64_t step,
         if (!a->keeps_all)
             pnbci_piecewise_forget(&of->sampled, low - a->delay - (high - low));
         const bool straight = note_bending(a, of, low, high);
-        /* Without tabulating, what a table held before the start has not been looked at. */
-        const bool wanted = of->given && of->delayed && !a->tabulates;
-        if (wanted || (low < of->until && (of->delayed || !straight))) {
-            if (of->ranges == 0 || of->integrated[of->ranges - 1].last < step - 1) {
-                PNBCI_TRY(PNBCI_GROW(of->integrated, of->ranges));
-                of->integrated[of->ranges++].first = step;
+        if (of->delayed ? a->uneven || low < of->until : low < of->until && !straight) {
+            if (of->integrated[of->ranges - 1].last < step - 1) {
+                if (a->keeps_all)
+                    PNBCI_TRY(PNBCI_GROW(of->integrated, of->ranges));
+                of->ranges += a->keeps_all;
+                of->integrated[of->ranges - 1].first = step;
             }
             of->integrated[of->ranges - 1].last = step;
         }
@@ -281,6 +311,37 @@ static double flash_amplitude(const pnbci_step_node *node, const pnbc_source *so
            (a->spreads_flashes ? (1 - x) * corner[since] + x * corner[since + 1] : since == 0);
 }
 
+static const waveform *find_waveform(const pnbci_amplitudes *a, const pnbc_source *source) {
+    if (!a || a->waveforms == 0 || !(source->amplitude || source->function))
+        return NULL;
+    if (source->amplitude && a->waveform->function == source->amplitude &&
+        a->waveform->user == source->amplitude_user)
+        return a->waveform;
+    const waveform key = key_of(source);
+    return bsearch(&key, a->waveform, (size_t)a->waveforms, sizeof key, compare_waveforms);
+}
+
+bool pnbci_source_time(const pnbc_source *source, const pnbci_step_node *node, double t, int64_t n,
+                       double *time, double *weight) {
+    const waveform *of = find_waveform(node->amplitudes, source);
+    *time = t;
+    *weight = 1;
+    return of && is_integrated(of, node->step)
+               ? pnbci_piecewise_fit_point(&of->sampled, node->from, node->to, node->fit, n, time,
+                                           weight)
+               : n == 0;
+}
+
+bool pnbci_source_is_constant(const pnbc_source *source, const pnbci_step_node *node,
+                              double shortest, double longest) {
+    const waveform *of = find_waveform(node->amplitudes, source);
+    const double margin = 1e-6 * (longest + node->to - node->from);
+    return of && node->step >= 0 && !source->spectrum.factor &&
+           pnbci_piecewise_covers(table_of(of), node->to - shortest) &&
+           pnbci_piecewise_is_constant(table_of(of), node->from - longest - margin,
+                                       node->to - shortest + margin);
+}
+
 pnbc_status pnbci_source_amplitude_with(const pnbc_source *source, double t, pnbci_step_node node,
                                         double *value) {
     pnbci_amplitudes *a = node.amplitudes;
@@ -294,10 +355,7 @@ pnbc_status pnbci_source_amplitude_with(const pnbc_source *source, double t, pnb
         *value = a && node.amplitude != 0 ? flash_amplitude(&node, source) : 0;
         return pnbci_spectrum_apply(&source->spectrum, t, value);
     }
-    const waveform *of = a && source->amplitude && a->waveforms > 0 ? a->waveform : NULL;
-    if (of && (of->function != source->amplitude || of->user != source->amplitude_user))
-        of = bsearch(&(waveform){source->amplitude, .user = source->amplitude_user}, a->waveform,
-                     (size_t)a->waveforms, sizeof *of, compare_waveforms);
+    const waveform *of = source->amplitude ? find_waveform(a, source) : NULL;
     if (!of)
         return pnbci_source_amplitude(source, t, value);
     const pnbci_piecewise *table = table_of(of);
@@ -308,7 +366,7 @@ pnbc_status pnbci_source_amplitude_with(const pnbc_source *source, double t, pnb
     else if (is_integrated(of, node.step) && pnbci_piecewise_covers(table, node.to - delay))
         *value = pnbci_piecewise_fit(table, node.from - delay, node.to - delay, node.fit);
     else if (of->delayed && pnbci_piecewise_covers(table, t))
-        *value = pnbci_piecewise_value(table, t);
+        *value = pnbci_piecewise_value_near(table, t, &a->near);
     else
         return pnbci_source_amplitude(source, t, value);
     return source->spectrum.factor ? pnbci_spectrum_apply(&source->spectrum, t, value) : PNBC_OK;

@@ -22,23 +22,33 @@ pnbc_status pnbci_amplitudes_create(double start, double end, bool spreads_flash
 void pnbci_amplitudes_destroy(pnbci_amplitudes *amplitudes);
 
 /* Adds that of a source, which is `delayed` if it is needed at earlier times too. A flash goes off
- * at `when`, which is its instant but for rounding. pnbci_amplitudes_sort must follow the last. */
+ * at `when`, which is its instant but for rounding. A source from a function needs a `probe`.
+ * pnbci_amplitudes_sort must follow the last. */
 pnbc_status pnbci_amplitudes_add(pnbci_amplitudes *amplitudes, const pnbc_source *source,
-                                 bool delayed, double when);
-void pnbci_amplitudes_sort(pnbci_amplitudes *amplitudes);
+                                 bool delayed, double when, pnbci_sampler probe);
+pnbc_status pnbci_amplitudes_sort(pnbci_amplitudes *amplitudes);
 
 /* The longest delay that has been asked for. A node with the step -1 only finds it out, and gives 0
  * for any delayed amplitude. */
 double *pnbci_amplitudes_delay(pnbci_amplitudes *amplitudes);
 
-/* Tabulates the callbacks over that delay before the start, for steps of about this length. Without
- * this call no callback is ever tabulated, and only the callers' own tables are integrated. */
+/* Tabulates the callbacks over that delay before the start, for steps of about this length. It is 0
+ * if the steps will be of any length; a delayed amplitude is then integrated in every one. */
 pnbc_status pnbci_amplitudes_tabulate(pnbci_amplitudes *amplitudes, double length);
 
 /* Looks at the amplitudes in a step, which is the one after the last or that one again, and says
  * whether it integrates any. */
 pnbc_status pnbci_amplitudes_examine(pnbci_amplitudes *amplitudes, int64_t step, double from,
                                      double to, bool *integrates);
+
+/* The n-th time at which a source from a function is taken, and its weight, for a node at t.
+ * Returns false if there are no more. */
+bool pnbci_source_time(const pnbc_source *source, const pnbci_step_node *node, double t, int64_t n,
+                       double *time, double *weight);
+
+/* Whether a source's amplitude is known to be the same for all these delays before a node. */
+bool pnbci_source_is_constant(const pnbc_source *source, const pnbci_step_node *node,
+                              double shortest, double longest);
 
 /* Sets off the flashes up to t in the step that starts there. `before` is the length of the step
  * before it. Returns how many steps from this one on take in a flash. */

@@ -7,11 +7,21 @@
 /* Of the area of a sampled stretch, or of this share of the largest such area before it. */
 static const double tolerance = 1e-6, least_share = 1e-9;
 
+/* A stretch with less than this share counts as 0, which ends the tail of a pulse. */
+static const double negligible = 1e-30;
+
 /* Further than any time, and near enough for differences. */
 static const double far = 1e300;
 
 /* A stretch takes no more, so that noise has a bounded cost. A jump takes about 20. */
 enum { MOST_HALVINGS = 256 };
+
+enum { RESERVED = 256 }; /* a power of 2, as the room always is */
+
+pnbc_status pnbci_piecewise_reserve(pnbci_piecewise *function) {
+    function->room = RESERVED;
+    return PNBCI_NEW(function->piece, RESERVED);
+}
 
 static pnbc_status append(pnbci_piecewise *f, pnbci_piece piece) {
     const double *c = piece.c;
@@ -21,7 +31,10 @@ static pnbc_status append(pnbci_piecewise *f, pnbci_piece piece) {
             f->piece[f->count - 1].c[0] == c[0])
             return PNBC_OK;
     }
-    PNBCI_TRY(PNBCI_GROW(f->piece, f->count));
+    if (f->count == f->room) {
+        PNBCI_TRY(PNBCI_GROW(f->piece, f->count));
+        f->room = f->count > 0 ? 2 * f->count : 1;
+    }
     f->piece[f->count++] = piece;
     return PNBC_OK;
 }
@@ -86,9 +99,15 @@ static pnbc_status sample(const pnbci_piecewise *f, pnbci_sampler sampler, inter
 pnbc_status pnbci_piecewise_extend(pnbci_piecewise *function, pnbci_sampler sampler, double end) {
     enum { DEEPEST = 48 };
     interval stack[DEEPEST];
-    stack[0] = (interval){.start = function->end, .end = end};
-    PNBCI_TRY(sample(function, sampler, stack, 0, 1));
+    stack[0] = (interval){function->end, end, {function->last}};
+    PNBCI_TRY(sample(function, sampler, stack, function->count > 0, 1));
     double area = area_of(stack);
+    if (area < negligible * function->largest) {
+        function->last = stack->y[8];
+        PNBCI_TRY(append(function, (pnbci_piece){.start = function->end}));
+        function->end = end;
+        return PNBC_OK;
+    }
     for (int top = 0, halvings = 0; top >= 0;) {
         const interval in = stack[top];
         const double width = in.end - in.start, middle = in.start + width / 2;
@@ -102,6 +121,7 @@ pnbc_status pnbci_piecewise_extend(pnbci_piecewise *function, pnbci_sampler samp
             PNBCI_TRY(append(function, quartic(in.start, half, in.y, 1)));
             PNBCI_TRY(append(function, quartic(middle, half, in.y + 4, 1)));
             function->end = in.end;
+            function->last = in.y[8];
             top--;
             continue;
         }
@@ -122,20 +142,17 @@ pnbc_status pnbci_piecewise_extend(pnbci_piecewise *function, pnbci_sampler samp
 
 /* The piece that holds s, or the nearest one. A long run is mostly in its last. */
 static int64_t piece_at(const pnbci_piecewise *f, double s) {
-    int64_t low = 0, high = f->count - 1;
-    if (f->piece[high].start <= s)
-        return high;
-    while (high - low > 1) {
-        const int64_t middle = (low + high) / 2;
-        low = f->piece[middle].start <= s ? middle : low;
-        high = low == middle ? high : middle;
-    }
-    return low;
+    const pnbci_piece *low = f->piece;
+    if (low[f->count - 1].start <= s)
+        return f->count - 1;
+    for (int64_t left = f->count; left > 1; left -= left / 2)
+        low += low[left / 2].start <= s ? left / 2 : 0;
+    return low - f->piece;
 }
 
 /* Only when that is most of them, so that each is moved about once. */
 void pnbci_piecewise_forget(pnbci_piecewise *function, double s) {
-    if (function->count < 1024 || function->piece[function->count / 2].start > s)
+    if (function->count < RESERVED / 2 || function->piece[function->count / 2].start > s)
         return;
     const int64_t first = piece_at(function, s);
     function->count -= first;
@@ -148,36 +165,78 @@ bool pnbci_piecewise_covers(const pnbci_piecewise *function, double t) {
     return function->count > 0 && s >= function->piece->start && s <= function->end;
 }
 
+bool pnbci_piecewise_is_constant(const pnbci_piecewise *function, double from, double to) {
+    const double a = function->sign * from, b = function->sign * to;
+    if (function->count == 0)
+        return false;
+    const pnbci_piece *piece = &function->piece[piece_at(function, a < b ? b : a)];
+    return piece->scale == 0 && piece->start <= (a < b ? a : b);
+}
+
 double pnbci_piecewise_value(const pnbci_piecewise *function, double t) {
     const double s = function->sign * t;
     return evaluate(&function->piece[piece_at(function, s)], s);
 }
 
+double pnbci_piecewise_value_near(const pnbci_piecewise *function, double t, int64_t *near) {
+    const pnbci_piece *piece = function->piece;
+    const double s = function->sign * t;
+    int64_t n = *near < function->count ? *near : 0;
+    n -= n > 0 && piece[n].start > s;
+    n += n + 1 < function->count && piece[n + 1].start <= s;
+    if (piece[n].start > s || (n + 1 < function->count && piece[n + 1].start <= s))
+        n = piece_at(function, s);
+    *near = n;
+    return evaluate(&piece[n], s);
+}
+
 /* The part of piece n in [low, high]. */
 static void clip(const pnbci_piecewise *f, int64_t n, double low, double high, double part[2]) {
-    part[0] = fmax(low, f->piece[n].start);
-    part[1] = fmin(high, n + 1 < f->count ? f->piece[n + 1].start : f->end);
+    part[0] = low > f->piece[n].start ? low : f->piece[n].start;
+    const double end = n + 1 < f->count ? f->piece[n + 1].start : f->end;
+    part[1] = high < end ? high : end;
 }
 
 /* The line is the mean of the function times 1 + 12 (x - 1/2) (y - 1/2) over the fractions y. Three
  * Gauss points are exact on a piece. */
+static inline void gauss_point(const double part[2], double a, double b, double x, int point,
+                               double *s, double *weight) {
+    const double width = part[1] - part[0], inverse = 1 / (b - a);
+    *s = part[0] + width * (0.5 + point * sqrt(0.15));
+    *weight = width * fabs(inverse) * (point ? 5.0 / 18 : 8.0 / 18) *
+              (1 + 12 * (x - 0.5) * ((*s - a) * inverse - 0.5));
+}
+
 double pnbci_piecewise_fit(const pnbci_piecewise *function, double from, double to, double x) {
     const double a = function->sign * from, b = function->sign * to;
-    const double low = fmin(a, b), high = fmax(a, b), slope = 12 * (x - 0.5);
-    if (high - low < 1 / far)
-        return pnbci_piecewise_value(function, from);
-    double sum = 0, part[2];
-    for (int64_t n = piece_at(function, low);
-         n < function->count && function->piece[n].start < high; n++) {
+    const double low = a < b ? a : b, high = a < b ? b : a;
+    int64_t n = piece_at(function, low);
+    const pnbci_piece *first = &function->piece[n];
+    if (high - low < 1 / far ||
+        (first->scale == 0 && (n + 1 == function->count || first[1].start > high)))
+        return evaluate(first, low);
+    double sum = 0, part[2], s, weight;
+    for (; n < function->count && function->piece[n].start < high; n++) {
         clip(function, n, low, high, part);
-        const double width = part[1] - part[0];
         for (int point = -1; point <= 1; point++) {
-            const double s = part[0] + width * (0.5 + point * sqrt(0.15));
-            sum += width * (point ? 5.0 / 18 : 8.0 / 18) * evaluate(&function->piece[n], s) *
-                   (1 + slope * ((s - a) / (b - a) - 0.5));
+            gauss_point(part, a, b, x, point, &s, &weight);
+            sum += weight * evaluate(&function->piece[n], s);
         }
     }
-    return sum / (high - low);
+    return sum;
+}
+
+bool pnbci_piecewise_fit_point(const pnbci_piecewise *function, double from, double to, double x,
+                               int64_t n, double *t, double *weight) {
+    const double a = function->sign * from, b = function->sign * to;
+    const int64_t piece = piece_at(function, fmin(a, b)) + n / 3;
+    double part[2];
+    if (piece >= function->count || function->piece[piece].start >= fmax(a, b))
+        return false;
+    clip(function, piece, fmin(a, b), fmax(a, b), part);
+    gauss_point(part, a, b, x, (int)(n % 3) - 1, t, weight);
+    *t *= function->sign;
+    return true;
 }
 
 pnbci_bending pnbci_piecewise_bending(const pnbci_piecewise *function, double from, double to) {

@@ -68,7 +68,7 @@ static pnbc_status draft_state(const pnbci_plan *plan, const pnbc_source *source
     if (!source->function)
         return pnbci_source_amplitude(source, t, &d->amplitude);
     PNBCI_TRY(PNBCI_POOL_NEW(&d->pool, d->values, plan->problem->layout.size));
-    return pnbci_source_add_everywhere(plan->problem, source, t, plan->coefficients->work,
+    return pnbci_source_add_everywhere(plan->problem, source, t, 1, plan->coefficients->work,
                                        d->values);
 }
 

@@ -1,14 +1,23 @@
 /* Steps whose estimated error meets a tolerance. With a tolerance of 1 they are equal. */
+#include "core/dense.h"
 #include "operator/vector.h"
+#include "steady/setup.h"
 #include "step/error_norm.h"
 #include "step/pulse_scan.h"
-#include "step/scheme.h"
+#include "step/reading_errors.h"
 
 #include <math.h>
 
 /* Errors are relative to the state, but to no less than this share of the largest one. Else the
  * tail of a pulse, or the end of a decay, would take most of the steps. */
 static const double least_share = 0.01;
+
+/* While a gate has yet to open, a decay is followed down to this share instead. */
+static const double least_before_gate = 1e-12;
+
+/* The noise of a direct solve; and the least tolerance to which a weak signal takes other solves.
+ */
+static const double direct_noise = 1e-14, least_tolerance = 1e-11;
 
 /* Nor to less than this, below which underflow passes for an error. */
 static const double least_size = 1e-250;
@@ -41,10 +50,14 @@ typedef struct {
     pnbci_implicit solver;
     pnbci_pulse_scan scan;
     pnbci_discount discount;
+    pnbci_reading_errors readings;
+    double usual, least;      /* tolerances of the solves */
     double longest, shortest; /* steps */
     double wanted;            /* the length of the next one */
     double size;              /* the norm of the state */
-    double largest;           /* that of any state so far, or of one that the sources will make */
+    double largest;           /* that of any state so far */
+    double since_gate;        /* likewise, since the last gate opened */
+    double foreseen, peak;    /* that of the state that the strongest pulse will make; and its t */
     bool has_discount;
     bool flashes; /* the next step brings in a flash */
 } controller;
@@ -68,9 +81,11 @@ static pnbc_status scan_amplitude(pnbci_pulse_scan *scan, const pnbc_source *sou
 }
 
 /* The edges of its gate are left to the rule. */
-static pnbc_status scan_detector(pnbci_pulse_scan *scan, const pnbc_detector *detector) {
+static pnbc_status scan_detector(pnbci_pulse_scan *scan, const pnbc_detector *detector,
+                                 double *largest) {
     const double low = fmax(detector->gate[0], fmin(scan->start, scan->end));
     const double high = fmin(detector->gate[1], fmax(scan->start, scan->end));
+    *largest = detector->amplitude ? *largest : 1;
     if (!detector->amplitude || low >= high)
         return PNBC_OK;
     for (int n = 0; n <= PNBCI_FINE_SCAN; n++) {
@@ -78,6 +93,7 @@ static pnbc_status scan_detector(pnbci_pulse_scan *scan, const pnbc_detector *de
         PNBCI_TRY(pnbci_detector_amplitude(detector, t, &scan->samples[n]));
     }
     pnbci_pulse_scan_add(scan, scan->samples, PNBCI_FINE_SCAN, false);
+    *largest = fmax(*largest, pnbci_dense_largest(scan->samples, PNBCI_FINE_SCAN + 1));
     return PNBC_OK;
 }
 
@@ -100,10 +116,12 @@ static pnbc_status scan_material(pnbci_pulse_scan *scan, const pnbc_material *ma
     return PNBC_OK;
 }
 
-static pnbc_status scan_callbacks(pnbci_pulse_scan *scan, const pnbci_run *run) {
+static pnbc_status scan_callbacks(controller *self, const pnbci_run *run) {
+    pnbci_pulse_scan *scan = &self->scan;
     const pnbci_problem *problem = run->plan->problem;
     for (int d = 0; d < run->detectors; d++)
-        PNBCI_TRY(scan_detector(scan, run->integrals[d].detector));
+        PNBCI_TRY(
+            scan_detector(scan, run->integrals[d].detector, &self->readings.signal[d].amplitude));
     for (const pnbci_sampled_source *sampled = run->sources->added; sampled;
          sampled = sampled->next)
         if (sampled->source->amplitude)
@@ -140,7 +158,7 @@ static pnbc_status scan_sources(controller *self, const pnbci_run *run) {
 
 static pnbc_status scan_run(controller *self, const pnbci_run *run) {
     const pnbci_problem *problem = run->plan->problem;
-    PNBCI_TRY(pnbci_agree(problem, scan_callbacks(&self->scan, run)));
+    PNBCI_TRY(pnbci_agree(problem, scan_callbacks(self, run)));
     if (!amplitudes_tell_all(run))
         PNBCI_TRY(scan_sources(self, run));
     PNBCI_TRY(pnbci_reduce(problem, PNBCI_MAX, self->scan.fineness, PNBCI_FINE_SCAN));
@@ -165,16 +183,16 @@ static pnbc_status step_roughly(controller *self, const pnbci_run *run, double l
 /* A run from darkness needs a scale for its errors before it has a state. So this steps across the
  * strongest pulse, unless that cannot matter. */
 static pnbc_status foresee_largest(controller *self, const pnbci_run *run) {
-    double t, width, emitted, foreseen;
-    pnbci_pulse_scan_peak(&self->scan, &t, &width);
-    PNBCI_TRY(measure_sources(self, run, t, &emitted));
+    double width, emitted;
+    pnbci_pulse_scan_peak(&self->scan, &self->peak, &width);
+    self->foreseen = 0;
+    PNBCI_TRY(measure_sources(self, run, self->peak, &emitted));
     if (!(least_share * width * emitted > self->size))
         return PNBC_OK;
     PNBCI_TRY(step_roughly(self, run, width));
-    PNBCI_TRY(
-        pnbci_error_norm(run->plan, &run->coefficients[1]->rates.m, NULL, run->scratch, &foreseen));
-    self->largest = fmax(self->largest, foreseen);
-    return PNBC_OK;
+    PNBCI_TRY(pnbci_reading_errors_foresee(&self->readings, run, self->peak, run->scratch));
+    return pnbci_error_norm(run->plan, &run->coefficients[1]->rates.m, NULL, run->scratch,
+                            &self->foreseen);
 }
 
 /* How far the run goes until a result is due: to its end, or to the first edge of a gate. */
@@ -214,6 +232,9 @@ static pnbc_status create(pnbci_run *run) {
     /* Listed steps serve an optimiser, whose differences magnify the error of the solves. */
     if (run->list)
         run->list->tolerance = self->solver.tolerance /= 100;
+    self->usual = self->solver.tolerance;
+    self->least = fmin(self->usual, least_tolerance);
+    PNBCI_TRY(pnbci_reading_errors_init(&self->readings, run));
     return pnbci_discount_init(&self->discount, &run->plan->problem->layout, &run->pool);
 }
 
@@ -241,11 +262,14 @@ static pnbc_status start(pnbci_run *run) {
     /* A smooth pulse is then left to the estimate of the error. */
     PNBCI_TRY(pnbci_agree(problem, pnbci_pulse_scan_init(&self->scan, run->t, run->stop,
                                                          fmin(4 * run->tolerance, 0.1))));
+    if (run->steps == 0)
+        PNBCI_TRY(pnbci_run_tabulate(run, run->tolerance == 1 ? self->longest : 0));
     if (run->tolerance == 1)
-        return run->steps == 0 ? pnbci_run_tabulate(run, self->longest) : PNBC_OK;
+        return PNBC_OK;
+    PNBCI_TRY(pnbci_reading_errors_start(&self->readings, run, self->solver.b));
     PNBCI_TRY(
         pnbci_error_norm(run->plan, &run->coefficients[0]->rates.m, NULL, run->u, &self->size));
-    self->largest = self->size;
+    self->largest = self->since_gate = self->size;
     PNBCI_TRY(scan_run(self, run));
     return foresee_largest(self, run);
 }
@@ -280,21 +304,35 @@ static pnbc_status propose(controller *self, pnbci_run *run, double to, double l
 }
 
 /* The error of the proposed step over what is allowed, and the size of its new state. */
-static pnbc_status estimate_error(const controller *self, const pnbci_run *run, double length,
+static pnbc_status estimate_error(controller *self, const pnbci_run *run, double length,
                                   const double *after, double *error, double *size) {
+    const pnbci_problem *problem = run->plan->problem;
     const pnbci_density_sum *m = &run->coefficients[run->scheme->nodes - 1]->rates.m;
-    double worst = 0, norm = 0;
+    double worst = 0, norm = 0, of_readings = 0;
     PNBCI_TRY(pnbci_error_norm(run->plan, m, NULL, after, size));
+    pnbci_reading_errors_read(&self->readings, run, PNBCI_END_OF_STEP, after);
     for (int n = 0; pnbci_is_finite(norm) && run->scheme->estimate(run, length, n, self->solver.b);
          n++) {
         PNBCI_TRY(pnbci_error_norm(run->plan, m, &self->discount, self->solver.b, &norm));
+        pnbci_reading_errors_read(&self->readings, run, n, self->solver.b);
         worst = fmax(worst, norm);
     }
     if (!pnbci_is_finite(*size) || !pnbci_is_finite(norm))
         return PNBCI_FAIL(PNBC_ERROR_NUMERICAL,
                           "the norm of the state overflows; u holds the last whole step");
-    const double least = fmax(least_share * self->largest, least_size);
-    *error = worst / fmax(fmax(self->size, *size), least) / run->tolerance;
+    const bool waits = pnbci_gate_is_ahead(run);
+    const bool past_peak = pnbci_direction(problem) * (run->t - self->peak) > 0;
+    if (waits)
+        self->since_gate = 0;
+    const double ahead = past_peak && run->detectors > 0 ? 0 : self->foreseen;
+    const double least = fmax(least_share * fmax(ahead, self->since_gate),
+                              fmax(least_before_gate * self->largest, least_size));
+    const double scale = fmax(fmax(self->size, *size), least);
+    const double noise = pnbci_is_solved_directly(problem) ? direct_noise : self->solver.tolerance;
+    if (run->detectors > 0)
+        PNBCI_TRY(
+            pnbci_reading_errors_judge(&self->readings, run, length, scale, noise, &of_readings));
+    *error = fmax(worst / scale / run->tolerance, of_readings);
     return PNBC_OK;
 }
 
@@ -326,6 +364,7 @@ static pnbc_status advance(pnbci_run *run, int64_t most) {
         const pnbc_status status = propose(self, run, to, length, &after);
         if (status == PNBC_ERROR_NUMERICAL && failures++ < MOST_FAILURES) {
             self->wanted = length * most_cut;
+            self->solver.tolerance = self->least = self->usual;
             continue;
         }
         PNBCI_TRY(status);
@@ -338,11 +377,18 @@ static pnbc_status advance(pnbci_run *run, int64_t most) {
     const pnbci_listed_step step = pnbci_run_next_step(run, to, length);
     PNBCI_TRY(pnbci_tally_weigh(run->tally, run->scheme->rule, run->t, to));
     PNBCI_TRY(run->scheme->step(run, &step, 1));
+    if (checks && run->detectors > 0) {
+        pnbci_reading_errors_accept(&self->readings, run);
+        if (!pnbci_is_solved_directly(run->plan->problem))
+            self->solver.tolerance =
+                fmax(self->least, fmin(self->usual, run->tolerance * self->readings.weakest));
+    }
     if (self->flashes || error > 1) /* the step went over a jump */
         run->scheme->restart(run);
     self->flashes = false;
     self->size = size;
     self->largest = fmax(self->largest, size);
+    self->since_gate = fmax(self->since_gate, size);
     pnbci_run_pass(run, 1, to);
     return PNBC_OK;
 }

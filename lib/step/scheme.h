@@ -43,6 +43,7 @@ typedef struct {
     /* NULL, or it gets each step. `u` may then be NULL, unless the controller `needs_state`. */
     pnbci_step_list *list;
 
+    bool started; /* it has replaced the results of the detectors */
     int64_t steps;
     double longest; /* of those */
     double stop;    /* the end of the present stretch, which is `end` unless a flash cuts the run */
@@ -140,8 +141,7 @@ pnbc_status pnbci_run_reserve_work(pnbci_run *run);
 /* The fewest equal steps, no longer than `longest`, that reach the run's `stop`. */
 pnbc_status pnbci_run_divide(const pnbci_run *run, double longest, int64_t *count, double *length);
 
-/* Has the amplitudes that are callbacks tabulated from now on, for steps of about this length.
- * Collective. */
+/* As pnbci_amplitudes_tabulate, before the first step. Collective. */
 pnbc_status pnbci_run_tabulate(pnbci_run *run, double length);
 
 /* Looks at the amplitudes of the step from the run's t, and says whether it integrates any.

@@ -19,11 +19,12 @@ static const double worthwhile = 1.05;
 static const double few_steps = 64, few_more = 1.1;
 
 typedef struct {
-    double *m, *rate; /* those of the coefficients that were bounded last */
-    double limit;     /* on the steps of this stretch, apart from stability */
-    double allowed;   /* the longest step, by that and the latest coefficients */
-    bool opens;       /* the next step is the first of the stretch */
-    bool integrated;  /* the step before had a jump, a pulse or a flash */
+    double *m, *rate;  /* those of the coefficients that were bounded last */
+    double limit;      /* on the steps of this stretch, apart from stability */
+    double allowed;    /* the longest step, by that and the latest coefficients */
+    bool opens;        /* the next step is the first of the stretch */
+    bool adds_flashes; /* to u, before the next step */
+    bool integrated;   /* the step before had a jump, a pulse or a flash */
 
     /* Equal steps from `origin` to the end of the stretch. */
     double origin, length;
@@ -125,7 +126,7 @@ static pnbc_status start(pnbci_run *run) {
         PNBCI_TRY(pnbci_run_tabulate(run, usual));
     if (run->steps == 0 && *pnbci_amplitudes_delay(run->amplitudes) > 0)
         PNBCI_TRY(pnbci_run_fill(run, 0, run->t, run->t, 0));
-    const bool flashes = pnbci_run_set_off(run, self->length) > 0;
+    self->adds_flashes = pnbci_run_set_off(run, self->length) > 0 && !spreads;
     run->stop = pnbci_amplitudes_flash_ahead(run->amplitudes, spreads);
     self->limit = run->max_step;
     const double room = fabs(run->end - run->stop) / (PNBCI_FLASH_STEPS + 1);
@@ -135,8 +136,7 @@ static pnbc_status start(pnbci_run *run) {
     }
     self->allowed = fmin(run->stable, self->limit);
     self->opens = true;
-    PNBCI_TRY(plan_steps(self, run));
-    return flashes && !spreads ? add_flashes(run, self->length) : PNBC_OK;
+    return plan_steps(self, run);
 }
 
 /* Fills the coefficients of the next step but the first, and shortens it until it is safe at all of
@@ -174,6 +174,9 @@ static pnbc_status advance(pnbci_run *run, int64_t most) {
     controller *self = run->control;
     bool integrates = false;
     double flash = 0;
+    if (self->adds_flashes)
+        PNBCI_TRY(add_flashes(run, self->length));
+    self->adds_flashes = false;
     if (run->varies)
         PNBCI_TRY(look_ahead(self, run, &integrates, &flash));
     const int64_t left = self->planned - self->done;

@@ -102,7 +102,7 @@ pnbc_status pnbc_stepper_advance(pnbc_stepper *stepper, pnbc_rhs *rhs, double en
     stepper->running = true;
     const pnbc_status status = pnbci_run_advance(&run);
     stepper->running = false;
-    if (run.sets > 0) { /* else the arguments were refused */
+    if (run.started) {
         stepper->steps = run.steps;
         stepper->longest = run.longest;
     }

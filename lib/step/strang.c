@@ -74,6 +74,7 @@ typedef struct {
     bool foreign;   /* no Strang step has made the state */
 } splitting;
 
+/* The work state is touched only by a change of the step, so that it mostly takes no memory. */
 static pnbc_status create(pnbci_run *run) {
     const int64_t bytes = run->varies ? 2 * pnbci_pool_bytes(&run->coefficients[0]->pool) : 0;
     splitting *self = NULL;
@@ -83,7 +84,7 @@ static pnbc_status create(pnbci_run *run) {
     self->queue = (pnbci_strang_queue){run->plan, .u = run->u, .tally = run->tally};
     PNBCI_TRY(pnbci_sweep_prepare_steps(run->plan, bytes, &self->queue.at_once));
     run->sets = 1 + 2 * (int)self->queue.at_once;
-    return PNBC_OK;
+    return run->list ? PNBC_OK : pnbci_run_reserve_work(run);
 }
 
 static pnbc_status take(pnbci_run *run, const pnbci_listed_step *step) {
@@ -141,8 +142,6 @@ static pnbc_status prepare_step(pnbci_run *run, double length, bool opens, bool 
     const bool differs = fabs(length - run->after.step) > rounding * length;
     self->changes = differs && opens && !run->list && (run->known || run->steps > 0);
     self->jump = jump;
-    if (self->changes)
-        PNBCI_TRY(pnbci_agree(run->plan->problem, pnbci_run_reserve_work(run)));
     if (differs || jump)
         PNBCI_TRY(unsettle(run));
     return jump || self->changes ? end_step(run, 0) : PNBC_OK;
@@ -182,7 +181,6 @@ static pnbc_status finish(pnbci_run *run, bool *changed) {
                            : before->t != 0 || run->energy > (1 + rounding) * before->energy);
     if (!*changed)
         return PNBC_OK;
-    PNBCI_TRY(pnbci_agree(run->plan->problem, pnbci_run_reserve_work(run)));
     PNBCI_TRY(unsettle(run));
     PNBCI_TRY(end_step(run, 0));
     PNBCI_TRY(pnbci_change_step(run, run->after.step, 0));

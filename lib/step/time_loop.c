@@ -3,6 +3,7 @@
 
 #include "core/rounding.h"
 #include "step/energy_guard.h"
+#include "step/source_probe.h"
 
 #include <math.h>
 
@@ -163,7 +164,7 @@ static void remember(pnbci_run *run) {
 /* No report falls within a flash: a caller who stopped there would lose a part of it. */
 static pnbc_status take_steps(pnbci_run *run) {
     const int64_t interval = run->interval ? run->interval : INT64_MAX;
-    for (run->stop = run->t; run->t != run->end;) {
+    while (run->t != run->end) {
         if (run->t == run->stop)
             PNBCI_TRY(run->scheme->controller->start(run));
         const int64_t steps = run->steps, to_report = interval - steps % interval;
@@ -185,19 +186,29 @@ static pnbc_status take_steps(pnbci_run *run) {
     return PNBC_OK;
 }
 
-/* However the steps end, the caller gets a whole step, or is told what is wrong with it. */
-static pnbc_status advance(pnbci_run *run) {
+/* All that comes before the first step. The first fill only finds the delays of beams. */
+static pnbc_status set_out(pnbci_run *run) {
     const pnbci_problem *problem = run->plan->problem;
     pnbci_coefficients *first = run->coefficients[0];
-    pnbci_tally_start(run->tally);
-    if (run->varies) /* this only finds the delays of beams */
+    if (run->varies)
         first->flash = (pnbci_step_node){run->amplitudes, -1, .t = run->t};
     PNBCI_TRY(pnbci_coefficients_fill(problem, first, run->t, PNBC_OK));
     if (run->varies)
         PNBCI_TRY(pnbci_reduce(problem, PNBCI_MAX, pnbci_amplitudes_delay(run->amplitudes), 1));
     PNBCI_TRY(check_state(run));
     recall(run);
-    const pnbc_status status = take_steps(run);
+    return run->t == run->end ? PNBC_OK : run->scheme->controller->start(run);
+}
+
+/* However the steps end, the caller gets a whole step, or is told what is wrong with it. A run that
+ * has no memory to set out keeps the results of the one before. */
+static pnbc_status advance(pnbci_run *run) {
+    pnbc_status status = set_out(run);
+    run->started = status != PNBC_ERROR_MEMORY;
+    if (run->started)
+        pnbci_tally_start(run->tally);
+    if (status == PNBC_OK)
+        status = take_steps(run);
     if (status == PNBC_ERROR_MPI || run->steps == 0)
         return status;
     PNBCI_TRY(settle(run));
@@ -256,12 +267,15 @@ static pnbc_status gather_amplitudes(pnbci_run *run) {
             if (pnbci_source_flashes_at(source, edge))
                 when = run->plan->problem->slowing ? fmin(when, edge) : fmax(when, edge);
         }
+        if (pnbci_source_flashes_at(source, run->end))
+            when = run->end;
+        pnbci_sampler probe = {0};
+        if (source->function)
+            PNBCI_TRY(pnbci_source_probe(run->plan->problem, added, &run->pool, &probe));
         PNBCI_TRY(
-            pnbci_amplitudes_add(run->amplitudes, source, added->ops->uncollided,
-                                 pnbci_source_flashes_at(source, run->end) ? run->end : when));
+            pnbci_amplitudes_add(run->amplitudes, source, added->ops->uncollided, when, probe));
     }
-    pnbci_amplitudes_sort(run->amplitudes);
-    return PNBC_OK;
+    return pnbci_amplitudes_sort(run->amplitudes);
 }
 
 /* Where nothing varies, one set of coefficients serves for every node. */

@@ -10,6 +10,7 @@
 #include <pnbc/detector.h>
 #include <pnbc/diagnostics.h>
 #include <pnbc/distribution.h>
+#include <pnbc/fibre.h>
 #include <pnbc/field.h>
 #include <pnbc/gradient.h>
 #include <pnbc/material.h>

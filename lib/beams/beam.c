@@ -1,12 +1,15 @@
 #include "beams/beam.h"
 
 #include "basis/distribution.h"
+#include "beams/profile.h"
 #include "core/quadrature.h"
 #include "onsager/fresnel.h"
 #include "problem/checks.h"
 #include "rays/ray.h"
+#include "rays/track.h"
 
-static const pnbci_beam_kind *const kinds[] = {&pnbci_axial_beam, &pnbci_slanted_beam};
+static const pnbci_beam_kind *const kinds[] = {&pnbci_bundle_beam, &pnbci_axial_beam,
+                                               &pnbci_slanted_beam};
 
 /* No beam enters at a smaller cosine. */
 #define LEAST_COSINE 1e-12
@@ -24,12 +27,9 @@ static pnbc_status check_problem(const pnbci_problem *problem, const pnbc_source
     return PNBC_OK;
 }
 
-/* Snell's law at the beam's own face. The current is kept, but for what is reflected at once. */
-static pnbc_status enter(const pnbci_problem *problem, pnbci_beam *beam) {
+static pnbc_status check_direction(const pnbci_problem *problem, const pnbci_beam *beam) {
     const double *given = beam->source->distribution->direction;
-    const double inward = beam->side ? -1 : 1;
-    const double mu = inward * given[problem->layout.dim[beam->dim].axis];
-    if (mu < LEAST_COSINE)
+    if ((beam->side ? -1 : 1) * given[problem->layout.dim[beam->dim].axis] < LEAST_COSINE)
         return PNBCI_FAIL(PNBC_ERROR_ARGUMENT,
                           "the beam's direction (%s, %s, %s) must point inward from its face",
                           PNBCI_DIGITS(given[0]), PNBCI_DIGITS(given[1]), PNBCI_DIGITS(given[2]));
@@ -38,6 +38,16 @@ static pnbc_status enter(const pnbci_problem *problem, pnbci_beam *beam) {
     if (outside[problem->layout.dim_of[PNBC_AXIS_X]] != 0 ||
         outside[problem->layout.dim_of[PNBC_AXIS_Y]] != 0)
         PNBCI_TRY(pnbci_require_cartesian(problem, "a beam that does not run along z"));
+    return PNBC_OK;
+}
+
+/* Snell's law at the beam's own face. The current is kept, but for what is reflected at once. */
+static void enter(const pnbci_problem *problem, pnbci_beam *beam) {
+    const double *given = beam->source->distribution->direction;
+    const double inward = beam->side ? -1 : 1;
+    const double mu = inward * given[problem->layout.dim[beam->dim].axis];
+    double outside[3];
+    pnbci_ray_direction(&problem->layout, given, outside);
     const pnbci_boundary *wall = problem->face[beam->dim][beam->side]->boundary;
     const double index = wall->wall == PNBC_WALL_FRESNEL ? wall->parameter : 1;
     const double refracted = pnbci_fresnel_refract(index, mu);
@@ -52,7 +62,6 @@ static pnbc_status enter(const pnbci_problem *problem, pnbci_beam *beam) {
     if (refracted > 0)
         beam->flux = beam->source->distribution->strength * (mu / beam->mu) *
                      (1 - pnbci_fresnel_reflectance(index, beam->mu));
-    return PNBC_OK;
 }
 
 /* Takes `count` slots from `first` on out of a vector in the system's numbering. */
@@ -98,8 +107,11 @@ static pnbc_status find_moments(const pnbci_problem *problem, pnbci_beam *beam) 
             PNBCI_TRY(meet_wall(problem, beam, face / 2, face % 2, stored));
     for (int d = 0; d < 3; d++)
         beam->reverses |= (beam->reflectivity[d][beam->direction[d] > 0] > 0) << d;
-    PNBCI_TRY(pnbci_distribution_project(&inside, problem->system,
-                                         problem->moments == PNBC_MOMENTS_AVERAGED, stored));
+    for (int64_t n = 0; n < problem->system->size; n++)
+        stored[n] = 1;
+    if (beam->parallel)
+        PNBCI_TRY(pnbci_distribution_project(&inside, problem->system,
+                                             problem->moments == PNBC_MOMENTS_AVERAGED, stored));
     return keep_slots(problem, beam, stored, 0, problem->system->size, &beam->harmonics);
 }
 
@@ -110,14 +122,14 @@ static const pnbci_layout *profile_layout(const pnbci_problem *problem, const pn
 pnbc_status pnbci_beam_sample_profile(const pnbci_problem *problem, const pnbci_beam *beam,
                                       const pnbc_field *field, double *values) {
     if (field)
-        PNBCI_TRY(pnbci_sample_face(profile_layout(problem, beam), field, 0, beam->dim, beam->side,
-                                    values));
+        PNBCI_TRY(pnbci_sample_footprint(profile_layout(problem, beam), problem->system, field,
+                                         beam->dim, beam->side, values));
     for (int64_t n = 0; !field && n < beam->profiles; n++)
         values[n] = 1;
     if (beam->whole)
-        pnbci_expect(problem, "the profile of a slanted beam", values,
+        pnbci_expect(problem, "the profile of a slanted beam, or of one on a body", values,
                      (size_t)beam->profiles * sizeof *values);
-    return PNBC_OK;
+    return beam->kind->cover ? beam->kind->cover(problem, beam, values) : PNBC_OK;
 }
 
 void pnbci_beam_set_profile(pnbci_beam *beam, const double *values) {
@@ -126,14 +138,21 @@ void pnbci_beam_set_profile(pnbci_beam *beam, const double *values) {
 }
 
 static pnbc_status build(const pnbci_problem *problem, pnbci_beam *beam) {
-    PNBCI_TRY(enter(problem, beam));
+    if (!beam->source->is_fibre)
+        PNBCI_TRY(check_direction(problem, beam));
+    if (beam->parallel)
+        enter(problem, beam);
+    else
+        beam->moves = (1 << problem->layout.dims) - 1;
     PNBCI_TRY(find_moments(problem, beam));
     size_t kind = 0;
     while (kind + 1 < sizeof kinds / sizeof kinds[0] && !kinds[kind]->carries(beam))
         kind++;
     beam->kind = kinds[kind];
     PNBCI_TRY(beam->kind->prepare(problem, beam));
-    beam->profiles = pnbci_face_count(&profile_layout(problem, beam)->family[0], beam->dim);
+    beam->profiles = beam->source->is_fibre
+                         ? 1
+                         : pnbci_face_count(&profile_layout(problem, beam)->family[0], beam->dim);
     PNBCI_TRY(PNBCI_POOL_NEW(&beam->pool, beam->profile, beam->profiles));
     return pnbci_beam_sample_profile(problem, beam, beam->source->profile, beam->profile);
 }
@@ -141,12 +160,14 @@ static pnbc_status build(const pnbci_problem *problem, pnbci_beam *beam) {
 pnbc_status pnbci_beam_create(const pnbci_problem *problem, const pnbc_source *source, int dim,
                               int side, pnbci_beam **beam) {
     PNBCI_TRY(check_problem(problem, source));
-    PNBCI_TRY(pnbci_require_no_body(problem, "a beam"));
+    if (2 * dim == PNBCI_SURFACE_PORT)
+        PNBCI_TRY(pnbci_require_body(problem));
     pnbci_beam *made = NULL;
     PNBCI_TRY(PNBCI_NEW(made, 1));
     *made = (pnbci_beam){.source = source,
                          .dim = dim,
                          .side = side,
+                         .parallel = !source->is_fibre && !problem->body,
                          .retarded = source->amplitude || source->spectrum.factor,
                          .constituents = problem->constituents,
                          .slots = problem->system->size};
@@ -198,6 +219,8 @@ pnbc_status pnbci_beam_amplitude(const pnbci_problem *problem, const pnbci_beam 
 
 int64_t pnbci_beam_face_nodes(const pnbci_problem *problem, const pnbci_beam *beam, int dim,
                               int side) {
+    if (2 * dim == PNBCI_SURFACE_PORT)
+        return pnbci_port_size(problem, PNBCI_SURFACE_PORT);
     const bool reached = problem->layout.dim[dim].face[side] && pnbci_parity(beam->moves, dim);
     return reached ? pnbci_face_count(&problem->layout.family[0], dim) : 0;
 }
@@ -211,6 +234,17 @@ int64_t pnbci_beam_profile_index(const pnbci_problem *problem, const pnbci_beam 
     for (int d = 0; d < 3; d++)
         node[d] += problem->layout.dim[d].first[PNBC_EVEN];
     return pnbci_face_index(&beam->whole->family[0], beam->dim, node);
+}
+
+double pnbci_accepted_share(const pnbci_acceptance *acceptance, const double direction[3],
+                            double cosine, const double spread[2]) {
+    const double *axis = acceptance->axis;
+    const double along = axis[0] * direction[0] + axis[1] * direction[1] + axis[2] * direction[2];
+    const double room = acceptance->aperture * acceptance->aperture - (1 - along) * (1 + along);
+    const double share = spread[0] + spread[1] > 0
+                             ? fmin(fmax((room + spread[0]) / (spread[0] + spread[1]), 0), 1)
+                             : room >= 0;
+    return along > 0 && cosine > 0 ? share * along / cosine : 0;
 }
 
 pnbc_status pnbci_beam_trapped(void) {

@@ -13,7 +13,10 @@ typedef struct pnbci_beam_kind pnbci_beam_kind;
 
 typedef struct {
     const pnbc_source *source;
-    int dim, side;
+    int dim, side; /* of its face; 3 and 0 for the surface of a body */
+    /* All its rays have one direction, but for mirrors. If not, it has no `direction`, `mu`, `flux`
+     * or `reflectivity`, and its `harmonics` are 1. */
+    bool parallel;
     bool retarded; /* it has an amplitude, which reaches each node at another time */
     int constituents;
     int64_t slots;
@@ -97,6 +100,29 @@ static inline void pnbci_point_flux_add(pnbci_point_flux *sum, int turned, doubl
     sum->flux[turned][value < 0] += weight * value;
 }
 
+/* `count` nodes of a row from node `first` on, as values[moment][node - first]. */
+typedef struct {
+    double *values;
+    int64_t first, count;
+} pnbci_beam_row;
+
+/* What a fibre takes of the uncollided particles that leave through a port, as rays/track.h numbers
+ * them: the sum over its nodes or patches of `weight` times the current within a cone. */
+typedef struct {
+    int port;
+    double axis[3], aperture; /* the first points outward, and is by axis */
+    double *weight;
+} pnbci_acceptance;
+
+/* The factor on the current of a ray that leaves with this direction, and this cosine with the
+ * normal. `spread` is as in pnbci_cone_ray. */
+double pnbci_accepted_share(const pnbci_acceptance *acceptance, const double direction[3],
+                            double cosine, const double spread[2]);
+
+static inline int pnbci_beam_port(const pnbci_beam *beam) {
+    return 2 * beam->dim + beam->side;
+}
+
 /* The t of a fill, and what a stepper says about the amplitudes there. */
 typedef struct {
     double t;
@@ -115,6 +141,9 @@ struct pnbci_beam_kind {
      * also after a failure, and may be NULL. */
     pnbc_status (*prepare)(const pnbci_problem *problem, pnbci_beam *beam);
     void (*release)(void *rays);
+    /* Hears of a profile that the beam may get, before any flux is created. It may be NULL. */
+    pnbc_status (*cover)(const pnbci_problem *problem, const pnbci_beam *beam,
+                         const double *profile);
     /* The forward and the backward flux exist on the nodes of family 0 too. */
     bool one_way_on_even_nodes;
 
@@ -123,15 +152,25 @@ struct pnbci_beam_kind {
     /* `total` is sigma_t per density, and stays until the next fill. Allocates nothing. */
     pnbc_status (*fill)(const pnbci_problem *problem, void *flux, const double *total,
                         pnbci_beam_time time);
-    /* True only if the flux is 0 all along a line. */
-    bool (*is_empty)(const pnbci_problem *problem, const void *flux, pnbci_beam_line line);
+
     void (*add_line)(const pnbci_problem *problem, const void *flux, pnbci_beam_line line,
                      double factor, double *values);
     /* The current that leaves at a node of a face that is held here, and that the beam reaches. */
     double (*leaving)(const void *flux, int dim, int side, int64_t node);
-    /* Adds this part's terms of the flux at a point. */
+
+    /* For parallel beams. The first is true only if the flux is 0 all along a line, and the second
+     * adds this part's terms of the flux at a point. */
+    bool (*is_empty)(const pnbci_problem *problem, const void *flux, pnbci_beam_line line);
     pnbc_status (*add_point)(const pnbci_problem *problem, const void *flux, const double point[3],
                              pnbci_point_flux *sum);
+
+    /* For the others, whose forward flux is the current toward side 1 and whose backward one that
+     * toward side 0. These take the flux or the seeds: their moments on a row; their currents that
+     * enter or leave through a port; and what a fibre accepts, to whose seed a `scale` is added. */
+    pnbci_beam_row (*moments)(const void *flux, int family, int64_t row);
+    double *(*currents)(const void *flux, int port, bool leaving);
+    double (*accept)(const pnbci_problem *problem, const void *flux,
+                     const pnbci_acceptance *acceptance, const double *scale);
 
     /* The transposes, as uncollided_transpose.h describes them. They add their derivatives with
      * respect to the profile to `by_profile`, which lives as long as the seeds. */
@@ -146,7 +185,7 @@ struct pnbci_beam_kind {
     void (*hand_on)(const pnbci_problem *problem, void *seeds, const pnbci_density_sink *sink);
 };
 
-extern const pnbci_beam_kind pnbci_axial_beam, pnbci_slanted_beam;
+extern const pnbci_beam_kind pnbci_bundle_beam, pnbci_axial_beam, pnbci_slanted_beam;
 
 /* The amplitude with which what has come this far has entered. */
 pnbc_status pnbci_beam_amplitude_after(const pnbci_problem *problem, const pnbci_beam *beam,
@@ -156,7 +195,8 @@ pnbc_status pnbci_beam_amplitude_after(const pnbci_problem *problem, const pnbci
 pnbc_status pnbci_beam_amplitude(const pnbci_problem *problem, const pnbci_beam *beam,
                                  pnbci_beam_time time, int pass, double x, double *amplitude);
 
-/* The nodes of family 0 that a face has here, or 0 if the beam runs along it. */
+/* The nodes of family 0 that a face has here, or 0 if the beam runs along it; or the patches of the
+ * surface. */
 int64_t pnbci_beam_face_nodes(const pnbci_problem *problem, const pnbci_beam *beam, int dim,
                               int side);
 

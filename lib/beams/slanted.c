@@ -817,13 +817,8 @@ static pnbc_status reverse(const pnbci_problem *problem, const void *flux, void 
 
 static void hand_on(const pnbci_problem *problem, void *seeds, const pnbci_density_sink *sink) {
     slanted *s = seeds;
-    const pnbci_ray_medium *medium = &s->tubes->medium;
     finish(problem, s);
-    for (int c = 0; c < medium->constituents; c++) {
-        double *derivative = s->by_density + c * medium->nodes;
-        pnbci_ray_medium_hand_on(medium, c, 1, derivative, s->line, sink);
-        memset(derivative, 0, (size_t)medium->nodes * sizeof *derivative);
-    }
+    pnbci_ray_medium_hand_on_all(&s->tubes->medium, s->by_density, s->line, sink);
 }
 
 const pnbci_beam_kind pnbci_slanted_beam = {.carries = carries,

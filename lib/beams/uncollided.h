@@ -11,11 +11,12 @@ typedef struct {
     const pnbci_beam *beam;
     double *weight;  /* [constituent][slot]: sigma_l Y at the direction of pass 0 */
     double entering; /* the current, per unit of profile */
+    double *unit;    /* 1 amid zeros, for the weights of a line of one moment */
     void *flux;      /* private to the beam's kind */
 } pnbci_uncollided;
 
 /* The most lines that pnbci_uncollided_source_lines gives. */
-int pnbci_beam_source_line_count(const pnbci_beam *beam);
+int pnbci_beam_source_line_count(const pnbci_problem *problem, const pnbci_beam *beam);
 
 pnbc_status pnbci_uncollided_create(const pnbci_problem *problem, const pnbci_beam *beam,
                                     pnbci_pool *pool, pnbci_uncollided **uncollided);
@@ -71,21 +72,36 @@ void pnbci_uncollided_add_crossing(const pnbci_problem *problem, const pnbci_unc
                                    int dim, int way, int64_t row, int64_t first, int64_t count,
                                    double *values);
 
-/* Adds this part's terms of the flux at a point of the box, from the closed form. It may call the
- * amplitude. */
+/* Adds this part's terms of the flux of a parallel beam at a point, from the closed form. It may
+ * call the amplitude. */
 pnbc_status pnbci_uncollided_add_point(const pnbci_problem *problem,
                                        const pnbci_uncollided *uncollided, const double point[3],
                                        pnbci_point_flux *sum);
 
-/* Adds the currents per area at the nodes of family 0 on a face, if it is held here. Either array
- * may be NULL. What a Lambert wall turns into g is left out of `leaving` by the budget itself,
- * which sees it come back, so here all that reaches such a wall leaves. */
+/* Adds this part's terms of any beam's scalar flux or current at a point, as
+ * pnbci_uncollided_add_flux names them, to the sums of the positive and of the negative ones. */
+pnbc_status pnbci_uncollided_add_value(const pnbci_problem *problem,
+                                       const pnbci_uncollided *uncollided, int family,
+                                       const double point[3], double sums[2]);
+
+/* What this part gives a fibre. */
+double pnbci_uncollided_accepted(const pnbci_problem *problem, const pnbci_uncollided *uncollided,
+                                 const pnbci_acceptance *acceptance);
+
+/* The factor on what a parallel beam's leaving currents give a fibre. */
+double pnbci_beam_accepted_share(const pnbci_problem *problem, const pnbci_beam *beam,
+                                 const pnbci_acceptance *acceptance);
+
+/* Adds the currents per area at the nodes of family 0 on a face, if it is held here, or on the
+ * patches of the surface that are counted here. Either array may be NULL. What a Lambert wall turns
+ * into g is left out of `leaving` by the budget itself, which sees it come back, so here all that
+ * reaches such a wall leaves. */
 void pnbci_uncollided_add_face_currents(const pnbci_problem *problem,
                                         const pnbci_uncollided *uncollided, int dim, int side,
                                         double *entering, double *leaving);
 
-/* Adds their integrals over this part of each face, by dimension and side. */
+/* Adds their integrals over this part of each face and of the surface, by dimension and side. */
 void pnbci_uncollided_add_currents(const pnbci_problem *problem, const pnbci_uncollided *uncollided,
-                                   double entering[3][2], double leaving[3][2]);
+                                   double entering[4][2], double leaving[4][2]);
 
 #endif

@@ -36,13 +36,37 @@ static void seed_piece(const pnbci_problem *problem, const pnbci_uncollided *f,
     a->beam->kind->seed_line(problem, a->seeds, line, 1, by_flux);
 }
 
+static void seed_lines_of_moments(const pnbci_problem *problem, const pnbci_uncollided *f,
+                                  pnbci_uncollided_transpose *a, int family, int64_t row,
+                                  const double *weights, double *local) {
+    const pnbci_beam *beam = f->beam;
+    const pnbci_family *nodes = &problem->layout.family[family];
+    const pnbci_beam_row own = beam->kind->moments(f->flux, family, row),
+                         seeds = beam->kind->moments(a->seeds, family, row);
+    const double *share =
+        pnbci_degree_parity(family) ? NULL : pnbci_body_weights(problem->body, family, row);
+    for (int c = 0; own.count > 0 && c < beam->constituents; c++) {
+        const double *density = problem->constituent[c].density.line[family][row];
+        for (int64_t m = 0; m < nodes->moments; m++)
+            for (int64_t n = 0, i = own.first; n < own.count; n++, i++) {
+                const double weight = weights[m * nodes->count[0] + i] *
+                                      f->weight[c * beam->slots + nodes->first_slot + m] *
+                                      (share ? share[i] : 1);
+                local[c * nodes->count[0] + i] += weight * own.values[m * own.count + n];
+                seeds.values[m * own.count + n] += weight * density[i];
+            }
+    }
+}
+
 void pnbci_uncollided_seed_source(const pnbci_problem *problem, const pnbci_uncollided *uncollided,
                                   pnbci_uncollided_transpose *transpose, int family, int64_t row,
                                   const double *weights, double *local) {
     const int64_t count = problem->layout.family[family].count[0];
     if (!pnbci_beam_has_family(problem, uncollided->beam, family))
         return;
-    for (int64_t first = 0; first < count; first += PIECE) {
+    if (!uncollided->beam->parallel)
+        seed_lines_of_moments(problem, uncollided, transpose, family, row, weights, local);
+    for (int64_t first = 0; uncollided->beam->parallel && first < count; first += PIECE) {
         const pnbci_beam_line line = {PNBCI_COLLIDING, family, row, first,
                                       pnbci_clamp(count - first, 0, PIECE)};
         seed_piece(problem, uncollided, transpose, line, weights, local);
@@ -55,6 +79,13 @@ void pnbci_uncollided_seed_moments(const pnbci_problem *problem, const pnbci_unc
     const pnbci_beam *beam = uncollided->beam;
     const pnbci_family *nodes = &problem->layout.family[family];
     const pnbci_beam_line line = {PNBCI_COLLIDING, family, row, 0, nodes->count[0]};
+    if (!beam->parallel) {
+        const pnbci_beam_row seeds = beam->kind->moments(transpose->seeds, family, row);
+        for (int64_t m = 0; m < nodes->moments; m++)
+            pnbci_density_sum_add(1, weights + m * line.count + seeds.first, seeds.count,
+                                  seeds.values + m * seeds.count);
+        return;
+    }
     for (int64_t m = 0; pnbci_beam_has_family(problem, beam, family) && m < nodes->moments; m++)
         beam->kind->seed_line(problem, transpose->seeds, line,
                               beam->harmonics[nodes->first_slot + m], weights + m * line.count);
@@ -94,11 +125,30 @@ void pnbci_uncollided_seed_face_currents(const pnbci_problem *problem,
                                          const double *entering, const double *leaving) {
     const pnbci_beam *beam = transpose->beam;
     const int64_t nodes = pnbci_beam_face_nodes(problem, beam, dim, side);
-    for (int64_t n = 0; entering && dim == beam->dim && side == beam->side && n < nodes; n++)
-        transpose->by_profile[pnbci_beam_profile_index(problem, beam, n)] +=
-            entering[n] * uncollided->entering;
+    if (entering && !beam->parallel)
+        pnbci_density_sum_add(1, entering, nodes,
+                              beam->kind->currents(transpose->seeds, 2 * dim + side, false));
+    else
+        for (int64_t n = 0; entering && dim == beam->dim && side == beam->side && n < nodes; n++)
+            transpose->by_profile[pnbci_beam_profile_index(problem, beam, n)] +=
+                entering[n] * uncollided->entering;
     for (int64_t n = 0; leaving && n < nodes; n++)
         transpose->beam->kind->seed_leaving(transpose->seeds, dim, side, n, leaving[n]);
+}
+
+void pnbci_uncollided_seed_accepted(const pnbci_problem *problem,
+                                    pnbci_uncollided_transpose *transpose,
+                                    const pnbci_acceptance *acceptance, double weight) {
+    const pnbci_beam *beam = transpose->beam;
+    if (!beam->parallel) {
+        beam->kind->accept(problem, transpose->seeds, acceptance, &weight);
+        return;
+    }
+    const int dim = acceptance->port / 2, side = acceptance->port % 2;
+    const double share = pnbci_beam_accepted_share(problem, beam, acceptance);
+    for (int64_t n = 0; share > 0 && n < pnbci_beam_face_nodes(problem, beam, dim, side); n++)
+        beam->kind->seed_leaving(transpose->seeds, dim, side, n,
+                                 weight * share * acceptance->weight[n]);
 }
 
 void pnbci_uncollided_seed_inflow(const pnbci_problem *problem,

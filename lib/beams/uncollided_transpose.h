@@ -47,6 +47,10 @@ void pnbci_uncollided_seed_face_currents(const pnbci_problem *problem,
                                          pnbci_uncollided_transpose *transpose, int dim, int side,
                                          const double *entering, const double *leaving);
 
+void pnbci_uncollided_seed_accepted(const pnbci_problem *problem,
+                                    pnbci_uncollided_transpose *transpose,
+                                    const pnbci_acceptance *acceptance, double weight);
+
 /* `weights` is the derivative by the g of family 1 << dim on a face, as [face node][moment]. */
 void pnbci_uncollided_seed_inflow(const pnbci_problem *problem,
                                   pnbci_uncollided_transpose *transpose, int dim, int side,

@@ -39,6 +39,12 @@ static inline const double *pnbci_body_weights(const pnbci_body *body, int famil
     return body ? body->shares.weight.line[family][row] : NULL;
 }
 
+/* The share of a node's volume that counts: W at the even degrees, and chi at the odd ones. */
+static inline double pnbci_body_share(const pnbci_body *body, int family, int64_t row, int64_t i) {
+    const double weight = body ? body->shares.weight.line[family][row][i] : 1;
+    return pnbci_degree_parity(family) && weight > 0 ? 1 / weight : weight;
+}
+
 /* Multiplies `count` values of a row, from node `first` on, by W. */
 static inline void pnbci_body_weigh(const pnbci_body *body, int family, int64_t row, int64_t first,
                                     int64_t count, double *values) {

@@ -270,26 +270,41 @@ pnbc_status pnbci_sample_in_body(const pnbci_shares *shares, pnbci_sampled_field
                                            &(pnbci_line_edit){resample_line, &r});
 }
 
+bool pnbci_spread_cut_node(const pnbci_shares *shares, int family, int64_t row, int64_t i,
+                           double derivative, pnbci_cell_visitor *visit, void *context) {
+    if (derivative == 0 || shares->weight.line[family][row][i] == 1)
+        return false;
+    parts found;
+    find_parts(shares, family, row, i, &found);
+    double total = 0;
+    for (int p = 0; p < found.count; p++)
+        total += found.weight[p];
+    for (int p = 0; p < found.count; p++) {
+        const pnbci_cell cell = cell_of(shares, found.subcell[p]);
+        visit(context, &cell, derivative * (found.weight[p] / total));
+    }
+    return found.count > 0;
+}
+
+typedef struct {
+    const pnbc_field *field;
+    double *by_value;
+} spreading;
+
+static void spread_cell(void *context, const pnbci_cell *cell, double derivative) {
+    const spreading *to = context;
+    pnbci_field_spread_line(to->field, cell, 0, (double[]){cell->low[0], cell->high[0]}, 1,
+                            &derivative, to->by_value);
+}
+
 pnbc_status pnbci_spread_in_body(const pnbci_shares *shares, const pnbci_layout *layout,
                                  const pnbc_field *field, int family, double *by_node,
                                  double *by_value) {
     const int64_t count = layout->family[family].count[0];
     const int64_t nodes = shares ? count * pnbci_row_count(&layout->family[family]) : 0;
-    parts found;
-    for (int64_t n = 0; n < nodes; n++) {
-        if (by_node[n] == 0 || shares->weight.line[family][n / count][n % count] == 1)
-            continue;
-        find_parts(shares, family, n / count, n % count, &found);
-        double total = 0;
-        for (int p = 0; p < found.count; p++)
-            total += found.weight[p];
-        for (int p = 0; p < found.count; p++) {
-            const pnbci_cell cell = cell_of(shares, found.subcell[p]);
-            const double by_sample = by_node[n] * (found.weight[p] / total);
-            pnbci_field_spread_line(field, &cell, 0, (double[]){cell.low[0], cell.high[0]}, 1,
-                                    &by_sample, by_value);
-        }
-        by_node[n] = found.count > 0 ? 0 : by_node[n];
-    }
+    for (int64_t n = 0; n < nodes; n++)
+        if (pnbci_spread_cut_node(shares, family, n / count, n % count, by_node[n], spread_cell,
+                                  &(spreading){field, by_value}))
+            by_node[n] = 0;
     return pnbci_spread_family(layout, field, family, by_node, by_value);
 }

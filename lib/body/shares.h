@@ -73,6 +73,12 @@ pnbc_status pnbci_sample_in_body(const pnbci_shares *shares, pnbci_sampled_field
                                  const pnbci_layout *layout, const pnbc_field *field,
                                  pnbci_sampling_use use);
 
+/* Divides a derivative with respect to the density at a node among the cells that were sampled for
+ * it. False if that is just the node's own volume. */
+typedef void pnbci_cell_visitor(void *context, const pnbci_cell *cell, double derivative);
+bool pnbci_spread_cut_node(const pnbci_shares *shares, int family, int64_t row, int64_t i,
+                           double derivative, pnbci_cell_visitor *visit, void *context);
+
 /* As pnbci_spread_family, for a density that was sampled so. It overwrites `by_node`. */
 pnbc_status pnbci_spread_in_body(const pnbci_shares *shares, const pnbci_layout *layout,
                                  const pnbc_field *field, int family, double *by_node,

@@ -1,8 +1,21 @@
 /* A source whose uncollided part is taken along rays. Its profile is that of its pnbci_beam. */
 #include "coefficients/coefficients.h"
 
+/* The first collisions of a flash come over the time that its light takes. The steppers integrate a
+ * table exactly at any delay, so a fibre's flash becomes one that is far shorter than a step. */
+static pnbc_status turn_flash_into_pulse(const pnbci_problem *problem, pnbc_source *source) {
+    const double start = source->instant;
+    const double end =
+        start + fmax(1e-8 * fabs(start), 1e-7 * pnbci_longest_side(problem) / problem->speed);
+    source->was_flash = true;
+    return pnbc_source_set_amplitude_table(source, (double[]){start, (start + end) / 2, end},
+                                           (double[]){0, 2 / (end - start), 0}, 3);
+}
+
 static pnbc_status prepare(const pnbci_problem *problem, const pnbci_sampled_source *source,
                            void **prepared) {
+    if (source->source->flashes && source->source->is_fibre)
+        PNBCI_TRY(turn_flash_into_pulse(problem, source->source));
     if (source->source->flashes)
         return PNBCI_FAIL(
             PNBC_ERROR_UNSUPPORTED,
@@ -37,7 +50,7 @@ static pnbc_status reserve(const pnbci_problem *problem, const pnbci_sampled_sou
     PNBCI_TRY(PNBCI_POOL_GROW(pool, coefficients->beam_list.beam, coefficients->beams));
     coefficients->beam_list.beam[coefficients->beam_list.count++] = pnbci_beam_of(source);
     *room = coefficients->beam[coefficients->beams++] = uncollided;
-    coefficients->beam_lines += pnbci_beam_source_line_count(beam);
+    coefficients->beam_lines += pnbci_beam_source_line_count(problem, beam);
     return PNBC_OK;
 }
 

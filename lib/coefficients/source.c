@@ -1,5 +1,6 @@
 #include "coefficients/source.h"
 
+#include "coefficients/inflow.h"
 #include "problem/checks.h"
 
 #include <string.h>
@@ -22,8 +23,19 @@ static pnbc_status describe(const pnbci_problem *problem, const pnbci_source_req
     const pnbci_source_ops *ops = source->ops = pnbci_source_ops_of(request);
     source->kind = request->kind;
     source->face = request->face;
-    if (ops->on_face)
+    const bool is_fibre = request->source && request->source->is_fibre;
+    if (is_fibre && !ops->uncollided)
+        return PNBCI_FAIL(PNBC_ERROR_ARGUMENT, "the source is a fibre; add it as a beam");
+    if (ops->uncollided && request->face == PNBC_FACE_SURFACE) {
+        PNBCI_TRY(pnbci_require_body(problem));
+        source->dim = PNBCI_SURFACE_DIM;
+        if (!is_fibre)
+            return PNBCI_FAIL(PNBC_ERROR_ARGUMENT,
+                              "only a fibre sits on the surface; add a beam on the face of the box "
+                              "through which it comes, and it enters where it meets the body");
+    } else if (ops->on_face) {
         PNBCI_TRY(pnbci_find_face(problem, request->face, &source->dim, &source->side));
+    }
     if (request->source)
         PNBCI_TRY(pnbci_source_copy(request->source, &source->source));
     if (ops->prepare)
@@ -96,6 +108,8 @@ void pnbci_expect_source(const pnbci_problem *problem, const pnbci_source_reques
     const int kind[] = {(int)request->kind, (int)request->face, !source->amplitude,
                         !source->function};
     pnbci_expect(problem, "the face or kind of a source", kind, sizeof kind);
+    if (source->is_fibre)
+        pnbci_expect(problem, "a fibre", &source->fibre, sizeof source->fibre);
     if (source->flashes)
         PNBCI_EXPECT(problem, "the instant of a flash", source->instant);
 }

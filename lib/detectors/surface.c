@@ -8,7 +8,7 @@
 
 static pnbc_status sample_entering(pnbci_sampled_detector *s) {
     const pnbci_body *body = s->problem->body;
-    double *profile = NULL;
+    double *profile = NULL, *scratch = NULL;
     PNBCI_TRY(pnbci_require_body(s->problem));
     PNBCI_TRY(pnbci_detector_make_patches(s, body->cut.patches));
     s->shared = s->problem->comm.context ? s->patches : 0;
@@ -17,6 +17,8 @@ static pnbc_status sample_entering(pnbci_sampled_detector *s) {
         s->place[patch] = patch;
     }
     PNBCI_TRY(PNBCI_POOL_NEW(&s->pool, profile, s->patches));
+    PNBCI_TRY(PNBCI_POOL_NEW(&s->pool, scratch, s->patches));
+    s->own = scratch;
     s->entering = (pnbci_entering_form){PNBCI_SURFACE_DIM, .weight = profile};
     return pnbci_sample_patches(body, s->detector->profile, profile);
 }
@@ -49,9 +51,28 @@ static void add_direct(const pnbci_sampled_detector *s, const pnbci_coefficients
     const double *currents = s->entering.from_g ? inflow->leaving : inflow->entering;
     for (int64_t patch = 0; currents && patch < s->patches; patch++)
         values[patch] += scale * s->entering.weight[patch] * currents[patch];
+    if (coefficients->beams == 0)
+        return;
+    double *of_beams = memset(s->own, 0, (size_t)s->patches * sizeof *of_beams);
+    for (int b = 0; b < coefficients->beams; b++)
+        pnbci_uncollided_add_face_currents(s->problem, coefficients->beam[b], PNBCI_SURFACE_DIM, 0,
+                                           s->entering.from_g ? NULL : of_beams,
+                                           s->entering.from_g ? of_beams : NULL);
+    for (int64_t patch = 0; patch < s->patches; patch++)
+        values[patch] += scale * s->entering.weight[patch] * of_beams[patch];
+}
+
+static void seed_beam(const pnbci_sampled_detector *s, const pnbci_uncollided *beam, double scale,
+                      pnbci_uncollided_transpose *transpose) {
+    double *by_current = s->own;
+    for (int64_t patch = 0; patch < s->patches; patch++)
+        by_current[patch] = scale * s->area[patch] * s->entering.weight[patch];
+    pnbci_uncollided_seed_face_currents(s->problem, beam, transpose, PNBCI_SURFACE_DIM, 0,
+                                        s->entering.from_g ? NULL : by_current,
+                                        s->entering.from_g ? by_current : NULL);
 }
 
 const pnbci_detector_kind pnbci_entering_surface = {"a detector of what enters the surface",
-                                                    sample_entering, .add_direct = add_direct};
+                                                    sample_entering, add_direct, seed_beam};
 const pnbci_detector_kind pnbci_leaving_surface = {"a detector of what leaves the surface",
-                                                   sample_leaving, .add_direct = add_direct};
+                                                   sample_leaving, add_direct, seed_beam};

@@ -1,7 +1,6 @@
 /* Detectors in the volume. Their lines are the profile times the share that escapes. */
 #include "basis/triad.h"
 #include "measure/sampled_detector.h"
-#include "problem/checks.h"
 #include "rays/escape.h"
 
 static pnbc_status sample(pnbci_sampled_detector *s) {
@@ -28,7 +27,6 @@ static pnbc_status sample(pnbci_sampled_detector *s) {
     if (!detector->attenuation)
         return PNBC_OK;
 
-    PNBCI_TRY(pnbci_require_no_body(problem, "the attenuation of a detector"));
     const int64_t count = problem->layout.family[0].count[0];
     const double **line = NULL;
     double *share = NULL;

@@ -13,8 +13,9 @@ static int unit_amplitude(double t, double *value, void *user) {
  * of flight. A flash leaves its instant, as a delay. The result points to all that `source` does.
  */
 static pnbc_source with_phase(pnbc_source source) {
-    source.instant = source.flashes ? source.instant : 0;
-    source.flashes = false;
+    source.instant = source.flashes || source.was_flash ? source.instant : 0;
+    source.amplitude = source.was_flash ? NULL : source.amplitude;
+    source.flashes = source.was_flash = false;
     if (!source.function && !source.amplitude) {
         source.amplitude = unit_amplitude;
         source.amplitude_user = NULL;

@@ -21,8 +21,9 @@ static bool belongs_to(const pnbci_source_request *added, const pnbci_sampled_so
     return group->ops->sample_profile && !a->function && added->kind == group->kind &&
            added->face == group->face && a->amplitude == b->amplitude &&
            a->amplitude_user == b->amplitude_user && a->flashes == b->flashes &&
-           a->instant == b->instant && !a->spectrum.factor && !b->spectrum.factor &&
-           are_alike(a->distribution, b->distribution);
+           a->instant == b->instant && a->is_fibre == b->is_fibre &&
+           pnbci_fibres_are_equal(&a->fibre, &b->fibre) && !a->spectrum.factor &&
+           !b->spectrum.factor && are_alike(a->distribution, b->distribution);
 }
 
 static int64_t samples_of(const pnbci_scan_group *group, int f) {

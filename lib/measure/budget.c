@@ -139,7 +139,7 @@ static double emitted(const pnbci_plan *plan, const pnbci_coefficients *coeffici
 /* The scheme fixes the net current through a face, and the inflow what enters; the rest leaves. */
 static void add_face_currents(const pnbci_plan *plan, const pnbci_flow flows[], double *sums) {
     const pnbci_coefficients *coefficients = plan->coefficients;
-    double entering[3][2] = {{0}}, leaving[3][2] = {{0}};
+    double entering[4][2] = {{0}}, leaving[4][2] = {{0}};
     for (int b = 0; b < coefficients->beams; b++)
         pnbci_uncollided_add_currents(plan->problem, coefficients->beam[b], entering, leaving);
     for (int face = 0; face < PNBCI_FACES; face++) {
@@ -157,6 +157,8 @@ static void add_face_currents(const pnbci_plan *plan, const pnbci_flow flows[], 
             plan->problem->body->cut.patch[patch].area * inflow[patch];
     sums[PNBC_PARTICLES_SURFACE_LEAVING] = sums[PNBC_PARTICLES_SURFACE_ENTERING] -
                                            sqrt(4 * PNBCI_PI) * flows[PNBCI_FACES].first_moment;
+    sums[PNBC_PARTICLES_SURFACE_ENTERING] += entering[PNBCI_SURFACE_DIM][0];
+    sums[PNBC_PARTICLES_SURFACE_LEAVING] += leaving[PNBCI_SURFACE_DIM][0];
 }
 
 pnbc_status pnbc_rhs_particle_budget(pnbc_rhs *rhs, double t, const double *u, double *terms,

@@ -2,6 +2,7 @@
 #ifndef PNBCI_MEASURE_DETECTOR_H
 #define PNBCI_MEASURE_DETECTOR_H
 
+#include "medium/fibre.h"
 #include "medium/groups.h"
 
 #include <pnbc/detector.h>
@@ -22,6 +23,8 @@ struct pnbc_detector {
     pnbc_face face;
     double parameter[PNBCI_DETECTOR_PARAMETERS]; /* their meaning is the kind's own */
     pnbci_detector_place place;
+    bool is_fibre;
+    pnbci_fibre fibre;
 
     pnbc_field *profile;         /* or NULL */
     pnbc_amplitude_fn amplitude; /* or NULL */

@@ -85,19 +85,6 @@ static pnbc_status interpolate_all(const pnbci_quantity *q, const double *points
     return pnbci_reduce(q->problem, PNBCI_SUM, values, count);
 }
 
-static pnbc_status add_beam(const pnbci_problem *problem, const pnbci_uncollided *uncollided,
-                            int family, const double point[3], double terms[TERMS]) {
-    pnbci_point_flux at = {{{0}}};
-    PNBCI_TRY(pnbci_uncollided_add_point(problem, uncollided, point, &at));
-    for (int turned = 0; turned < PNBCI_FAMILIES; turned++) {
-        const double cosine = family ? uncollided->beam->direction[family / 2] : 1;
-        const double factor = turned & family ? -cosine : cosine;
-        for (int negative = 0; negative < 2; negative++)
-            terms[POSITIVE + (negative != (factor < 0))] += factor * at.flux[turned][negative];
-    }
-    return PNBC_OK;
-}
-
 static pnbc_status find_terms(pnbci_quantity q, const double *points, int64_t count,
                               double *terms) {
     const pnbci_problem *problem = q.problem;
@@ -110,7 +97,8 @@ static pnbc_status find_terms(pnbci_quantity q, const double *points, int64_t co
             continue;
         interpolate(&q, point, terms);
         for (int b = 0; coefficients && b < coefficients->beams; b++)
-            PNBCI_TRY(add_beam(problem, coefficients->beam[b], q.family, point, terms));
+            PNBCI_TRY(pnbci_uncollided_add_value(problem, coefficients->beam[b], q.family, point,
+                                                 terms + POSITIVE));
     }
     return PNBC_OK;
 }

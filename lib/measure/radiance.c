@@ -360,6 +360,11 @@ static pnbc_status radiance_of(const integrator *in, const double point[3], cons
 static pnbc_status integrate_all(integrator *in, const double *u, const double *points,
                                  const double *directions, int64_t count, double **sums) {
     const pnbci_problem *problem = in->problem;
+    for (int b = 0; b < in->coefficients->beams; b++)
+        if (!in->coefficients->beam[b]->beam->parallel)
+            return PNBCI_FAIL(PNBC_ERROR_UNSUPPORTED,
+                              "a radiance needs the uncollided light in closed form, which a fibre "
+                              "does not have; look with a fibre detector");
     PNBCI_TRY(pnbci_ray_medium_init(&in->medium, problem));
     PNBCI_TRY(
         pnbci_emission_create(problem, &in->medium, in->coefficients, u, &in->pool, &in->emission));

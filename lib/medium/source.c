@@ -5,10 +5,12 @@
 #include "core/rounding.h"
 #include "medium/field.h"
 
+#include <pnbc/fibre.h>
 #include <pnbc/groups.h>
 
 #include <math.h>
 #include <stdatomic.h>
+#include <string.h>
 
 /* The user pointer of an amplitude from a table. */
 typedef struct {
@@ -74,6 +76,18 @@ pnbc_status pnbc_source_create_function(pnbc_moments_fn function, void *user,
     return pnbci_source_copy(&(pnbc_source){.function = function, .function_user = user}, source);
 }
 
+pnbc_status pnbc_source_create_fibre(const double position[3], const double direction[3],
+                                     double radius, double width, double aperture, double power,
+                                     pnbc_source **source) {
+    pnbc_source model = {.is_fibre = true};
+    pnbc_distribution along = {.kind = PNBCI_DISTRIBUTION_COLLIMATED, .strength = power};
+    PNBCI_REQUIRE(source);
+    PNBCI_TRY(pnbci_fibre_init(&model.fibre, position, direction, radius, width, aperture));
+    PNBCI_TRY(pnbci_check_finite("power", power));
+    memcpy(along.direction, model.fibre.direction, sizeof along.direction);
+    return duplicate(&model, &along, source);
+}
+
 void pnbc_source_destroy(pnbc_source *source) {
     if (!source)
         return;
@@ -95,6 +109,8 @@ static pnbc_status check_product(const pnbc_source *source, const char *factor) 
 
 pnbc_status pnbc_source_set_profile(pnbc_source *source, const pnbc_field *profile) {
     PNBCI_TRY(check_product(source, "profile"));
+    if (source->is_fibre)
+        return PNBCI_FAIL(PNBC_ERROR_UNSUPPORTED, "a fibre takes no profile; its spot is one");
     PNBCI_REQUIRE(profile);
     pnbc_field *copy = NULL;
     PNBCI_TRY(pnbci_field_copy(profile, &copy));

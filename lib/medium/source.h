@@ -4,6 +4,7 @@
 
 #include <pnbc/source.h>
 
+#include "medium/fibre.h"
 #include "medium/groups.h"
 #include "medium/piecewise.h"
 
@@ -16,6 +17,9 @@ struct pnbc_source {
     bool flashes; /* the amplitude is a delta function at `instant`, and `amplitude` is NULL */
     double instant;
     pnbci_spectrum spectrum; /* it multiplies the amplitude */
+    bool is_fibre; /* its distribution is then collimated, and has the power as its strength */
+    pnbci_fibre fibre;
+    bool was_flash; /* its amplitude is a short table that stands for a flash at `instant` */
     pnbc_moments_fn function;
     void *function_user;
 };

@@ -32,7 +32,7 @@ static void weigh_source(response *r, int family, int64_t row) {
     const pnbci_family *nodes = &r->problem->layout.family[family];
     const int64_t count = nodes->count[0];
     double values[ROOM] = {0}, scratch[ROOM], local[ROOM] = {0};
-    pnbci_source_line lines[SCENE_MATERIALS];
+    pnbci_source_line lines[ROOM];
     const int used =
         pnbci_uncollided_source_lines(r->problem, r->beam, family, row, 0, scratch, lines);
     for (int n = 0; n < used; n++)
@@ -133,7 +133,7 @@ static void check_profile(uint64_t *seed, const response *r, pnbc_rhs *rhs) {
     pnbci_beam *beam = rhs->plan.beams.beam[0];
     double profile[ROOM], expected = 0;
     for (int64_t n = 0; n < beam->profiles; n++) {
-        profile[n] = random_real(seed, -1, 1);
+        profile[n] = random_real(seed, -1, 1) * (beam->parallel || beam->profile[n] != 0);
         expected += profile[n] * pnbci_uncollided_by_profile(r->problem, r->transpose)[n];
     }
     pnbci_beam_set_profile(beam, profile);
@@ -149,7 +149,8 @@ static void check_scene(uint64_t *seed, int dims, int features) {
         for (int n = 0; n < SCENE_VOXELS; n++)
             change.voxels[c][n] = s.voxels[c][n] * random_real(seed, -1, 1);
         r.change[c] = scene_field(change.voxels[c]);
-        assert_ok(pnbci_sampled_field_init(&r.sampled[c], &s.rhs->problem.layout, r.change[c]));
+        assert_ok(pnbci_sample_in_body(pnbci_shares_of(s.rhs->problem.body), &r.sampled[c],
+                                       &s.rhs->problem.layout, r.change[c], PNBCI_AS_DENSITY));
     }
     assert_ok(pnbci_uncollided_transpose_create(&s.rhs->problem, s.rhs->plan.beams.beam[0], &pool,
                                                 &r.transpose));
@@ -181,10 +182,26 @@ static void test_slanted_beams(void **state) {
         check_scene(&seed, n % 5 ? 2 : 3, SCENE_SLANTED | 2 * (n % 8));
 }
 
+static void test_fibres_and_beams_on_bodies(void **state) {
+    (void)state;
+    uint64_t seed = 3;
+    for (int n = 0; n < TRIALS(12); n++) {
+        const int kind = n % 3 == 0   ? SCENE_FIBRE
+                         : n % 3 == 1 ? SCENE_BODY
+                                      : SCENE_FIBRE | SCENE_BODY;
+        check_scene(&seed,
+                    n % 6 == 3 || n == 5 ? 3
+                    : n % 6              ? 2
+                                         : 1,
+                    kind | SCENE_SLANTED | 2 * (n % 8));
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(test_beams_along_an_axis),
         cmocka_unit_test(test_slanted_beams),
+        cmocka_unit_test(test_fibres_and_beams_on_bodies),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -9,6 +9,15 @@ static void call_readers(const driver *d, world *w) {
     CALL(pnbc_stepper_add_map(HAVE(stepper), HAVE(detector)));
 }
 
+static void call_fibres(const driver *d, world *w) {
+    static const double position[] = {0.5, 0.5, 0}, direction[] = {0, 0, 1};
+    CALL(pnbc_detector_create_fibre(FACE, REALS(position), REALS(direction), real(0.1), 0,
+                                    share(0.2), MAKE(detector)));
+    CALL(pnbc_detector_read(HAVE(detector), HAVE(rhs), TIME, STATE_IN, REAL_AT(0)));
+    CALL(pnbc_source_create_fibre(REALS(position), REALS(direction), 0, real(0.01), share(0.2),
+                                  real(2), MAKE(source)));
+}
+
 void call_detector(const driver *d, world *w) {
     static const double way_out[] = {0, 0, -1}, coefficients[] = {0.5};
     CALL(pnbc_detector_create_entering(FACE, MAKE(detector)));
@@ -33,4 +42,5 @@ void call_detector(const driver *d, world *w) {
     CALL(pnbc_stepper_readings(HAVE(stepper), REAL_AT(0), counted(WORLD_ROOM)));
     CALL(pnbc_stepper_map(HAVE(stepper), small(0), ALL_REALS));
     CALL(pnbc_stepper_clear_detectors(HAVE(stepper)));
+    call_fibres(d, w);
 }

@@ -29,8 +29,8 @@ int swaying_amplitude(double t, double *value, void *user) {
     return 0;
 }
 
-static pnbc_sbp *random_axis(uint64_t *seed, axis_kind kind, int dims) {
-    const int order = dims == 3 ? 2 : 2 * random_int(seed, 1, 3);
+static pnbc_sbp *random_axis(uint64_t *seed, axis_kind kind, int dims, bool body) {
+    const int order = dims == 3 || body ? 2 : 2 * random_int(seed, 1, 3);
     pnbc_sbp *sbp = NULL;
     if (kind == AXIS_OPEN && dims < 3 && random_int(seed, 0, 1)) {
         assert_ok(pnbc_sbp_create_graded(order, (double[]){0, 0.4, 1},
@@ -61,11 +61,38 @@ static void add_random_beam(uint64_t *seed, pnbc_rhs *rhs, const bool present[3]
     }
     for (int n = 0; n < SCENE_VOXELS; n++)
         profile[n] = random_real(seed, 0.5, 1.5) * (n % 4 > 0);
-    pnbc_source *source = collimated_source(direction, scene_field(profile));
+    pnbc_source *source = NULL;
+    if (features & SCENE_FIBRE) {
+        double position[3];
+        for (int a = 0; a < 3; a++)
+            position[a] = a == face / 2 ? face % 2 : random_real(seed, 0.4, 0.6);
+        assert_ok(pnbc_source_create_fibre(position, direction, 0.02, 0, 0.1, 1, &source));
+    } else {
+        source = collimated_source(direction, scene_field(profile));
+    }
     if (features & SCENE_PULSED)
         assert_ok(pnbc_source_set_amplitude(source, swaying_amplitude, NULL));
     assert_ok(pnbc_rhs_add_beam(rhs, (pnbc_face)face, source));
     pnbc_source_destroy(source);
+}
+
+static int ball(const double x[3], double *value, void *user) {
+    const bool *present = user;
+    *value = 0.5 + 0.55 * 0.55;
+    for (int a = 0; a < 3; a++)
+        *value -= present[a] ? pow(x[a] - 0.5, 2) : 0;
+    return 0;
+}
+
+static void set_ball(pnbc_rhs *rhs, const bool present[3]) {
+    static bool axes[4][3] = {
+        {false, true, true}, {true, false, true}, {true, true, false}, {true, true, true}};
+    pnbc_field *field = NULL;
+    const int absent = !present[0] ? 0 : !present[1] ? 1 : !present[2] ? 2 : 3;
+    assert_ok(pnbc_field_create_function(ball, axes[absent], PNBC_SAMPLING_SMOOTH, &field));
+    assert_ok(pnbc_rhs_set_body(rhs, field, 0));
+    assert_ok(pnbc_rhs_set_wall(rhs, PNBC_FACE_SURFACE, PNBC_WALL_FRESNEL, 1.1));
+    pnbc_field_destroy(field);
 }
 
 scene random_scene(uint64_t *seed, int dims, int features) {
@@ -77,7 +104,7 @@ scene random_scene(uint64_t *seed, int dims, int features) {
         const int a = (face / 2 + n * step) % 3;
         kind[a] = random_int(seed, 0, 1) ? random_int(seed, 0, AXIS_PERIODIC) : AXIS_OPEN;
         kind[a] &= n > 0 ? ~0 : face % 2 ? AXIS_MIRROR_LOW : AXIS_MIRROR_HIGH;
-        axes[a] = random_axis(seed, (axis_kind)kind[a], dims);
+        axes[a] = random_axis(seed, (axis_kind)kind[a], dims, features & SCENE_BODY);
         present[a] = true;
     }
     const pnbc_moments moments = random_int(seed, 0, 1) ? PNBC_MOMENTS_ALL : PNBC_MOMENTS_AVERAGED;
@@ -91,6 +118,8 @@ scene random_scene(uint64_t *seed, int dims, int features) {
         add_scatterer(s.rhs, features & SCENE_THICK ? 12 : 1.5, 0.4 + 0.5 * c, 0.6 - c,
                       scene_field(s.voxels[c]));
     }
+    if (features & SCENE_BODY)
+        set_ball(s.rhs, present);
     add_random_beam(seed, s.rhs, present, face, features);
     return s;
 }

@@ -17,7 +17,9 @@ enum {
     SCENE_SLANTED = 1,
     SCENE_PULSED = 2, /* the beam has an amplitude */
     SCENE_VOIDS = 4,
-    SCENE_THICK = 8 /* cells of several mean free paths */
+    SCENE_THICK = 8,  /* cells of several mean free paths */
+    SCENE_FIBRE = 16, /* in place of the beam */
+    SCENE_BODY = 32   /* a ball that the faces cut */
 };
 
 /* With every kind of axis, grid and wall. The caller destroys `rhs`. */

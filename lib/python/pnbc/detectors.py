@@ -11,7 +11,7 @@ from . import capi
 from ._arguments import constant, kept
 from ._library import Callback, Function, Handle
 from .medium import FieldLike, Interval, as_field
-from .sources import Amplitude, amplitude_at
+from .sources import Amplitude, amplitude_at, fibre_arguments
 
 
 class Detector(Handle):
@@ -94,6 +94,28 @@ class Detector(Handle):
         factors, twin = kept("weights", weights, (None,)), copy.copy(self)
         twin._set(capi.pnbc_detector_set_spectrum, factors, factors.size)
         return twin
+
+    @classmethod
+    def fibre(
+        cls,
+        face: str,
+        position: ArrayLike,
+        direction: Optional[ArrayLike] = None,
+        *,
+        aperture: float,
+        radius: float = 0.0,
+        width: float = 0.0,
+        amplitude: Optional[Amplitude] = None,
+        gate: Optional[Interval] = None,
+    ) -> Detector:
+        """Counts the power that leaves into a fibre's cone, per area of its spot.
+
+        It sits on a face or on the "surface" of a body, and is described like `Source.fibre`.
+        """
+        shape = fibre_arguments(position, direction, radius, width, aperture)
+        detector = cls._create(capi.pnbc_detector_create_fibre, constant("face", face), *shape)
+        detector._normal = None
+        return detector._with_weights(None, amplitude, gate)
 
     @classmethod
     def _on_plane(cls, create: Function, face: str, *position: float) -> Detector:

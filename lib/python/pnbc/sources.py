@@ -133,8 +133,6 @@ class Source(Handle):
         amplitude: Union[Amplitude, Sequence[ArrayLike], None] = None,
         flash: Optional[float] = None,
     ) -> None:
-        if amplitude is not None and flash is not None:
-            raise ArgumentError("give amplitude or flash, not both")
         if isinstance(distribution, Field) or callable(distribution):
             raise TypeError("give a field as Source(profile=...), and a function of t as amplitude")
         if not isinstance(distribution, Distribution):
@@ -142,6 +140,13 @@ class Source(Handle):
         super().__init__(capi.pnbc_source_create, distribution)
         if profile is not None:
             self._set(capi.pnbc_source_set_profile, as_field("profile", profile))
+        self._set_course(amplitude, flash)
+
+    def _set_course(
+        self, amplitude: Union[Amplitude, Sequence[ArrayLike], None], flash: Optional[float]
+    ) -> None:
+        if amplitude is not None and flash is not None:
+            raise ArgumentError("give amplitude or flash, not both")
         if callable(amplitude):
             callback = shared_callback(amplitude_at, amplitude)
             self._set(capi.pnbc_source_set_amplitude, callback, callback)
@@ -155,6 +160,33 @@ class Source(Handle):
             self._set(capi.pnbc_source_set_flash, flash)
 
     @classmethod
+    def fibre(
+        cls,
+        position: ArrayLike,
+        direction: Optional[ArrayLike] = None,
+        *,
+        radius: float = 0.0,
+        width: float = 0.0,
+        aperture: float = 0.0,
+        power: float = 1.0,
+        amplitude: Union[Amplitude, Sequence[ArrayLike], None] = None,
+        flash: Optional[float] = None,
+    ) -> Source:
+        """An optical fibre, to be added as a beam on a face or on the "surface" of a body.
+
+        Args:
+            position: x, y and z. On a surface, the fibre is moved until it touches.
+            direction: Toward the medium; by default along the normal.
+            radius: Of an even spot.
+            width: In place of that, the standard deviation of a Gaussian spot.
+            aperture: The numerical aperture: the sine of the half angle of its cone, outside.
+        """
+        shape = fibre_arguments(position, direction, radius, width, aperture)
+        source = cls._create(capi.pnbc_source_create_fibre, *shape, power)
+        source._set_course(amplitude, flash)
+        return source
+
+    @classmethod
     def from_function(cls, function: Moments) -> Source:
         """A source that is no product: `function(t, x, y, z)` returns its moments.
 
@@ -162,6 +194,13 @@ class Source(Handle):
         """
         callback = Callback(_moments_at, function)
         return cls._create(capi.pnbc_source_create_function, callback, callback)
+
+
+def fibre_arguments(
+    position: ArrayLike, direction: Optional[ArrayLike], *sizes: float
+) -> tuple[object, ...]:
+    along = (0, 0, 0) if direction is None else direction
+    return kept("position", position, (3,)), kept("direction", along, (3,)), *sizes
 
 
 def as_source(source: SourceLike) -> Source:

@@ -226,6 +226,8 @@ module pnbc
     public :: pnbc_distribution_create_function
     public :: pnbc_distribution_create_moments
     public :: pnbc_distribution_destroy
+    public :: pnbc_source_create_fibre
+    public :: pnbc_detector_create_fibre
     public :: pnbc_field_create
     public :: pnbc_field_create_voxels
     public :: pnbc_field_create_function
@@ -1488,6 +1490,58 @@ contains
         call c_pnbc_distribution_destroy(distribution%ptr)
         distribution%ptr = c_null_ptr
     end subroutine
+
+    recursive integer(c_int) function pnbc_source_create_fibre(position, direction, radius, width, &
+            aperture, power, source)
+        real(c_double), intent(in) :: position(3)
+        real(c_double), intent(in) :: direction(3)
+        real(c_double), intent(in) :: radius
+        real(c_double), intent(in) :: width
+        real(c_double), intent(in) :: aperture
+        real(c_double), intent(in) :: power
+        type(pnbc_source), intent(inout) :: source
+        interface
+            integer(c_int) function c_pnbc_source_create_fibre(position, direction, radius, width, &
+                    aperture, power, source) bind(c, name="pnbc_source_create_fibre")
+                import
+                real(c_double), intent(in) :: position(3)
+                real(c_double), intent(in) :: direction(3)
+                real(c_double), value :: radius
+                real(c_double), value :: width
+                real(c_double), value :: aperture
+                real(c_double), value :: power
+                type(c_ptr), intent(inout) :: source
+            end function
+        end interface
+        pnbc_source_create_fibre = c_pnbc_source_create_fibre(position, direction, radius, width, &
+                aperture, power, source%ptr)
+    end function
+
+    recursive integer(c_int) function pnbc_detector_create_fibre(face, position, direction, &
+            radius, width, aperture, detector)
+        integer(c_int), intent(in) :: face
+        real(c_double), intent(in) :: position(3)
+        real(c_double), intent(in) :: direction(3)
+        real(c_double), intent(in) :: radius
+        real(c_double), intent(in) :: width
+        real(c_double), intent(in) :: aperture
+        type(pnbc_detector), intent(inout) :: detector
+        interface
+            integer(c_int) function c_pnbc_detector_create_fibre(face, position, direction, &
+                    radius, width, aperture, detector) bind(c, name="pnbc_detector_create_fibre")
+                import
+                integer(c_int), value :: face
+                real(c_double), intent(in) :: position(3)
+                real(c_double), intent(in) :: direction(3)
+                real(c_double), value :: radius
+                real(c_double), value :: width
+                real(c_double), value :: aperture
+                type(c_ptr), intent(inout) :: detector
+            end function
+        end interface
+        pnbc_detector_create_fibre = c_pnbc_detector_create_fibre(face, position, direction, &
+                radius, width, aperture, detector%ptr)
+    end function
 
     recursive integer(c_int) function pnbc_field_create(value, field)
         real(c_double), intent(in) :: value

@@ -19,7 +19,8 @@ pip() {
 try() {
     pip install --no-index "$2"
     local found
-    found=$(cd "$scratch" && "$venv" first.py && "$venv" -c "import pnbc, importlib.metadata as m
+    found=$(cd "$scratch" && "$venv" first.py && "$venv" -c "import pnbc.epma, importlib.metadata as m
+assert pnbc.epma.kratio('Si', 'Si Ka', 5000) == 1
 print(pnbc.__version__, m.version('pnbc'), pnbc.__file__.startswith('$scratch/venv'))")
     if [[ $found != "reflectance 0.478"$'\n'"$version $version True" ]]; then
         echo "python-install-check: $1 gave '$found'" >&2

@@ -84,7 +84,7 @@ static void read_job(row_reader *t, const settings *s, job *jobs) {
     }
     /* A faulty measurement does not keep the row from being computed. */
     if (j->sample && has_cell(t, "k"))
-        read_ratio(t, "k", 1e-12, 1000, &j->measured);
+        read_ratio(t, "k", 1e-12, 10, &j->measured);
 }
 
 static void calculate(row_reader *t, job *jobs, bool warns) {

@@ -12,8 +12,10 @@ MICROANALYSIS_ARCHIVES := $(MICROANALYSIS_COMMON) $(EPMA_STATIC_LIBRARY)
 MICROANALYSIS_TESTS := $(call tests_in,microanalysis)
 FAILING_NLOPT := $(BUILD)/tests/microanalysis/failing_nlopt.so
 
-.PHONY: microanalysis test-microanalysis figures-microanalysis install-epma uninstall-epma
+.PHONY: microanalysis test-microanalysis figures-microanalysis bench-microanalysis
+.PHONY: install-epma uninstall-epma
 PACKAGES_microanalysis := $(PACKAGES_lib-epma) libnlopt-dev
+PACKAGES_bench-microanalysis := $(PACKAGES_microanalysis)
 PACKAGES_install-epma := $(PACKAGES_microanalysis)
 PACKAGES_test-microanalysis := $(PACKAGES_microanalysis) $(PACKAGES_test) gfortran
 PACKAGES_figures-microanalysis := $(PACKAGES_microanalysis) $(PACKAGES_figures)
@@ -24,6 +26,10 @@ test-microanalysis: $(MICROANALYSIS_TESTS) lib-epma ## their tests, and the comp
 	@$(RUN_TESTS) $(MICROANALYSIS_TESTS)
 	@+MAKE=$(call quote,$(MAKE)) CC=$(call quote,$(CC) $(filter -fsanitize=%,$(CFLAGS))) \
 	    FC=$(call quote,$(FC) $(filter -fsanitize=%,$(CFLAGS))) bash tests/microanalysis/installed.sh
+
+bench-microanalysis: $(MICROANALYSIS) ## the time to quantify one glass, and that of 826 k-ratios
+	@bash -c 'TIMEFORMAT="quantify %R s"; time $(BUILD)/examples/quantify oxygen=stoichiometry &>/dev/null'
+	@bash -c 'TIMEFORMAT="kratios %R s"; time $(BUILD)/examples/kratios >/dev/null'
 
 figures-microanalysis: $(MICROANALYSIS) ## draw the figures of docs/microanalysis.md and inverse.md
 	bash examples/figures/draw.sh $(BUILD) microanalysis

@@ -17,11 +17,21 @@ typedef struct {
     bool has_errors, present[HEAVIEST + 1];
 } analysis;
 
+/* 12,500 or 12.500 may be twelve thousand and five hundred. */
+static bool read_counts(row_reader *t, const char *column, double *counts) {
+    char text[CELL_ROOM];
+    const size_t whole = strspn(cell_text(t, column, text), "0123456789");
+    if (whole <= 3 && strlen(text) == whole + 4 && strchr(".,", text[whole]) &&
+        strspn(text + whole + 1, "0123456789") == 3)
+        return refuse(t, "%s is '%s'; write a whole number, without a thousands separator", column,
+                      text);
+    return read_optional(t, column, 1, 1e18, counts);
+}
+
 /* Counts are Poisson's, so N of them have the relative variance 1 / N. */
 static bool read_error(row_reader *t, double k, double *error) {
     double counts = INFINITY, of_standard = INFINITY;
-    if (!read_optional(t, "counts", 1, 1e18, &counts) ||
-        !read_optional(t, "standard_counts", 1, 1e18, &of_standard))
+    if (!read_counts(t, "counts", &counts) || !read_counts(t, "standard_counts", &of_standard))
         return false;
     *error = fabs(k) * sqrt(1 / counts + 1 / of_standard);
     return !has_cell(t, "k_error") || read_ratio(t, "k_error", 0, 1000, error);

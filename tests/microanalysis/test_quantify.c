@@ -76,6 +76,9 @@ static void unclear_input_is_refused(void **state) {
         const program run = run_on(text, CASES[i][1]);
         program_check_refusal(&run, CASES[i][2]);
     }
+    const program run =
+        run_on("element;line;k;counts\nSi;Ka;1;12.500\n", "energy=15000 takeoff=40");
+    program_check_refusal(&run, "thousands separator");
 }
 
 int main(void) {

@@ -51,7 +51,6 @@ static pnbc_status set_up(pnbc_rhs *rhs, const pnbc_sbp *const axes[3], const pn
     PNBCI_TRY(pnbci_couplings_init(&rhs->problem));
     PNBCI_TRY(pnbci_walls_init(&rhs->problem));
     PNBCI_TRY(pnbci_sources_init(&rhs->sources, &rhs->problem));
-    rhs->problem.source_set = &rhs->sources;
     return pnbci_rhs_replan(rhs, PNBC_OK);
 }
 

@@ -45,7 +45,7 @@ pnbc_status pnbci_rhs_renew_medium(pnbc_rhs *rhs, pnbc_status status) {
 pnbc_status pnbci_rhs_replan(pnbc_rhs *rhs, pnbc_status status) {
     pnbci_plan plan = {0};
     if (status == PNBC_OK)
-        status = pnbci_plan_init_grid(&plan, &rhs->problem, &rhs->options);
+        status = pnbci_plan_init(&plan, &rhs->problem, &rhs->options);
     status = renew_medium(rhs, &plan, status);
     pnbci_plan_release(status == PNBC_OK ? &rhs->plan : &plan);
     if (status == PNBC_OK)

@@ -83,8 +83,8 @@ static pnbc_status plan_surface(const pnbci_problem *problem, pnbci_plan *plan) 
     return PNBCI_POOL_NEW(&plan->pool, plan->surface.flows, surface->acting_count * pitch);
 }
 
-pnbc_status pnbci_plan_init_grid(pnbci_plan *plan, const pnbci_problem *problem,
-                                 const pnbci_plan_options *options) {
+pnbc_status pnbci_plan_init(pnbci_plan *plan, const pnbci_problem *problem,
+                            const pnbci_plan_options *options) {
     const pnbci_layout *layout = &problem->layout;
     plan->problem = problem;
     plan->options = *options;

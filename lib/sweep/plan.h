@@ -59,8 +59,8 @@ typedef struct {
 } pnbci_plan;
 
 /* Fills a zeroed plan. Release it even if this fails. Not collective. */
-pnbc_status pnbci_plan_init_grid(pnbci_plan *plan, const pnbci_problem *problem,
-                                 const pnbci_plan_options *options);
+pnbc_status pnbci_plan_init(pnbci_plan *plan, const pnbci_problem *problem,
+                            const pnbci_plan_options *options);
 void pnbci_plan_release(pnbci_plan *plan);
 
 /* Grows the scratch, if need be, for sweeps with these coefficients or any of the same medium and

@@ -37,7 +37,7 @@ static void add_nodes(const group *g, int64_t row, const double *line, double *t
         to[row * g->shape.width + i] = line[g->tail->first + i];
 }
 
-/* A beam leaves out the rows that are dark. */
+/* A beam leaves out the rows that it does not reach. */
 static bool has_sources_of(const pnbci_cursor *cursor, const group *g) {
     bool alike = cursor->row.source_lines == g->source_lines;
     for (int s = 0; alike && s < g->source_lines; s++)

@@ -55,14 +55,14 @@ static pnbc_status check_source(pnbci_inspection *s, const pnbci_inspected_sourc
         if (s->transport[c.at] * depth > least_depth &&
             s->absorption[c.at] < most_absorbed * s->transport[c.at])
             s->work[c.at] = 0;
-    pnbci_extreme lit;
-    PNBCI_TRY(pnbci_find_peak(&s->nodes, s->work, &lit));
-    pnbci_warn(&s->found, PNBC_WARNING_PARALLEL_INFLOW, lit.size > 0 ? 2 : 0, lit.point,
+    pnbci_extreme peak;
+    PNBCI_TRY(pnbci_find_peak(&s->nodes, s->work, &peak));
+    pnbci_warn(&s->found, PNBC_WARNING_PARALLEL_INFLOW, peak.size > 0 ? 2 : 0, peak.point,
                "the inflow on %s is %s, so it rings: the flux near %s, and what leaves there, can "
                "be far off; %s%s",
                pnbci_face_word(layout, d, side),
                angle > 0 ? "too narrow a cone for this degree" : "parallel",
-               PNBCI_PLACE(layout, lit.point),
+               PNBCI_PLACE(layout, peak.point),
                angle > 0 ? "raise the degree, or add it as a beam or a fibre" : "add it as a beam",
                source->source->flashes ? ", with a short pulse in place of the flash" : "");
     return PNBC_OK;

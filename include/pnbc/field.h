@@ -9,7 +9,7 @@
 #ifndef PNBC_FIELD_H
 #define PNBC_FIELD_H
 
-#include <pnbc/common.h>
+#include <pnbc/sbp.h>
 
 #ifdef __cplusplus
 extern "C" {
@@ -46,6 +46,17 @@ pnbc_status pnbc_field_create(double value, pnbc_field **field);
 pnbc_status pnbc_field_create_voxels(const double low[3], const double high[3],
                                      const int64_t counts[3], const double *values, int64_t length,
                                      pnbc_field **field);
+
+/** Creates a field from values on the nodes of moment 0, such as a flux or what another code has
+ * made of one. It is like a block of voxels, each of which is the volume of one node. So on the
+ * same axes, each of those nodes gets its own value back, and on any grid the integral is kept.
+ * @param x, y, z The axes of those nodes. The field is constant along one that is NULL.
+ * @param values One for each node, laid out as in pnbc_rhs_get_moment(). They are copied.
+ * @param length At least their number.
+ * @param[out] field The caller's, to release with pnbc_field_destroy().
+ * @return ::PNBC_ERROR_ARGUMENT or ::PNBC_ERROR_MEMORY on failure. */
+pnbc_status pnbc_field_create_nodes(const pnbc_sbp *x, const pnbc_sbp *y, const pnbc_sbp *z,
+                                    const double *values, int64_t length, pnbc_field **field);
 
 /** Creates a field from a function, which is called when the field is put on a grid. Release it
  * with pnbc_field_destroy().

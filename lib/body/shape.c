@@ -89,6 +89,10 @@ static pnbc_status smooth(pnbci_shape *shape) {
 pnbc_status pnbci_shape_init(pnbci_shape *shape, const pnbci_layout *layout,
                              const pnbc_field *field, double smoothing) {
     PNBCI_TRY(pnbci_snap_range("smoothing", &smoothing, 0, PNBCI_MOST_SMOOTHING));
+    if (field->voxels.unequal)
+        return PNBCI_FAIL(
+            PNBC_ERROR_UNSUPPORTED,
+            "a body cannot be made of values on nodes; give equal voxels or a function");
     shape->smoothing = smoothing;
     for (int a = 0; a < 3; a++)
         shape->sbp[a] = layout->dim[layout->dim_of[a]].sbp;

@@ -203,7 +203,6 @@ static pnbc_status cut_by_voxels(const pnbci_voxels *voxels, const pnbci_region 
                                  pnbci_pool *pool, lattice *grid, int64_t **voxel) {
     const int64_t count = voxels->count[axis];
     const double low = voxels->low[axis], high = voxels->high[axis];
-    const double width = count > 1 ? (high - low) / (double)count : 1;
     PNBCI_TRY(PNBCI_POOL_NEW(pool, grid->edge[axis], count + 3));
     PNBCI_TRY(PNBCI_POOL_NEW(pool, grid->centre[axis], count + 2));
     PNBCI_TRY(PNBCI_POOL_NEW(pool, *voxel, count + 2));
@@ -211,7 +210,7 @@ static pnbc_status cut_by_voxels(const pnbci_voxels *voxels, const pnbci_region 
     int64_t cells = 0;
     edge[0] = region->cell.low[axis];
     for (int64_t i = 0; i <= count; i++) {
-        const double x = i == count ? high : low + (double)i * width;
+        const double x = pnbci_voxel_edge(voxels, axis, i);
         if (is_inside(region, axis, x))
             edge[++cells] = x;
     }
@@ -222,8 +221,7 @@ static pnbc_status cut_by_voxels(const pnbci_voxels *voxels, const pnbci_region 
         const bool held = length_of(region, axis) > 0
                               ? low <= x && x <= high
                               : pnbci_reaches(low, high, &region->cell, axis);
-        const double number = count > 1 ? fmin(fmax((x - low) / width, 0), (double)count - 1) : 0;
-        (*voxel)[i] = held ? (int64_t)number : -1;
+        (*voxel)[i] = held ? pnbci_voxel_at(voxels, axis, fmin(fmax(x, low), high)) : -1;
     }
     return PNBC_OK;
 }

@@ -2,11 +2,18 @@
 #include "medium/field.h"
 #include "core/memory.h"
 #include "medium/shape.h"
+#include "sbp/sbp.h"
 
 #include <string.h>
 
 static int64_t voxel_count(const int64_t count[3]) {
     return pnbci_product(pnbci_product(count[0], count[1]), count[2]);
+}
+
+/* With any edges. */
+static int64_t stored_count(const pnbci_voxels *voxels) {
+    const int64_t *count = voxels->count;
+    return voxel_count(count) + (voxels->unequal ? count[0] + count[1] + count[2] + 3 : 0);
 }
 
 static void drop_voxels(pnbc_field *field) {
@@ -20,7 +27,7 @@ static void drop_voxels(pnbc_field *field) {
 static pnbc_status own_voxels(pnbc_field *field, const double *values) {
     double *copy = NULL;
     struct pnbci_voxel_users *users = NULL;
-    if (PNBCI_COPY(copy, values, voxel_count(field->voxels.count)) != PNBC_OK ||
+    if (PNBCI_COPY(copy, values, stored_count(&field->voxels)) != PNBC_OK ||
         PNBCI_NEW(users, 1) != PNBC_OK) {
         pnbci_free(copy);
         return PNBC_ERROR_MEMORY;
@@ -129,6 +136,36 @@ pnbc_status pnbc_field_create_voxels(const double low[3], const double high[3],
     PNBCI_TRY(pnbci_check_values("values", values, voxel_count(counts)));
     PNBCI_TRY(own_voxels(&draft, values));
     const pnbc_status status = pnbci_field_copy(&draft, field);
+    drop_voxels(&draft);
+    return status;
+}
+
+pnbc_status pnbc_field_create_nodes(const pnbc_sbp *x, const pnbc_sbp *y, const pnbc_sbp *z,
+                                    const double *values, int64_t length, pnbc_field **field) {
+    PNBCI_REQUIRE(field);
+    const pnbc_sbp *const axes[3] = {x, y, z};
+    pnbc_field draft = {.voxels.unequal = true};
+    pnbci_voxels *voxels = &draft.voxels;
+    for (int a = 0; a < 3; a++) {
+        voxels->count[a] = axes[a] ? axes[a]->count[PNBC_EVEN] : 1;
+        voxels->low[a] = axes[a] ? axes[a]->low : -HUGE_VAL;
+        voxels->high[a] = axes[a] ? axes[a]->high : HUGE_VAL;
+    }
+    const int64_t count = voxel_count(voxels->count);
+    PNBCI_TRY(pnbci_check_length("values", values, length, count));
+    PNBCI_TRY(pnbci_check_values("values", values, count));
+    double *stored = NULL;
+    PNBCI_TRY(PNBCI_NEW(stored, stored_count(voxels)));
+    memcpy(stored, values, (size_t)count * sizeof *stored);
+    double *edges = stored + count;
+    for (int a = 0; a < 3; edges += voxels->count[a++] + 1)
+        if (axes[a])
+            memcpy(edges, axes[a]->bound[PNBC_EVEN],
+                   (size_t)(voxels->count[a] + 1) * sizeof *edges);
+    pnbc_status status = own_voxels(&draft, stored);
+    pnbci_free(stored);
+    if (status == PNBC_OK)
+        status = pnbci_field_copy(&draft, field);
     drop_voxels(&draft);
     return status;
 }

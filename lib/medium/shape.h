@@ -22,7 +22,25 @@ typedef struct {
     double *values; /* never changed once a field has them, so that its copies share them */
     bool selects;   /* a voxel is 1 where its value is `label`, and else 0 */
     double label;
+    bool unequal; /* after the values come the count + 1 edges along each axis in turn */
 } pnbci_voxels;
+
+/* The edges along an axis, or NULL if the voxels are equal along it. */
+static inline const double *pnbci_voxel_edges(const pnbci_voxels *voxels, int axis) {
+    const int64_t *count = voxels->count;
+    if (!voxels->unequal || count[axis] == 1)
+        return NULL;
+    const double *edges = voxels->values + count[0] * count[1] * count[2];
+    for (int a = 0; a < axis; a++)
+        edges += count[a] + 1;
+    return edges;
+}
+
+/* The voxel along an axis that holds x: -1 below the block, and `count` above it. */
+int64_t pnbci_voxel_at(const pnbci_voxels *voxels, int axis, double x);
+
+/* The lower edge of voxel i, which may be `count`. */
+double pnbci_voxel_edge(const pnbci_voxels *voxels, int axis, int64_t i);
 
 static inline double pnbci_voxel_value(const pnbci_voxels *voxels, int64_t index) {
     return voxels->selects ? voxels->values[index] == voxels->label : voxels->values[index];

@@ -11,22 +11,34 @@ typedef struct {
     double first_width, width, last_width; /* of the parts inside the cell */
     double low;                            /* of the cell */
     bool radial;                           /* several parts lie along a radius */
+    const double *edges;                   /* in place of `width`, if the voxels are unequal */
 } span;
 
-static int64_t voxel_at(const pnbci_voxels *voxels, int d, double width, double x) {
-    const int64_t count = voxels->count[d];
-    if (x < voxels->low[d])
+static double equal_width(const pnbci_voxels *voxels, int d) {
+    return (voxels->high[d] - voxels->low[d]) / (double)voxels->count[d];
+}
+
+int64_t pnbci_voxel_at(const pnbci_voxels *voxels, int axis, double x) {
+    const int64_t count = voxels->count[axis];
+    if (x < voxels->low[axis])
         return -1;
-    if (x > voxels->high[d])
+    if (x > voxels->high[axis])
         return count;
-    const int64_t i = count == 1 ? 0 : (int64_t)((x - voxels->low[d]) / width);
+    const double *edges = pnbci_voxel_edges(voxels, axis);
+    int64_t i =
+        count == 1 || edges ? 0 : (int64_t)((x - voxels->low[axis]) / equal_width(voxels, axis));
+    for (int64_t end = count; edges && end - i > 1;) {
+        const int64_t middle = (i + end) / 2;
+        *(edges[middle] <= x ? &i : &end) = middle;
+    }
     return i < count ? i : count - 1;
 }
 
-static double lower_edge(const pnbci_voxels *voxels, int d, double width, int64_t i) {
-    if (i == voxels->count[d])
-        return voxels->high[d];
-    return i == 0 ? voxels->low[d] : voxels->low[d] + (double)i * width;
+double pnbci_voxel_edge(const pnbci_voxels *voxels, int axis, int64_t i) {
+    if (i == 0 || i == voxels->count[axis])
+        return i == 0 ? voxels->low[axis] : voxels->high[axis];
+    const double *edges = pnbci_voxel_edges(voxels, axis);
+    return edges ? edges[i] : voxels->low[axis] + (double)i * equal_width(voxels, axis);
 }
 
 /* The voxel of a cell that is flat along d. On an edge between two, however that was rounded, it is
@@ -40,9 +52,14 @@ static int64_t voxel_of_plane(const pnbci_voxels *voxels, int d, double width,
         return 0;
     const double x = cell->low[d], *faces = cell->faces[d];
     const double inward = faces[0] < faces[1] && x - faces[0] > faces[1] - x ? -1 : 1;
+    const double *edges = pnbci_voxel_edges(voxels, d);
+    if (edges) {
+        const int64_t i = pnbci_voxel_at(voxels, d, fmin(fmax(x, low), high));
+        width = edges[i + 1] - edges[i];
+    }
     const double slack =
         fmin(PNBCI_INPUT_ROUNDING * pnbci_flat_scale(low, high, cell, d), width / 100);
-    return voxel_at(voxels, d, width, fmin(fmax(x + inward * slack, low), high));
+    return pnbci_voxel_at(voxels, d, fmin(fmax(x + inward * slack, low), high));
 }
 
 static span span_of(const pnbci_voxels *voxels, int d, const pnbci_cell *cell) {
@@ -56,30 +73,35 @@ static span span_of(const pnbci_voxels *voxels, int d, const pnbci_cell *cell) {
         s.first = s.last = voxel_of_plane(voxels, d, s.width, cell);
         return s;
     }
-    s.first = voxel_at(voxels, d, s.width, low + sliver);
-    s.last = voxel_at(voxels, d, s.width, high - sliver);
+    s.first = pnbci_voxel_at(voxels, d, low + sliver);
+    s.last = pnbci_voxel_at(voxels, d, high - sliver);
     if (s.last <= s.first) {
         s.last = s.first;
         return s;
     }
     /* Rounding must not leave a part without weight. */
-    s.first_width = lower_edge(voxels, d, s.width, s.first + 1) - low;
-    s.last_width = high - lower_edge(voxels, d, s.width, s.last);
+    s.first_width = pnbci_voxel_edge(voxels, d, s.first + 1) - low;
+    s.last_width = high - pnbci_voxel_edge(voxels, d, s.last);
     s.first_width = s.first_width > sliver ? s.first_width : sliver;
     s.last_width = s.last_width > sliver ? s.last_width : sliver;
     s.low = low;
+    s.edges = pnbci_voxel_edges(voxels, d);
     s.radial = cell->radial && d == 0;
     return s;
 }
 
 /* The weight of a part: its width, times its radius if it has one. */
 static double width_of(const span *s, int64_t i) {
-    const double width = i == s->first ? s->first_width : i == s->last ? s->last_width : s->width;
+    if (i == s->first)
+        return s->first_width * (s->radial ? s->low + s->first_width / 2 : 1);
+    const double width = i == s->last ? s->last_width
+                         : s->edges   ? s->edges[i + 1] - s->edges[i]
+                                      : s->width;
     if (!s->radial)
         return width;
-    const double before =
-        i == s->first ? 0 : s->first_width + (double)(i - s->first - 1) * s->width;
-    return width * (s->low + before + width / 2);
+    const double start =
+        s->edges ? s->edges[i] : s->low + (s->first_width + (double)(i - s->first - 1) * s->width);
+    return width * (start + width / 2);
 }
 
 /* The mean along the axes up to d, in the layer `offset` of the axes above it. */

@@ -62,6 +62,7 @@ void call_groups(const driver *d, world *w) {
                                      MAKE(material)));
     CALL(pnbc_source_set_spectrum(HAVE(source), REALS(TOTAL), small(2)));
     CALL(pnbc_detector_set_spectrum(HAVE(detector), REALS(TOTAL), small(2)));
+    CALL(pnbc_field_create_nodes(NULL, NULL, optional(w->have.sbp), STATES_IN, MAKE(field)));
     CALL(pnbc_rhs_groups(HAVE(rhs), given(w->out.small)));
     if (w->kind != WORLD_SLAB)
         return;

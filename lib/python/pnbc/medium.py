@@ -12,7 +12,7 @@ from . import capi
 from ._arguments import AXES, Array, kept, reals, require, x_fastest
 from ._library import Callback, Handle, Pointer, ffi, real
 from .errors import ArgumentError
-from .grid import NodeValues
+from .grid import Axis, NodeValues
 
 Interval = tuple[float, float]
 Stopping = Union[float, tuple[ArrayLike, ArrayLike], Callable[[float], tuple[float, float]]]
@@ -188,6 +188,8 @@ class Field(Handle):
     with its jumps. Wherever a field is asked for, a number or a function of (x, y, z) will do.
     """
 
+    _axes: dict[str, Axis] = {}  # of values on nodes
+
     def __init__(self, value: float = 0.0, *, boxes: Iterable[Box] = ()) -> None:
         super().__init__(capi.pnbc_field_create, value)
         self._finish(boxes, kept("value", value, ()), {})
@@ -208,7 +210,7 @@ class Field(Handle):
         constant along those.
         """
         if isinstance(values, NodeValues):
-            raise TypeError("these are values on nodes, but an array is taken as equal voxels")
+            raise TypeError("these are values on nodes, not equal voxels; use Field.from_nodes")
         limits = zip(AXES, (x, y, z))
         block = {name: _interval(name, pair) for name, pair in limits if pair is not None}
         voxels = kept(f"values[{', '.join(block)}]", values, (None,) * len(block))
@@ -218,6 +220,32 @@ class Field(Handle):
         flat = x_fastest(voxels)
         field = cls._create(capi.pnbc_field_create_voxels, low, high, counts, flat, flat.size)
         field._finish(boxes, flat.reshape(voxels.shape, order="F"), block)
+        return field
+
+    @classmethod
+    def from_nodes(
+        cls,
+        values: ArrayLike,
+        *,
+        x: Optional[Axis] = None,
+        y: Optional[Axis] = None,
+        z: Optional[Axis] = None,
+        boxes: Iterable[Box] = (),
+    ) -> Field:
+        """Values [x, y, z] on the nodes of the flux of these axes, such as `State.flux()`.
+
+        Each holds in the volume of its node, and the field is constant along an axis not given.
+        """
+        axes = {name: axis for name, axis in zip(AXES, (x, y, z)) if axis is not None}
+        for name, axis in axes.items():
+            require(name, axis, Axis)
+            if isinstance(values, NodeValues) and not _same(getattr(values, name), axis.nodes()):
+                raise ArgumentError(f"values are on other nodes along {name} than the flux is")
+        given = kept("values", values, tuple(axis.nodes().size for axis in axes.values()))
+        flat = x_fastest(given)
+        field = cls._create(capi.pnbc_field_create_nodes, x, y, z, flat, flat.size)
+        field._finish(boxes, given, {name: axis.ends for name, axis in axes.items()})
+        field._axes = axes
         return field
 
     @classmethod
@@ -254,9 +282,15 @@ class Field(Handle):
     def with_values(self, values: ArrayLike) -> Field:
         """The field with the same block and boxes, and these `values`."""
         new = reals("values", values, self.values.shape)
+        if self._axes:
+            return Field.from_nodes(new, boxes=self._boxes, **self._axes)
         if not self._block:
             return Field(float(new), boxes=self._boxes)
         return Field.from_voxels(new, boxes=self._boxes, **self._block)
+
+
+def _same(nodes: Optional[Array], wanted: Array) -> bool:
+    return nodes is not None and nodes.shape == wanted.shape and np.allclose(nodes, wanted, atol=0)
 
 
 def as_field(name: str, field: FieldLike) -> Field:
@@ -265,5 +299,5 @@ def as_field(name: str, field: FieldLike) -> Field:
     if callable(field):
         return Field.from_function(field)
     if np.ndim(field):
-        raise TypeError(f"{name} is an array; say where it lies with pnbc.Field.from_voxels")
+        raise TypeError(f"{name} is an array; place it by pnbc.Field.from_voxels or from_nodes")
     return Field(field)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import functools
+import warnings
 from typing import Any, Callable, Hashable, NamedTuple, Optional, Union
 
 import numpy as np
@@ -12,7 +13,7 @@ from numpy.typing import ArrayLike
 from . import capi
 from ._arguments import AXES, Array, constant, filled, names, reals, require, x_fastest
 from ._library import Exclusive, Function, Handle, ffi, lib, query
-from ._warnings import Record, record_of
+from ._warnings import Record, _callers_level, record_of
 from .body import MaterialTable, SurfaceValues, label_densities, number_labels, on_surface
 from .detectors import Detector
 from .errors import ArgumentError, UnsupportedError
@@ -100,7 +101,7 @@ class Problem(Exclusive):
         """Adds a material to the mixture, and returns its number.
 
         `density` multiplies its cross sections and stopping power. It is a field, or an array of
-        voxels [x, y, z] that fill the box.
+        equal voxels [x, y, z] that fill the box, or `NodeValues` such as a flux.
         """
         require("material", material, Material)
         field = self._density_field(density)
@@ -149,7 +150,16 @@ class Problem(Exclusive):
     def _density_field(self, density: Any) -> Field:
         if isinstance(density, Field) or callable(density) or not np.ndim(density):
             return as_field("density", density)
-        block: dict[str, Any] = {AXES[d]: axis.ends for d, axis in self._axes.items()}
+        axes: dict[str, Any] = {AXES[d]: axis for d, axis in self._axes.items()}
+        if isinstance(density, NodeValues):
+            return Field.from_nodes(density, **axes)
+        if np.shape(density) == self._shape(0) and not all(map(_has_equal_volumes, axes.values())):
+            warnings.warn(
+                "this array has the shape of the nodes, but is taken as equal voxels, which lie "
+                "elsewhere; say which it is by Field.from_nodes or Field.from_voxels",
+                stacklevel=_callers_level(),
+            )
+        block: dict[str, Any] = {name: axis.ends for name, axis in axes.items()}
         return Field.from_voxels(density, **block)
 
     def set_body(
@@ -167,7 +177,7 @@ class Problem(Exclusive):
 
     def _record_body(self, shape: Optional[Field], smoothing: float) -> None:
         """The body comes first in the recipe, since walls and sources name its surface."""
-        dropped = ["body"] if shape else ["body", ("wall", "surface")]
+        dropped = ("body",) if shape else ("body", ("wall", "surface"))
         steps = [(key, step) for key, step in self._recipe.items() if key not in dropped]
         if shape:
             steps.insert(1, ("body", (capi.pnbc_rhs_set_body, (shape, smoothing))))
@@ -480,6 +490,12 @@ class Problem(Exclusive):
             except UnsupportedError:
                 pass
         return np.asarray(self.matrix(t).T @ v)
+
+
+def _has_equal_volumes(axis: Axis) -> bool:
+    """Whether its nodes are the centres of equal voxels."""
+    nodes, (low, high) = axis.nodes(), axis.ends
+    return np.allclose((nodes - low) / (high - low), (np.arange(nodes.size) + 0.5) / nodes.size)
 
 
 def _linear(apply: Any, vector: Any) -> Any:

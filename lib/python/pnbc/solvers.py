@@ -27,12 +27,19 @@ class SteadySolver(Solver):
     It keeps its set-up until the medium changes, so use one solver for many sources. In each solve,
     `guess` is where the iteration starts, and `progress` is True or a function of the iteration and
     the residual. Ctrl-C, or an exception in that function, stops it, and `resume` goes on.
+
+    A solve also ends once its residual is `reduction` times that of its guess. Use that, and not a
+    loose tolerance, within an outer iteration.
     """
 
-    def __init__(self, *, tolerance: float = 1e-8, max_iterations: int = 100_000) -> None:
+    def __init__(
+        self, *, tolerance: float = 1e-8, max_iterations: int = 100_000, reduction: float = 0.0
+    ) -> None:
         super().__init__(capi.pnbc_steady_create)
         self.set_tolerance(tolerance)
         self.set_max_iterations(max_iterations)
+        if reduction:
+            self._set(capi.pnbc_steady_set_reduction, reduction)
         self._t = 0.0
 
     def set_tolerance(self, tolerance: float) -> None:

@@ -230,6 +230,7 @@ module pnbc
     public :: pnbc_detector_create_fibre
     public :: pnbc_field_create
     public :: pnbc_field_create_voxels
+    public :: pnbc_field_create_nodes
     public :: pnbc_field_create_function
     public :: pnbc_field_destroy
     public :: pnbc_field_set_box
@@ -1578,6 +1579,29 @@ contains
             end function
         end interface
         pnbc_field_create_voxels = c_pnbc_field_create_voxels(low, high, counts, values, length, &
+                field%ptr)
+    end function
+
+    recursive integer(c_int) function pnbc_field_create_nodes(x, y, z, values, length, field)
+        type(pnbc_sbp), intent(in) :: x
+        type(pnbc_sbp), intent(in) :: y
+        type(pnbc_sbp), intent(in) :: z
+        real(c_double), intent(in) :: values(*)
+        integer(c_int64_t), intent(in) :: length
+        type(pnbc_field), intent(inout) :: field
+        interface
+            integer(c_int) function c_pnbc_field_create_nodes(x, y, z, values, length, field) &
+                    bind(c, name="pnbc_field_create_nodes")
+                import
+                type(c_ptr), value :: x
+                type(c_ptr), value :: y
+                type(c_ptr), value :: z
+                real(c_double), intent(in) :: values(*)
+                integer(c_int64_t), value :: length
+                type(c_ptr), intent(inout) :: field
+            end function
+        end interface
+        pnbc_field_create_nodes = c_pnbc_field_create_nodes(x%ptr, y%ptr, z%ptr, values, length, &
                 field%ptr)
     end function
 

@@ -40,22 +40,26 @@ static bool is_read(const pnbci_body *body, int f, const int64_t node[3]) {
     return false;
 }
 
-static pnbc_status list_rim(pnbci_body *body, const pnbci_layout *layout) {
-    for (int f = 0; f < PNBCI_FAMILIES; f++) {
-        const pnbci_family *family = &layout->family[f];
-        const int64_t rows =
-            pnbci_degree_parity(f) && family->moments ? pnbci_row_count(family) : 0;
-        for (int64_t row = 0; row < rows; row++)
-            for (int64_t node[3] = {0, row % family->count[1], row / family->count[1]};
-                 node[0] < family->count[0]; node[0]++) {
-                if (pnbci_body_weights(body, f, row)[node[0]] > 0 || !is_read(body, f, node))
-                    continue;
-                const pnbci_segment at = pnbci_node_segment(family, node);
-                PNBCI_TRY(PNBCI_GROW(body->rim, body->rims));
-                body->rim[body->rims++] =
-                    (struct pnbci_rim_node){at.offset, at.pitch, family->moments};
-            }
-    }
+/* Lists the rim of a family, and finds the extents of its rows. */
+static pnbc_status outline(pnbci_body *body, int f) {
+    const pnbci_family *family = &body->shares.layout->family[f];
+    const int64_t rows = family->moments ? pnbci_row_count(family) : 0;
+    PNBCI_TRY(PNBCI_POOL_NEW(&body->surface.pool, body->surface.extent[f], rows));
+    for (int64_t row = 0; row < rows; row++)
+        for (int64_t node[3] = {0, row % family->count[1], row / family->count[1]};
+             node[0] < family->count[0]; node[0]++) {
+            const bool inside = pnbci_body_weights(body, f, row)[node[0]] > 0;
+            if (!inside && !(pnbci_degree_parity(f) && is_read(body, f, node)))
+                continue;
+            int32_t *extent = body->surface.extent[f][row];
+            extent[0] = extent[1] > 0 ? extent[0] : (int32_t)node[0];
+            extent[1] = (int32_t)node[0] + 1;
+            if (inside)
+                continue;
+            const pnbci_segment at = pnbci_node_segment(family, node);
+            PNBCI_TRY(PNBCI_GROW(body->rim, body->rims));
+            body->rim[body->rims++] = (struct pnbci_rim_node){at.offset, at.pitch, family->moments};
+        }
     return PNBC_OK;
 }
 
@@ -75,7 +79,9 @@ static pnbc_status build(pnbci_body *body, const pnbci_layout *layout, const pnb
     PNBCI_TRY(pnbci_surface_init(&body->surface, &body->shares));
     PNBCI_TRY(pnbci_sampled_field_init_edited(&body->shares.weight, layout, NULL, PNBCI_FAMILIES,
                                               &(pnbci_line_edit){weigh_line, body}));
-    return list_rim(body, layout);
+    for (int f = 0; f < PNBCI_FAMILIES; f++)
+        PNBCI_TRY(outline(body, f));
+    return PNBC_OK;
 }
 
 pnbc_status pnbci_body_create(const pnbci_layout *layout, const pnbc_field *field, double smoothing,

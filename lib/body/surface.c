@@ -229,6 +229,24 @@ static pnbc_status round_normals(builder *b) {
     return PNBC_OK;
 }
 
+/* By counting. A wall's matrix is then read once for all the patches that have it, which pays if it
+ * is larger than their traces. */
+static pnbc_status sort_by_normal(builder *b) {
+    pnbci_surface *s = b->surface;
+    int64_t *next = NULL, *unsorted = NULL;
+    PNBCI_TRY(PNBCI_POOL_NEW(&b->scratch, next, s->normals + 1));
+    PNBCI_TRY(PNBCI_POOL_NEW(&b->scratch, unsorted, s->acting_count));
+    for (int64_t n = 0; n < s->acting_count; n++) {
+        unsorted[n] = s->acting[n];
+        next[s->normal_of[unsorted[n]] + 1]++;
+    }
+    for (int64_t n = 0; n < s->normals; n++)
+        next[n + 1] += next[n];
+    for (int64_t n = 0; n < s->acting_count; n++)
+        s->acting[next[s->normal_of[unsorted[n]]]++] = unsorted[n];
+    return PNBC_OK;
+}
+
 /* Transposes the traces, so that each node sums its patches in one order on any threads and parts.
  */
 static pnbc_status link_patches(builder *b) {
@@ -251,6 +269,8 @@ static pnbc_status link_patches(builder *b) {
         if (acts)
             s->acting[s->acting_count++] = p;
     }
+    if (s->moments > 16)
+        PNBCI_TRY(sort_by_normal(b));
     for (int64_t n = 0; n < s->nodes; n++)
         s->first_link[n + 1] += next[n] = s->first_link[n];
     PNBCI_TRY(PNBCI_POOL_NEW(&s->pool, s->link, s->first_link[s->nodes]));
@@ -293,6 +313,17 @@ static pnbc_status build(builder *b) {
     }
     PNBCI_TRY(PNBCI_POOL_NEW(&s->pool, s->row, rows));
     PNBCI_TRY(find_traces(b));
+    PNBCI_TRY(PNBCI_POOL_NEW(&s->pool, s->place, s->nodes));
+    for (int64_t n = 0; n < s->nodes; n++) {
+        const pnbci_surface_node *node = &s->node[n];
+        s->place[n] = (pnbci_surface_place){
+            node->at.offset,
+            (int32_t)node->first,
+            (int32_t)node->node[0],
+            (int16_t)node->at.pitch,
+            (int16_t)node->faces,
+            node->held ? (int32_t)b->layout->family[node->family].moments : 0};
+    }
     PNBCI_TRY(round_normals(b));
     return link_patches(b);
 }

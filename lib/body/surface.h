@@ -25,6 +25,14 @@ typedef struct {
     double per_depth[3]; /* likewise: that whole area over its volume */
 } pnbci_surface_node;
 
+/* The little of a node that every sweep reads. */
+typedef struct {
+    int64_t offset;
+    int32_t first, i; /* the second is its place in its row */
+    int16_t pitch, faces;
+    int32_t moments; /* 0 unless it is held here */
+} pnbci_surface_place;
+
 /* An entry of a trace. */
 typedef struct {
     int32_t node, first; /* the second is that of the node */
@@ -43,8 +51,9 @@ typedef struct {
     int64_t first_moment[PNBCI_FAMILIES], moments;
 
     pnbci_surface_node *node; /* of the whole box, by family and then as in a moment's array */
-    int64_t nodes, size;      /* the second of the vector */
-    int64_t (*row)[2]; /* where the nodes held here begin and end, from first_row[family] on */
+    pnbci_surface_place *place;
+    int64_t nodes, size; /* the second of the vector */
+    int64_t (*row)[2];   /* where the nodes held here begin and end, from first_row[family] on */
     int64_t first_row[PNBCI_FAMILIES];
 
     /* The weights of a trace carry the signs that reflect its patch's normal into the first octant,
@@ -61,6 +70,9 @@ typedef struct {
 
     /* By 2 dim + side and even family: the nodes' apertures by pnbci_face_index, if held here. */
     double *aperture[PNBCI_FACES][PNBCI_FAMILIES];
+
+    /* By family and row: where the nodes begin and end that are inside, or that those read. */
+    int32_t (*extent[PNBCI_FAMILIES])[2];
 
     int64_t *shared, shared_count; /* the nodes that a part reads and does not hold */
     double *marks;                 /* by node, until those are known */

@@ -84,30 +84,39 @@ INLINE void store_factors(const pnbci_update *update, terms_in_m m, vector rate,
     store(factors + LANES, inverse);
 }
 
+INLINE void weighted_span(const pnbci_row *row, span at, double *factors) {
+    const pnbci_update update = *row->update;
+    const bool by_rate = update.fit != 0 || update.implicit != 0;
+    vector weight[MOST_VECTORS], outside[MOST_VECTORS], line[MOST_VECTORS];
+    terms_in_m terms[MOST_VECTORS];
+    load_weights(weight, outside, at, row, row->varying);
+    mix(line, at, row, row->varying, -1);
+    EACH_VECTOR (v, at.vectors)
+        terms[v] = terms_of(&update, row->weighs_m ? weight[v] * line[v] + outside[v] : line[v]);
+    const double *const first = factors;
+    const int32_t *index = row->couplings->rate_index, *end = index + row->couplings->rate_count;
+    for (; index < end; index++, factors += 2 * (int64_t)PNBCI_TILE) {
+        mix(line, at, row, row->varying, (uint32_t)*index);
+        EACH_VECTOR (v, at.vectors) {
+            const vector rate = weight[v] * line[v] + outside[v], inside = splat(1) - outside[v];
+            const vector inverse = by_rate || factors == first
+                                       ? inside / divisor_of(&update, terms[v], rate)
+                                       : load(first + (2 * v + 1) * LANES);
+            store(factors + 2 * v * LANES, inside * factor_of_u(&update, terms[v], rate, inverse));
+            store(factors + (2 * v + 1) * LANES, inverse);
+        }
+    }
+}
+
 /* As mixed_factors, for a row with weights. It is a function of its own, so that the others keep
  * their registers. */
 __attribute__((noinline)) static void weighted_factors(const pnbci_row *row, int64_t first,
                                                        int64_t vectors) {
-    const pnbci_update update = *row->update;
-    const pnbci_couplings *couplings = row->couplings;
-    const bool by_rate = update.fit != 0 || update.implicit != 0;
-    for (int64_t v = 0; v < vectors; v++) {
-        const span at = {1, .first = first + v * LANES};
-        vector weight, outside, m, rate, inverse = splat(0);
-        load_weights(&weight, &outside, at, row, row->varying);
-        mix(&m, at, row, row->varying, -1);
-        const terms_in_m terms = terms_of(&update, row->weighs_m ? weight * m + outside : m);
-        const vector inside = splat(1) - outside;
-        double *factors = row->factors + 2 * v * LANES;
-        for (int64_t g = 0; g < couplings->rate_count; g++, factors += 2 * (int64_t)PNBCI_TILE) {
-            mix(&rate, at, row, row->varying, (uint32_t)couplings->rate_index[g]);
-            rate = weight * rate + outside;
-            if (by_rate || g == 0)
-                inverse = inside / divisor_of(&update, terms, rate);
-            store(factors, inside * factor_of_u(&update, terms, rate, inverse));
-            store(factors + LANES, inverse);
-        }
-    }
+    int64_t v = 0;
+    for (; v + 4 <= vectors && 4 <= MOST_VECTORS; v += 4)
+        weighted_span(row, (span){4, .first = first + v * LANES}, row->factors + 2 * v * LANES);
+    for (; v < vectors; v++)
+        weighted_span(row, (span){1, .first = first + v * LANES}, row->factors + 2 * v * LANES);
 }
 
 /* Into row->factors, as [distinct rate][vector][that of u, 1 / D]. */

@@ -136,6 +136,28 @@ static inline int64_t end_of_call(const pnbci_thread_sweep *local, const pnbci_c
     return pnbci_end_of_run(cursor, pnbci_blocks_of_row(cursor, end - 1) ? end - 1 : end);
 }
 
+/* Whether a sweep may leave alone what lies outside a body, which is 0 and would stay so. */
+static bool skips_outside(const pnbci_sweep *sweep) {
+    return sweep->plan->problem->body && sweep->u == sweep->y && sweep->differences;
+}
+
+static const int32_t *extent_of(const pnbci_cursor *cursor, int64_t j) {
+    return cursor->sweep->plan->problem->body->surface
+        .extent[cursor->family][j + cursor->k * cursor->shape->count[1]];
+}
+
+/* Narrows a range of tiles to those that the body has in the rows from the cursor's up to `end`. */
+static void narrow_to_body(const pnbci_cursor *cursor, int64_t end, int64_t tiles[2]) {
+    int64_t first = INT32_MAX, last = 0;
+    for (int64_t j = cursor->j; j < end; j++) {
+        const int32_t *extent = extent_of(cursor, j);
+        first = extent[1] > 0 && extent[0] < first ? extent[0] : first;
+        last = extent[1] > last ? extent[1] : last;
+    }
+    tiles[0] = pnbci_clamp(first / PNBCI_TILE, tiles[0], tiles[1]);
+    tiles[1] = pnbci_clamp((last + PNBCI_TILE - 1) / PNBCI_TILE, tiles[0], tiles[1]);
+}
+
 static void run_patch(const pnbci_thread_sweep *local, pnbci_cursor *cursor,
                       const pnbci_row_block *block, const pnbci_patch *patch) {
     const int64_t *nodes = cursor->shape->count;
@@ -148,6 +170,12 @@ static void run_patch(const pnbci_thread_sweep *local, pnbci_cursor *cursor,
             continue;
         cursor->blocks = pnbci_blocks_of_row(cursor, cursor->j);
         next = end_of_call(local, cursor, end);
+        int64_t tiles[2] = {patch->tiles_begin, tiles_end};
+        if (skips_outside(local->sweep)) {
+            narrow_to_body(cursor, next, tiles);
+            if (tiles[0] == tiles[1])
+                continue;
+        }
         pnbci_bind_row(cursor, PNBCI_BODY);
         pnbci_bind_densities(cursor);
         pnbci_bind_sources(cursor, 0);
@@ -155,9 +183,9 @@ static void run_patch(const pnbci_thread_sweep *local, pnbci_cursor *cursor,
         if (block->prefetches && local->sweep->plan->prefetches)
             pnbci_prefetch_rows(cursor, block, patch, next - cursor->j, local->streamed);
         if (block->phase == PNBCI_ALL_NODES)
-            run_range(local, cursor, next - cursor->j, patch->tiles_begin, tiles_end);
+            run_range(local, cursor, next - cursor->j, tiles[0], tiles[1]);
         else
-            run_phase(local, cursor, block->phase, patch->tiles_begin, tiles_end);
+            run_phase(local, cursor, block->phase, tiles[0], tiles[1]);
     }
 }
 
@@ -172,6 +200,11 @@ static bool is_in_phase(pnbci_cursor *cursor, int64_t j, int64_t tile, pnbci_pha
 static void finish_rows(const pnbci_thread_sweep *local, pnbci_cursor *cursor, int side,
                         const pnbci_tile *tile, int64_t begin, int64_t end) {
     if (tile->piece == PNBCI_TAIL) {
+        const bool skips = skips_outside(local->sweep);
+        while (skips && begin < end && extent_of(cursor, begin)[1] <= tile->first)
+            begin++;
+        while (skips && begin < end && extent_of(cursor, end - 1)[1] <= tile->first)
+            end--;
         pnbci_tails_run(cursor, begin, end);
         return;
     }

@@ -14,13 +14,11 @@ static int64_t moments_of(const pnbci_plan *plan, const pnbci_surface_node *node
 static void gather(pnbci_thread thread, void *context) {
     const reading *r = context;
     const pnbci_surface *s = &r->plan->problem->body->surface;
-    const pnbci_surface_node *end = s->node + pnbci_partition(thread, s->nodes, 1);
-    for (const pnbci_surface_node *node = s->node + pnbci_partition(thread, s->nodes, 0);
-         node < end; node++) {
-        double *values = r->plan->surface.old + node->first;
-        for (int64_t m = node->held ? moments_of(r->plan, node) : 0; m-- > 0;)
-            values[m] = r->u[node->at.offset + m * node->at.pitch];
-    }
+    const pnbci_surface_place *end = s->place + pnbci_partition(thread, s->nodes, 1);
+    for (const pnbci_surface_place *at = s->place + pnbci_partition(thread, s->nodes, 0); at < end;
+         at++)
+        for (int64_t m = 0; m < at->moments; m++)
+            r->plan->surface.old[at->first + m] = r->u[at->offset + m * at->pitch];
 }
 
 /* One part holds each node and the others add 0, so all get its very bits. */
@@ -57,12 +55,17 @@ static void find_flows(pnbci_thread thread, void *context) {
         for (int e = 0; e < s->families; e++) {
             const pnbci_trace_tap *first = pnbci_trace_of(s, s->acting[n], e);
             const pnbci_trace_tap *last = pnbci_trace_of(s, s->acting[n], e + 1);
-            for (int64_t m = 0; m < plan->problem->layout.family[s->family[e]].moments; m++) {
-                double sum = 0;
+            const int64_t moments = plan->problem->layout.family[s->family[e]].moments;
+            const bool usual = last - first == 2;
+            for (int64_t m = 0; usual && m < moments; m++)
+                values[m] = first[0].weight * old[first[0].first + m] +
+                            first[1].weight * old[first[1].first + m];
+            for (int64_t m = 0; !usual && m < moments; m++) {
+                values[m] = 0;
                 for (const pnbci_trace_tap *t = first; t < last; t++)
-                    sum += t->weight * old[t->first + m];
-                *values++ = sum;
+                    values[m] += t->weight * old[t->first + m];
             }
+            values += moments;
         }
         plan->kernel->multiply(pnbci_patch_flow(body, walls, s->acting[n]), s->moments, s->moments,
                                trace, 1, false, plan->surface.flows + n * walls->pitch);
@@ -105,21 +108,25 @@ typedef struct {
     double closure;
 } factors;
 
-static void add_patches(const pnbci_plan *plan, const pnbci_coefficients *coefficients, int64_t n,
-                        factors of, double *sum) {
-    const pnbci_surface *s = &plan->problem->body->surface;
-    const pnbci_surface_node *node = &s->node[n];
-    const pnbci_patch_link *first = s->link + s->first_link[n],
-                           *last = s->link + s->first_link[n + 1];
-    const double *flows = plan->surface.flows + s->first_moment[node->family];
-    const double *b = of.inflow != 0 ? coefficients->inflow.surface.b : NULL;
-    const int64_t pitch = plan->problem->body_walls->pitch;
-    for (int64_t m = 0; m < moments_of(plan, node); m++) {
-        double outflow = 0;
-        for (const pnbci_patch_link *l = first; of.outflow != 0 && l < last; l++)
-            outflow += l->weight * flows[l->patch * pitch + m];
-        sum[m] = of.outflow * outflow + (b ? of.inflow * b[node->first + m] : 0);
+/* `flows` starts at the node's family, and b may be NULL. Two moments share a pass over the links.
+ */
+static inline void add_patches(const pnbci_surface *s, int64_t n, const double *flows,
+                               int64_t pitch, const double *b, factors of, double *sum) {
+    const pnbci_surface_place *at = &s->place[n];
+    const pnbci_patch_link *first = s->link + s->first_link[n];
+    const pnbci_patch_link *last = of.outflow != 0 ? s->link + s->first_link[n + 1] : first;
+    for (int64_t m = 0; m < at->moments; m += 2) {
+        const int64_t next = m + 1 < at->moments ? m + 1 : m;
+        double outflow[2] = {0, 0};
+        for (const pnbci_patch_link *l = first; l < last; l++) {
+            outflow[0] += l->weight * flows[l->patch * pitch + m];
+            outflow[1] += l->weight * flows[l->patch * pitch + next];
+        }
+        sum[m] = of.outflow * outflow[0];
+        sum[next] = of.outflow * outflow[1];
     }
+    for (int64_t m = 0; b && m < at->moments; m++)
+        sum[m] += of.inflow * b[at->first + m];
 }
 
 static void add_face(const pnbci_plan *plan, const pnbci_coefficients *coefficients,
@@ -152,31 +159,33 @@ static double weight_of_bound(const pnbci_sweep *sweep) {
 static void correct_row(pnbci_cursor *cursor, factors of, int64_t n, int64_t end) {
     const pnbci_sweep *sweep = cursor->sweep;
     const pnbci_plan *plan = sweep->plan;
-    const pnbci_surface_node *nodes = plan->problem->body->surface.node;
-    const pnbci_couplings *couplings = cursor->row.couplings;
+    const pnbci_surface *s = &plan->problem->body->surface;
+    const pnbci_body_walls *walls = plan->problem->body_walls;
+    const double *flows = plan->surface.flows + s->first_moment[cursor->family];
+    const double *b = of.inflow != 0 ? sweep->coefficients->inflow.surface.b : NULL;
     const double implicit = sweep->update.implicit, of_bound = weight_of_bound(sweep);
+    const bool bounded = has_walls(sweep);
     double *sum = cursor->scratch->node[0], *divisors = cursor->scratch->factors;
     pnbci_bind_densities(cursor);
     for (int64_t first = 0, last = 0; n < end; n++) {
-        const pnbci_surface_node *node = &nodes[n];
-        if (node->node[0] >= last) {
-            first = node->node[0];
+        const pnbci_surface_place *at = &s->place[n];
+        if (at->i >= last) {
+            first = at->i;
             last = pnbci_clamp(first + plan->kernel->lanes, 0, cursor->shape->count[0]);
             plan->kernel->divisors(&cursor->row, cursor->row.varying, first, last - first,
                                    divisors);
         }
-        add_patches(plan, sweep->coefficients, n, of, sum);
-        for (int face = 0; node->faces >> face; face++)
-            if (node->faces >> face & 1)
-                add_face(plan, sweep->coefficients, sweep->u, node, face, of,
+        add_patches(s, n, flows, walls->pitch, b, of, sum);
+        for (int face = 0; at->faces >> face; face++)
+            if (at->faces >> face & 1)
+                add_face(plan, sweep->coefficients, sweep->u, &s->node[n], face, of,
                          cursor->scratch->node[1], sum);
-        const double *bound = plan->problem->body_walls->bound + node->first;
-        const double *old = plan->surface.old + node->first;
-        for (int64_t m = 0; m < couplings->moments; m++) {
-            double *y = sweep->y + node->at.offset + m * node->at.pitch;
+        const double *bound = walls->bound + at->first, *old = plan->surface.old + at->first;
+        for (int64_t m = 0; m < at->moments; m++) {
+            double *y = sweep->y + at->offset + m * at->pitch;
             const double divisor =
-                divisors[(int64_t)couplings->rate_of[m] * PNBCI_TILE + node->node[0] - first];
-            if (has_walls(sweep))
+                divisors[(int64_t)cursor->row.couplings->rate_of[m] * PNBCI_TILE + at->i - first];
+            if (bounded)
                 *y += (sum[m] + bound[m] * (of_bound * old[m] - implicit * *y)) /
                       (divisor + implicit * bound[m]);
             else
@@ -199,7 +208,8 @@ void pnbci_surface_terms_add(pnbci_cursor *cursor, const pnbci_row_block *block)
     for (cursor->j = block->begin; cursor->j < block->end && cursor->j < count[1]; cursor->j++) {
         const int64_t *range =
             pnbci_surface_row(&body->surface, cursor->family, pnbci_row_of(cursor));
-        correct_row(cursor, of, range[0], range[1]);
+        if (range[0] < range[1])
+            correct_row(cursor, of, range[0], range[1]);
     }
 }
 
@@ -215,7 +225,9 @@ pnbc_status pnbci_surface_flows(const pnbci_plan *plan, const double *u,
         for (int face = 0; node->held && face <= PNBCI_FACES; face++) {
             memset(sum, 0, (size_t)moments_of(plan, node) * sizeof *sum);
             if (face == PNBCI_FACES)
-                add_patches(plan, plan->coefficients, n, of, sum);
+                add_patches(s, n, plan->surface.flows + s->first_moment[node->family],
+                            plan->problem->body_walls->pitch, plan->coefficients->inflow.surface.b,
+                            of, sum);
             else if (node->faces >> face & 1)
                 add_face(plan, plan->coefficients, u, node, face, of, plan->scratch->node[1], sum);
             for (int64_t m = 0; m < moments_of(plan, node); m++)

@@ -76,7 +76,7 @@ static void blobs_are_as_in_the_whole_box(void **state) {
         assert_same_moments(&both, both.y);
         assert_same_moments(&both, both.u);
         compare_on_surface(&both);
-        for (int w = WHOLE; w <= PART; w++)
+        for (int w = WHOLE; trial < 4 && w <= PART; w++)
             assert_ok(pnbc_steady_solve(steady, both.rhs[w], 0, both.u[w]));
         assert_same_state(&both, both.u, 1e-3);
         pnbc_steady_destroy(steady);

@@ -10,6 +10,8 @@
 static const double SLAB_CELL = 0.25, BOX_CELL = 0.5;
 /* They are this much wider at a face that nothing enters and no detector watches. */
 static const double QUIET_FACE = 4;
+/* Cells between a source and a detector, in diffusion lengths; half of it at order 2. */
+static const double WAY_CELL = 0.7;
 /* A jump among few gets an edge, and one among many only if its voxel is optically thick. */
 static const double LEAST_SHARE = 1.0 / 16;
 static const double LEAST_COSINE = 0.02;
@@ -20,7 +22,14 @@ static const double VOID_DEPTH = 0.5;
 
 /* A layer's thickness is set by the rates of the low degrees. With a peaked kernel, that of this
  * degree lies between the transport and the total cross section. */
-enum { TYPICAL_DEGREE = 3, TIMES = 8, FACE_SAMPLES = 8, RAY_STEPS = 256, CELLS_ACROSS_BODY = 12 };
+enum {
+    TYPICAL_DEGREE = 3,
+    TIMES = 8,
+    FACE_SAMPLES = 8,
+    RAY_STEPS = 256,
+    CELLS_ACROSS_BODY = 12,
+    CELLS_OF_WAY = 16
+};
 
 typedef struct {
     pnbci_survey *survey;
@@ -30,6 +39,7 @@ typedef struct {
     double *fading;      /* by material, per unit density: about one over the diffusion length */
     double *rate;        /* by material, per unit density */
     double base_rate;    /* from the length of a run, or from a frequency */
+    double hull[3][2];   /* by axis: the interval that the sites' planes and changes span */
     pnbci_changes jumps; /* of all densities */
     pnbci_pool pool;
 } surveyor;
@@ -298,6 +308,11 @@ static pnbc_status follow_beam(surveyor *s, const pnbci_site *site, const pnbci_
     return PNBC_OK;
 }
 
+static void widen_hull(surveyor *s, int axis, double position) {
+    s->hull[axis][0] = fmin(s->hull[axis][0], position);
+    s->hull[axis][1] = fmax(s->hull[axis][1], position);
+}
+
 /* The intensity is smooth at the edge of a detector, so that needs an edge but no fine cells. */
 static pnbc_status add_site_changes(surveyor *s, const pnbci_site *site,
                                     const pnbci_changes *changes) {
@@ -317,6 +332,7 @@ static pnbc_status add_site_changes(surveyor *s, const pnbci_site *site,
             feature.stake = ALIASING;
         }
         PNBCI_TRY(add_feature(s, change->axis, feature));
+        widen_hull(s, change->axis, feature.position);
         if (site->collimated && site->axis >= 0)
             PNBCI_TRY(follow_beam(s, site, change));
         narrowest = fmin(narrowest, fmax(change->thickness, layer / 16));
@@ -338,6 +354,7 @@ static pnbc_status add_site(surveyor *s, const pnbci_site *site) {
             return PNBC_OK;
         region.cell.low[axis] = region.cell.high[axis] = position;
         s->survey->axis[axis].varies = true;
+        widen_hull(s, axis, position);
         PNBCI_TRY(rate_on_plane(s, axis, position, &rate));
         const double cosine = site->collimated ? fabs(site->direction[axis]) : 1;
         const double layer = cell_for(s, axis, rate / fmax(cosine, LEAST_COSINE));
@@ -352,6 +369,30 @@ static pnbc_status add_site(surveyor *s, const pnbci_site *site) {
         status = add_site_changes(s, site, &changes);
     pnbci_free(changes.change);
     return status;
+}
+
+/* Between a source and a far detector the flux fades by many diffusion lengths, and the error of
+ * each adds up. So cells stop growing near that length, along the way and as far to its sides as
+ * the particles stray. */
+static pnbc_status add_way_between_sites(surveyor *s) {
+    double middle[3], distance = 0, fading = 0;
+    for (int d = 0; d < 3; d++) {
+        const bool spanned = s->hull[d][0] <= s->hull[d][1];
+        const double *ends = spanned ? s->hull[d] : s->box.cell.faces[d];
+        middle[d] = (ends[0] + ends[1]) / 2;
+        distance = fmax(distance, spanned ? ends[1] - ends[0] : 0);
+    }
+    PNBCI_TRY(mix_at(s, s->fading, middle, &fading));
+    for (int d = 0; d < 3 && fading * distance > 1; d++) {
+        const double stray = sqrt(distance / fading);
+        const double low = fmax(s->hull[d][0] - stray, s->box.cell.low[d]);
+        const double high = fmin(s->hull[d][1] + stray, s->box.cell.high[d]);
+        const double lengths = s->survey->axis[d].needs_order_2 ? WAY_CELL / 2 : WAY_CELL;
+        const double size = fmax(lengths / fading, distance / CELLS_OF_WAY);
+        for (int k = 0; low + k * size < high; k++)
+            PNBCI_TRY(add_soft(s, d, low + k * size, size));
+    }
+    return PNBC_OK;
 }
 
 static int is_in_body(const double x[3], double *value, void *shape) {
@@ -444,6 +485,10 @@ pnbc_status pnbci_survey_init(pnbci_survey *survey, const pnbc_rhs *rhs, const p
                               const pnbci_period *period) {
     surveyor s = {.survey = survey, .problem = &rhs->problem};
     take_box(&s);
+    for (int d = 0; d < 3; d++) {
+        s.hull[d][0] = HUGE_VAL;
+        s.hull[d][1] = -HUGE_VAL;
+    }
     pnbc_status status = find_rates(&s, sites, pnbci_rhs_most_degree(rhs), period);
     if (status == PNBC_OK)
         status = add_medium(&s);
@@ -453,6 +498,8 @@ pnbc_status pnbci_survey_init(pnbci_survey *survey, const pnbc_rhs *rhs, const p
         status = add_faces(&s);
     for (int64_t i = 0; i < sites->count && status == PNBC_OK; i++)
         status = add_site(&s, &sites->site[i]);
+    if (status == PNBC_OK)
+        status = add_way_between_sites(&s);
     pnbci_free(s.jumps.change);
     pnbci_pool_free(&s.pool);
     return status;

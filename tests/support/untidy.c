@@ -178,6 +178,21 @@ static ref_problem finish(uint64_t *seed, ref_problem p, int most_cells, int mos
     return p;
 }
 
+/* There the intensity goes as 1 / mu, so the flux in that air has no finite value. */
+static bool emits_in_air(const ref_problem *p) {
+    double edges[REF_EDGES];
+    bool found = false;
+    for (int i = ref_edges(p, 2, edges) - 1; i >= 0; i--) {
+        const double x[3] = {0, 0, (edges[i] + edges[i + 1]) / 2};
+        double density = 0;
+        for (int m = 0; m < p->materials; m++)
+            density += ref_density_at(&p->material[m].density, x);
+        for (const ref_source *s = p->source; s < p->source + p->sources && density == 0; s++)
+            found = found || (s->kind == REF_VOLUME && ref_contains(&s->region, x));
+    }
+    return found;
+}
+
 ref_problem untidy_slab(int number) {
     static const char *const KINDS[] = {"layers", "film", "gap", "voxels", "thick", "hot layer"};
     uint64_t state = seed_of(number, 0), *seed = &state;
@@ -206,6 +221,7 @@ ref_problem untidy_slab(int number) {
     if (p.wall[REF_Z_HIGH].kind != REF_MIRROR && chance(seed, 0.2))
         add_source(seed, &p, random_kind(seed), REF_Z_HIGH, 0.1);
     add_detectors(seed, &p, 0.05);
+    p.detectors -= emits_in_air(&p); /* the last is that of the flux */
     /* With air above it, no light would come back down to the plane. */
     const int toward = kind < 2 && chance(seed, 0.5) ? REF_Z_LOW : REF_Z_HIGH;
     if (p.source[0].kind != REF_VOLUME)

@@ -1,5 +1,5 @@
 /* Seeded problems such as users pose, in any unit of length and on equal cells that ignore the
- * medium. Each has 3 to 6 detectors, none of which reads 0. Any number gives a problem. */
+ * medium. Each has 2 to 6 detectors, none of which reads 0. Any number gives a problem. */
 #ifndef TESTS_SUPPORT_UNTIDY_H
 #define TESTS_SUPPORT_UNTIDY_H
 

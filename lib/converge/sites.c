@@ -1,6 +1,7 @@
 #include "converge/sites.h"
 
 #include "basis/distribution.h"
+#include "beams/spot.h"
 #include "measure/detector.h"
 #include "medium/shape.h"
 #include "rhs/rhs.h"
@@ -82,11 +83,30 @@ static void refract(const pnbci_boundary *wall, double direction[3]) {
     direction[wall->axis] = copysign(sqrt(fmax(1 - along_face, 0)), direction[wall->axis]);
 }
 
+/* On a body, a fibre is moved until it touches the surface. */
+static pnbc_status place_fibre(pnbci_sites *sites, const pnbci_problem *problem, pnbc_face face,
+                               const pnbci_fibre *fibre, pnbci_site *site) {
+    int dim = PNBCI_SURFACE_DIM, side = 0;
+    pnbci_spot spot;
+    PNBCI_TRY(face == PNBC_FACE_SURFACE ? pnbci_require_body(problem)
+                                        : pnbci_find_face(problem, face, &dim, &side));
+    PNBCI_TRY(pnbci_spot_init(&spot, problem, 2 * dim + side, fibre, 1, &sites->pool));
+    site->is_fibre = true;
+    site->radius = fibre->radius + fibre->width;
+    memcpy(site->centre, spot.centre.position, sizeof site->centre);
+    memcpy(site->direction, spot.axis, sizeof site->direction);
+    return PNBC_OK;
+}
+
 static pnbc_status add_face_source(pnbci_sites *sites, const pnbci_problem *problem,
                                    const pnbci_sampled_source *source) {
     const pnbc_distribution *light = source->source->distribution;
     pnbci_site site = on_face(problem, source->face);
     site.profile = source->source->profile;
+    if (source->source->is_fibre) {
+        PNBCI_TRY(place_fibre(sites, problem, source->face, &source->source->fibre, &site));
+        return append(sites, site);
+    }
     site.collimated = site.axis >= 0 && (light->kind == PNBCI_DISTRIBUTION_COLLIMATED ||
                                          light->kind == PNBCI_DISTRIBUTION_DAMPED);
     if (site.collimated) {
@@ -113,13 +133,15 @@ pnbc_status pnbci_sites_add_initial(pnbci_sites *sites, const pnbc_rhs *rhs,
 pnbc_status pnbci_sites_add_detector(pnbci_sites *sites, const pnbc_rhs *rhs,
                                      const pnbc_detector *detector) {
     pnbci_site site = {.axis = -1};
-    if (detector->place == PNBCI_PLACE_UNKNOWN)
+    if (detector->place == PNBCI_PLACE_UNKNOWN && !detector->is_fibre)
         return PNBCI_FAIL(PNBC_ERROR_UNSUPPORTED,
                           "a study cannot grade the axes for this kind of detector");
     if (detector->place != PNBCI_PLACE_VOLUME)
         site = on_face(&rhs->problem, detector->face);
     if (detector->place == PNBCI_PLACE_PLANE)
         site.position = detector->parameter[0];
+    if (detector->is_fibre)
+        PNBCI_TRY(place_fibre(sites, &rhs->problem, detector->face, &detector->fibre, &site));
     site.detects = true;
     site.profile = detector->profile;
     site.attenuation = detector->attenuation;

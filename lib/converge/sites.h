@@ -23,6 +23,8 @@ typedef struct {
     int axis;                  /* the normal of its plane, or -1 in the volume or on a body */
     double position;           /* of that plane */
     const pnbc_field *profile; /* or NULL */
+    bool is_fibre;
+    double centre[3], radius; /* of a fibre's spot */
     bool collimated;
     double direction[3];       /* in the box, if it is collimated */
     const double *attenuation; /* of a detector, by material; or NULL */

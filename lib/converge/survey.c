@@ -264,8 +264,10 @@ static bool fold(const pnbci_surveyed_axis *axis, double *x) {
  * it leaves the box first. */
 static pnbc_status find_depth(const surveyor *s, const pnbci_site *site, const double start[3],
                               double depth, double point[3], double *rate) {
-    const double cosine = fmax(fabs(site->direction[site->axis]), LEAST_COSINE);
-    double way = 0, step = length_of(s, site->axis) / cosine / RAY_STEPS;
+    double way = 0, step = pnbci_longest_side(s->problem) / RAY_STEPS;
+    if (site->axis >= 0)
+        step = length_of(s, site->axis) / fmax(fabs(site->direction[site->axis]), LEAST_COSINE) /
+               RAY_STEPS;
     for (int k = 0; k < 2 * RAY_STEPS; k++) {
         bool inside = true;
         for (int d = 0; d < 3; d++) {
@@ -343,6 +345,27 @@ static pnbc_status add_site_changes(surveyor *s, const pnbci_site *site,
     return PNBC_OK;
 }
 
+/* A fibre has its power on any grid, so its cells need only follow its first collisions, and a
+ * detector's the light that it gathers. A wide spot needs them across its normal alone. */
+static pnbc_status add_fibre(surveyor *s, const pnbci_site *site) {
+    static const double depths[] = {0.1, 1};
+    for (int k = 0; k < (site->detects ? 1 : 2); k++) {
+        double point[3], rate = 0;
+        PNBCI_TRY(find_depth(s, site, site->centre, depths[k], point, &rate));
+        const double *at = rate > 0 && !site->detects ? point : site->centre;
+        for (int d = 0; d < 3; d++) {
+            if (!s->survey->axis[d].present)
+                continue;
+            const double across = site->radius * sqrt(fmax(1 - pow(site->direction[d], 2), 0));
+            const double size = fmax(cell_for(s, d, rate) * (k + 1 + site->detects), across / 2);
+            s->survey->axis[d].varies = true;
+            widen_hull(s, d, site->centre[d]);
+            PNBCI_TRY(add_feature(s, d, (pnbci_feature){at[d], 2 * size, size, .stake = 1}));
+        }
+    }
+    return PNBC_OK;
+}
+
 static pnbc_status add_site(surveyor *s, const pnbci_site *site) {
     pnbci_region region = s->box;
     if (site->axis >= 0) {
@@ -363,6 +386,8 @@ static pnbc_status add_site(surveyor *s, const pnbci_site *site) {
         PNBCI_TRY(
             add_feature(s, axis, (pnbci_feature){position, size, size, 1, reach, .stake = 1}));
     }
+    if (site->is_fibre)
+        return add_fibre(s, site);
     pnbci_changes changes = {0};
     pnbc_status status = pnbci_field_scan(site->profile, &region, &changes);
     if (status == PNBC_OK)

@@ -185,3 +185,19 @@ def test_groups_with_a_fixed_source():
         pnbc.converge(problem, through, end=1)
     with pytest.raises(pnbc.ArgumentError, match="groups"):
         pnbc.converge(half_space(), "k")
+
+
+def test_fibres():
+    problem = Problem(1, x=Axis(0, 30, 4, radial=True), z=Axis(0, 30, 8))
+    problem.add_material(Material(0.1, 0.9))
+    problem.add_beam("z_low", pnbc.Source.fibre([0, 0, 0]))
+    result = pnbc.converge(problem, Detector.leaving("z_low"), 0.02)
+    assert abs(result.values[0] - 0.4149475) <= result.errors[0]
+    assert result.problem.nodes()[0][0] < 0.25  # graded toward the fibre, in mean free paths
+
+    glow = Problem(1, x=Axis(-3, 3, 8, order=2), z=Axis(-3, 3, 8, order=2))
+    glow.set_body(lambda x, y, z: math.hypot(x, z) < 2.5)
+    glow.add_material(Material(8.0))
+    glow.add_source(8.0)  # a black body of radiance 1
+    result = pnbc.converge(glow, Detector.fibre("surface", [2, 0, 1.5], aperture=0.5), 0.1)
+    assert abs(result.values[0] - np.pi * 0.5**2) <= result.errors[0]

@@ -45,6 +45,17 @@ typedef struct {
     float *work;         /* PNBCI_TILE for each moment and each line */
 } pnbci_line_map;
 
+/* One pass over a tile of complex states, whose imaginary parts are `part` further. Unless x is
+ * NULL, y = a y + b scale x, where a of 0 does not read y. Then, unless u is NULL, it sums weight u
+ * y, or weight |y|^2 if u is y. x may be y. */
+typedef struct {
+    double a[2], b[2];
+    double *y;
+    const double *x, *u;
+    const double *scale; /* by node, or NULL for 1 */
+    int64_t part;
+} pnbci_complex_pass;
+
 typedef struct pnbci_solver_kernel {
     /* The sum of weight p q. */
     double (*product)(const pnbci_weighted_tile *tile, const double *p, const double *q);
@@ -72,6 +83,9 @@ typedef struct pnbci_solver_kernel {
     /* y += matrix x. The matrix is stored by columns, and they and y are padded. */
     void (*multiply_add)(const float *matrix, int64_t rows, int64_t columns, const float *x,
                          float *y);
+    /* Adds to the real and the imaginary `sum`. */
+    void (*complex_pass)(const pnbci_weighted_tile *tile, const pnbci_complex_pass *pass,
+                         double sum[2]);
 } pnbci_solver_kernel;
 
 #endif

@@ -269,8 +269,67 @@ static void add_product(const float *matrix, int64_t rows, int64_t columns, cons
     }
 }
 
+INLINE void combine_complex(const pnbci_complex_pass *p, int64_t first, int64_t count, bool keeps,
+                            const double *scale) {
+    const double a0 = p->a[0], a1 = p->a[1], b0 = p->b[0], b1 = p->b[1];
+    const double *x = p->x + first;
+    double *y = p->y + first;
+    const int64_t part = p->part;
+#pragma omp simd
+    for (int64_t i = 0; i < count; i++) {
+        const double x0 = scale ? scale[i] * x[i] : x[i];
+        const double x1 = scale ? scale[i] * x[part + i] : x[part + i];
+        const double y0 = keeps ? a0 * y[i] - a1 * y[part + i] : 0;
+        const double y1 = keeps ? a0 * y[part + i] + a1 * y[i] : 0;
+        y[i] = y0 + (b0 * x0 - b1 * x1);
+        y[part + i] = y1 + (b0 * x1 + b1 * x0);
+    }
+}
+
+INLINE void sum_complex(const pnbci_weighted_tile *tile, const pnbci_complex_pass *p, int64_t width,
+                        double sum[2]) {
+    const double sign = p->u == p->y ? 1 : -1;
+    const int64_t part = p->part;
+    double lanes[2][PNBCI_TILE] = {{0}};
+    for (int64_t line = 0; line < tile->moments * width; line += width) {
+        const double *u = p->u + line, *y = p->y + line;
+#pragma omp simd
+        for (int64_t i = 0; i < width; i++) {
+            lanes[0][i] += u[i] * y[i] + sign * (u[part + i] * y[part + i]);
+            lanes[1][i] += u[i] * y[part + i] + u[part + i] * y[i];
+        }
+    }
+    double total[2] = {0, 0};
+    for (int64_t i = 0; i < width; i++) {
+        total[0] += tile->weight[i] * lanes[0][i];
+        total[1] += tile->weight[i] * lanes[1][i];
+    }
+    sum[0] += total[0];
+    sum[1] += total[1];
+}
+
+static void complex_pass(const pnbci_weighted_tile *tile, const pnbci_complex_pass *p,
+                         double sum[2]) {
+    const int64_t width = tile->width, size = tile->moments * width;
+    const bool keeps = p->a[0] != 0 || p->a[1] != 0;
+    const double *scale = p->scale;
+    if (p->x && !scale && keeps)
+        combine_complex(p, 0, size, true, NULL);
+    else if (p->x && !scale)
+        combine_complex(p, 0, size, false, NULL);
+    for (int64_t line = 0; p->x && scale && line < size; line += width)
+        if (keeps)
+            combine_complex(p, line, width, true, scale);
+        else
+            combine_complex(p, line, width, false, scale);
+    if (p->u && width == PNBCI_TILE)
+        sum_complex(tile, p, PNBCI_TILE, sum);
+    else if (p->u)
+        sum_complex(tile, p, width, sum);
+}
+
 static const pnbci_solver_kernel solver_kernel = {
-    weighted_product, advance_tile, to_lines, from_lines, relax,
-    find_residual,    restrict_to,  prolong,  replace,    add_product};
+    weighted_product, advance_tile, to_lines, from_lines,  relax,       find_residual,
+    restrict_to,      prolong,      replace,  add_product, complex_pass};
 
 #endif

@@ -5,11 +5,16 @@
  *     z = P^-1 r,   rho = [r, z],   p = z + (rho / last rho) p,   q = A p,
  *     x += (rho / [p, q]) p,   r -= (rho / [p, q]) q.
  *
- * The preconditioner is real, and stands for omega m - L: its eigenvalues are those of A but for a
- * factor between 1 and i, as far as the medium is diffusive. A slab has its factors. Elsewhere it
- * eliminates the odd degrees, and has the steady solver's M for the Schur complement:
+ * P is real, and stands for omega m - L: its eigenvalues are those of A but for a factor between 1
+ * and i, as far as the medium is diffusive. There are three cases.
  *
- *     t = C_odd^-1 r_odd,   z_even = M (r_even + K t),   z_odd = t - C_odd^-1 K* z_even. */
+ * - In tissue, w = omega m is small against C_odd, whose complex inverse is then the short series
+ *   sum of (-i w C_odd^-1)^k C_odd^-1. That eliminates the odd degrees as in a steady solve, and
+ * P^-1 is the steady solver's M. A further round corrects what the series leaves out.
+ * - A slab has the factors of P.
+ * - Otherwise P^-1 eliminates the odd degrees of the real operator:
+ *
+ *       t = C_odd^-1 r_odd,   z_even = M (r_even + K t),   z_odd = t - C_odd^-1 K* z_even. */
 #include "steady/modulated.h"
 
 #include "core/dense.h"
@@ -24,6 +29,9 @@
 /* What P adds to C_odd, per length of the box, where a void leaves odd moments undetermined. */
 static const double least_odd_rate = 1e-3, extra_rate = 1, extra_rate_if_sparing = 6;
 
+/* The series leaves out at most this much, and serves up to this ratio of w to C_odd. */
+static const double series_error = 1e-4, most_ratio = 0.15;
+
 /* A round ends once its residual has not halved in this many steps and twice as many as went
  * before, and a solve after this many rounds in a row that do not halve the true residual. */
 enum { PATIENCE = 1000, MOST_IDLE_ROUNDS = 2 };
@@ -35,6 +43,9 @@ struct pnbci_modulated_solver {
     pnbci_operator steady;   /* -L */
     pnbci_operator near;     /* what P stands for */
     double omega_m;
+    pnbci_degrees degrees; /* that it iterates on */
+    int terms;             /* of the series, beyond the first */
+    double left_out;       /* by those; a round gains no more than this */
     void *factors;
     pnbci_preconditioner *preconditioner;
     double *r, *p, *z; /* complex; z also holds q */
@@ -73,6 +84,7 @@ pnbc_status pnbci_modulated_create(pnbci_plan *plan, const pnbci_coefficients *c
     PNBCI_TRY(pnbci_agree(problem, PNBCI_NEW(*solver, 1)));
     pnbci_modulated_solver *s = *solver;
     s->plan = plan;
+    s->degrees = PNBCI_ALL_DEGREES;
     PNBCI_TRY(pnbci_damping_init(&s->damping, plan, coefficients, (pnbci_shift){0}));
     PNBCI_TRY(pnbci_agree(problem, allocate(s, &coefficients->rates, omega)));
     if (pnbci_is_solved_directly(problem))
@@ -84,6 +96,14 @@ pnbc_status pnbci_modulated_create(pnbci_plan *plan, const pnbci_coefficients *c
     const double extra = s->steady.sparing ? extra_rate_if_sparing / s->damping.extent.length
                          : range.least_odd < least_odd_rate / side ? extra_rate / side
                                                                    : 0;
+    PNBCI_TRY(pnbci_operator_rate_range(&s->steady, &range));
+    if (!s->steady.sparing && range.least_odd >= least_odd_rate / side &&
+        s->omega_m <= most_ratio * range.least_odd) {
+        const double ratio = s->omega_m / range.least_odd;
+        s->degrees = PNBCI_EVEN_DEGREES;
+        for (s->left_out = ratio; s->left_out > series_error; s->terms++)
+            s->left_out *= ratio;
+    }
     pnbci_rates *rates = &s->near.coefficients.rates;
     for (int64_t l = 1; l < problem->rate_count; l += 2) {
         rates->rate[l].base += extra;
@@ -111,73 +131,48 @@ pnbc_status pnbci_modulated_load(const pnbci_modulated_solver *solver,
     return pnbci_sweep_accumulate(solver->plan, &undivided, PNBC_TERMS_SOURCES, solver->t, 0, 1, b);
 }
 
-/* One pass over complex states: y = a y + b x unless x is NULL, and then the sum of u y unless u
- * is NULL. That is [u, y], or |y|^2 if u is y. For the mass, a is 1 and b is
- * imaginary, and a body weighs it. */
+/* A pnbci_complex_pass over some degrees. Its sum is [u, y], or |y|^2 if u is y. */
 typedef struct {
+    pnbci_degrees degrees;
     double complex a;
     double *y;
     double complex b;
     const double *x, *u;
-    bool is_mass;
+    bool is_mass; /* a body weighs x */
     const pnbci_modulated_solver *solver;
 } pass;
 
 static void pass_on_row(void *context, int f, int64_t row, int thread) {
     const pass *p = context;
-    const pnbci_layout *layout = &p->solver->plan->problem->layout;
-    const pnbci_family *family = &layout->family[f];
-    const int64_t im = pnbci_part_pitch(layout);
-    const double a0 = creal(p->a), a1 = cimag(p->a), b0 = creal(p->b), b1 = cimag(p->b);
-    const double conjugate = p->u == p->y ? -1 : 1;
-    const double *weights =
-        p->is_mass ? pnbci_body_weights(p->solver->plan->problem->body, f, row) : NULL;
-    double total[2] = {0, 0};
+    const pnbci_plan *plan = p->solver->plan;
+    const pnbci_layout *layout = &plan->problem->layout;
+    const double *scale = p->is_mass ? pnbci_body_weights(plan->problem->body, f, row) : NULL;
+    double sum[2] = {0, 0};
     (void)thread;
-    for (int64_t first = 0; first < family->count[0];) {
-        const pnbci_segment at = pnbci_segment_at(family, row, 0, first);
-        const double *norm = layout->dim[0].norm[pnbci_parity(f, 0)] + first;
-        double *y = p->y + at.offset;
-        for (int64_t n = 0; weights && n < family->moments * at.pitch; n += at.pitch) {
-            const double *x = p->x + at.offset + n;
-#pragma omp simd
-            for (int64_t i = 0; i < at.count; i++) {
-                y[n + i] -= b1 * weights[first + i] * x[im + i];
-                y[im + n + i] += b1 * weights[first + i] * x[i];
-            }
-        }
-        first += at.count;
-        if (p->x && !weights) {
-            const double *x = p->x + at.offset;
-#pragma omp simd
-            for (int64_t n = 0; n < family->moments * at.count; n++) {
-                const double y0 = y[n], y1 = y[im + n];
-                y[n] = (a0 * y0 - a1 * y1) + (b0 * x[n] - b1 * x[im + n]);
-                y[im + n] = (a0 * y1 + a1 * y0) + (b0 * x[im + n] + b1 * x[n]);
-            }
-        }
-        for (int64_t m = 0; p->u && m < family->moments; m++, y += at.pitch) {
-            const double *u = p->u + at.offset + m * at.pitch;
-            double sum0 = 0, sum1 = 0;
-#pragma omp simd reduction(+ : sum0, sum1)
-            for (int64_t i = 0; i < at.count; i++) {
-                sum0 += norm[i] * (u[i] * y[i] - conjugate * u[im + i] * y[im + i]);
-                sum1 += norm[i] * (u[i] * y[im + i] + u[im + i] * y[i]);
-            }
-            total[0] += sum0;
-            total[1] += sum1;
-        }
+    for (int64_t i = 0; i < layout->family[f].count[0];) {
+        const pnbci_segment at = pnbci_segment_at(&layout->family[f], row, 0, i);
+        const pnbci_weighted_tile tile = pnbci_tile_at(layout, f, i, at);
+        const pnbci_complex_pass own = {{creal(p->a), cimag(p->a)},
+                                        {creal(p->b), cimag(p->b)},
+                                        p->y + at.offset,
+                                        p->x ? p->x + at.offset : NULL,
+                                        p->u ? p->u + at.offset : NULL,
+                                        scale ? scale + i : NULL,
+                                        pnbci_part_pitch(layout)};
+        plan->kernel->solver->complex_pass(&tile, &own, sum);
+        i += at.count;
     }
     const double sign = pnbci_degree_parity(f) && p->u != p->y ? -1 : 1;
     p->solver->row_sums[p->solver->first_row[f] + row] =
-        sign * pnbci_row_norm(layout, f, row) * (total[0] + total[1] * I);
+        sign * pnbci_row_norm(layout, f, row) * (sum[0] + sum[1] * I);
 }
 
 /* `sum` may be NULL if `u` is. Collective otherwise. */
 static pnbc_status run_pass(const pnbci_modulated_solver *s, pass p, double complex *sum) {
     p.solver = s;
-    pnbci_visit_rows(&s->plan->problem->layout, s->plan->threads,
-                     pnbci_families_of(PNBCI_ALL_DEGREES), pass_on_row, &p);
+    memset(s->row_sums, 0, (size_t)s->rows * sizeof *s->row_sums);
+    pnbci_visit_rows(&s->plan->problem->layout, s->plan->threads, pnbci_families_of((int)p.degrees),
+                     pass_on_row, &p);
     if (!sum)
         return PNBC_OK;
     double parts[2] = {0, 0};
@@ -197,24 +192,65 @@ static pnbc_status precondition(pnbci_modulated_solver *s, double *r, double nor
         pnbci_vector_combine(plan, PNBCI_ALL_DEGREES, 0, z, 0, z);
         return pnbci_slab.step(s->factors, &(pnbci_round){&s->near, z, r, .norm = norm});
     }
+    const pnbci_family *families = plan->problem->layout.family;
     double product;
-    pnbci_operator_solve_odd(&s->near, 0, r, s->t);
-    pnbci_vector_combine(plan, PNBCI_EVEN_DEGREES, 0, z, 1, r);
-    PNBCI_TRY(pnbci_operator_apply(&s->near, PNBCI_EVEN_DEGREES, 1, z, -1, s->t));
-    PNBCI_TRY(pnbci_precondition(s->preconditioner, plan, plan->problem->layout.family, z, norm,
-                                 &product));
+    if (s->degrees == PNBCI_ALL_DEGREES) {
+        pnbci_operator_solve_odd(&s->near, 0, r, s->t);
+        pnbci_vector_combine(plan, PNBCI_EVEN_DEGREES, 0, z, 1, r);
+        PNBCI_TRY(pnbci_operator_apply(&s->near, PNBCI_EVEN_DEGREES, 1, z, -1, s->t));
+        r = z;
+    }
+    PNBCI_TRY(pnbci_precondition(s->preconditioner, plan, families, r, norm, &product));
     pnbci_preconditioner_add(s->preconditioner, plan, 0, z);
-    PNBCI_TRY(pnbci_sweep_balance(plan, &s->near.coefficients, z));
-    pnbci_vector_combine(plan, PNBCI_ODD_DEGREES, 1, z, 1, s->t);
+    if (s->degrees == PNBCI_ALL_DEGREES) {
+        PNBCI_TRY(pnbci_sweep_balance(plan, &s->near.coefficients, z));
+        pnbci_vector_combine(plan, PNBCI_ODD_DEGREES, 1, z, 1, s->t);
+    }
     return PNBC_OK;
 }
 
-/* z = A x, and `product` = [x, z]. */
-static pnbc_status apply(pnbci_modulated_solver *s, const double *x, double complex *product) {
+/* z = A x in some degrees, and `product` = [x, z] in those. */
+static pnbc_status apply(pnbci_modulated_solver *s, pnbci_degrees degrees, const double *x,
+                         double complex *product) {
     const int64_t im = pnbci_part_pitch(&s->plan->problem->layout);
     for (int64_t part = 0; part <= im; part += im)
-        PNBCI_TRY(pnbci_operator_apply(&s->steady, PNBCI_ALL_DEGREES, 0, s->z + part, 1, x + part));
-    return run_pass(s, (pass){1, s->z, s->omega_m * I, x, x, .is_mass = true}, product);
+        PNBCI_TRY(pnbci_operator_apply(&s->steady, degrees, 0, s->z + part, 1, x + part));
+    return run_pass(s, (pass){degrees, 1, s->z, s->omega_m * I, x, x, .is_mass = true}, product);
+}
+
+/* The odd degrees of p hold the first term of the series, and gain the others. */
+static pnbc_status add_terms(pnbci_modulated_solver *s) {
+    const int64_t im = pnbci_part_pitch(&s->plan->problem->layout);
+    const pnbci_degrees odd = PNBCI_ODD_DEGREES;
+    const double *last = s->p;
+    double complex factor = 1;
+    for (int k = 0; k < s->terms; k++, last = s->z) {
+        if (s->plan->problem->body) {
+            PNBCI_TRY(run_pass(s, (pass){odd, 0, s->z, 1, last, .is_mass = true}, NULL));
+            last = s->z;
+        }
+        for (int64_t part = 0; part <= im; part += im)
+            pnbci_operator_solve_odd(&s->steady, 0, last + part, s->z + part);
+        factor *= -s->omega_m * I;
+        PNBCI_TRY(run_pass(s, (pass){odd, 1, s->p, factor, .x = s->z}, NULL));
+    }
+    return PNBC_OK;
+}
+
+/* Takes the odd degrees of the residual into x, which leaves the even ones and their norm. */
+static pnbc_status eliminate_odd(pnbci_modulated_solver *s, double *x, double *norm) {
+    const int64_t im = pnbci_part_pitch(&s->plan->problem->layout);
+    double complex square = 0;
+    for (int64_t part = 0; part <= im; part += im) {
+        pnbci_vector_combine(s->plan, PNBCI_EVEN_DEGREES, 0, s->p + part, 0, s->p + part);
+        pnbci_operator_solve_odd(&s->steady, 0, s->r + part, s->p + part);
+    }
+    PNBCI_TRY(add_terms(s));
+    PNBCI_TRY(apply(s, PNBCI_EVEN_DEGREES, s->p, &square));
+    PNBCI_TRY(run_pass(s, (pass){PNBCI_ODD_DEGREES, 1, x, 1, .x = s->p}, NULL));
+    PNBCI_TRY(run_pass(s, (pass){PNBCI_EVEN_DEGREES, 1, s->r, -1, s->z, .u = s->r}, &square));
+    *norm = sqrt(creal(square));
+    return PNBC_OK;
 }
 
 static pnbc_status report(const pnbci_problem *problem, const pnbci_goal *goal, int64_t iteration,
@@ -231,48 +267,55 @@ static pnbc_status report(const pnbci_problem *problem, const pnbci_goal *goal, 
     return pnbci_agree(problem, status);
 }
 
-/* Improves x from its residual r, whose norm is given. A breakdown only ends the round. */
-static pnbc_status run_round(pnbci_modulated_solver *s, const pnbci_goal *goal, double norm,
-                             double *x, int64_t *iterations) {
+/* Improves x from its residual r, whose norm is given. `scale` is that of b. A breakdown only ends
+ * the round. */
+static pnbc_status run_round(pnbci_modulated_solver *s, const pnbci_goal *goal, double scale,
+                             double norm, double *x, int64_t *iterations) {
     const int64_t im = pnbci_part_pitch(&s->plan->problem->layout);
+    const pnbci_degrees degrees = s->degrees;
+    const double enough = fmax(0.9 * goal->tolerance * scale, s->left_out * norm);
     double complex rho = 0, last = 0, curvature = 0, square = 0;
+    if (degrees == PNBCI_EVEN_DEGREES)
+        PNBCI_TRY(eliminate_odd(s, x, &norm));
     double mark = norm;
     for (int64_t step = 0, marked = 0; step <= PATIENCE + 3 * marked; step++, last = rho) {
+        if (!isgreater(norm, enough) || *iterations >= goal->max_iterations)
+            break;
         PNBCI_TRY(precondition(s, s->r, norm, s->z));
         PNBCI_TRY(precondition(s, s->r + im, norm, s->z + im));
-        PNBCI_TRY(run_pass(s, (pass){.y = s->z, .u = s->r}, &rho));
-        PNBCI_TRY(run_pass(s, (pass){step ? rho / last : 0, s->p, 1, .x = s->z}, NULL));
-        PNBCI_TRY(apply(s, s->p, &curvature));
+        PNBCI_TRY(run_pass(s, (pass){degrees, .y = s->z, .u = s->r}, &rho));
+        PNBCI_TRY(run_pass(s, (pass){degrees, step ? rho / last : 0, s->p, 1, .x = s->z}, NULL));
+        for (int64_t part = 0; degrees == PNBCI_EVEN_DEGREES && part <= im; part += im)
+            PNBCI_TRY(pnbci_sweep_balance(s->steady.plan, &s->steady.coefficients, s->p + part));
+        PNBCI_TRY(add_terms(s));
+        PNBCI_TRY(apply(s, degrees, s->p, &curvature));
         if (!isgreater(cabs(rho), 0) || !isgreater(cabs(curvature), DBL_EPSILON * cabs(rho)))
-            return PNBC_OK;
+            break;
         const double complex length = rho / curvature;
-        PNBCI_TRY(run_pass(s, (pass){1, x, length, .x = s->p}, NULL));
-        PNBCI_TRY(run_pass(s, (pass){1, s->r, -length, s->z, .u = s->r}, &square));
+        PNBCI_TRY(run_pass(s, (pass){PNBCI_ALL_DEGREES, 1, x, length, .x = s->p}, NULL));
+        PNBCI_TRY(run_pass(s, (pass){degrees, 1, s->r, -length, s->z, .u = s->r}, &square));
         norm = sqrt(creal(square));
-        PNBCI_TRY(report(s->plan->problem, goal, ++*iterations, norm));
-        if (!isgreater(norm, 0.9 * goal->tolerance) || *iterations >= goal->max_iterations)
-            return PNBC_OK;
-        marked = norm < mark / 2 ? step : marked;
-        mark = norm < mark / 2 ? norm : mark;
+        PNBCI_TRY(report(s->plan->problem, goal, ++*iterations, norm / scale));
+        marked = isless(norm, mark / 2) ? step : marked;
+        mark = isless(norm, mark / 2) ? norm : mark;
     }
     return PNBC_OK;
 }
 
-/* For a b of norm 1, and x = 0. */
+/* From x = 0. */
 static pnbc_status run_rounds(pnbci_modulated_solver *s, const pnbci_goal *goal, const double *b,
                               double *x) {
     double residual = 1, best = 1;
     double complex square = 0;
     int64_t iterations = 0;
-    /* What an earlier failure left may not be finite. */
-    memset(s->r, 0, (size_t)(s->t - s->r) * sizeof *s->r);
-    PNBCI_TRY(run_pass(s, (pass){0, s->r, 1, .x = b}, NULL));
+    PNBCI_TRY(run_pass(s, (pass){PNBCI_ALL_DEGREES, 0, s->r, 1, b, .u = s->r}, &square));
+    const double scale = sqrt(creal(square));
     for (int idle = 0; idle < MOST_IDLE_ROUNDS && iterations < goal->max_iterations;) {
-        PNBCI_TRY(run_round(s, goal, residual, x, &iterations));
-        PNBCI_TRY(apply(s, x, &square));
-        PNBCI_TRY(run_pass(s, (pass){0, s->r, 1, .x = b}, NULL));
-        PNBCI_TRY(run_pass(s, (pass){1, s->r, -1, s->z, .u = s->r}, &square));
-        residual = sqrt(creal(square));
+        PNBCI_TRY(run_round(s, goal, scale, residual * scale, x, &iterations));
+        PNBCI_TRY(apply(s, PNBCI_ALL_DEGREES, x, &square));
+        PNBCI_TRY(run_pass(s, (pass){PNBCI_ALL_DEGREES, 0, s->r, 1, .x = b}, NULL));
+        PNBCI_TRY(run_pass(s, (pass){PNBCI_ALL_DEGREES, 1, s->r, -1, s->z, .u = s->r}, &square));
+        residual = sqrt(creal(square)) / scale;
         if (islessequal(residual, goal->tolerance))
             return PNBC_OK;
         idle = isless(residual, best / 2) ? 0 : idle + 1;
@@ -300,18 +343,15 @@ pnbc_status pnbci_modulated_solve(pnbci_modulated_solver *solver, const pnbci_go
     const pnbci_plan *plan = solver->plan;
     const int64_t size = plan->problem->layout.size, im = pnbci_part_pitch(&plan->problem->layout);
     double largest = fmax(pnbci_dense_largest(b, size), pnbci_dense_largest(b + im, size));
-    double complex square = 0;
     memset(x, 0, (size_t)(im + size) * sizeof *x);
     PNBCI_TRY(pnbci_reduce(plan->problem, PNBCI_MAX, &largest, 1));
     if (largest == 0)
         return PNBC_OK;
-    if (!(isgreater(largest, 1e-290) && isless(largest, 1e290)))
+    if (!(isgreater(largest, 1e-120) && isless(largest, 1e120)))
         return PNBCI_FAIL(PNBC_ERROR_NUMERICAL,
-                          "the sources reach %s, which is too near to the limits of a double",
+                          "the sources reach %s, so the squares of a residual leave the range of a "
+                          "double; scale them to between 1e-120 and 1e120",
                           PNBCI_DIGITS(largest));
-    PNBCI_TRY(run_pass(solver, (pass){1 / largest, b, 0, x, .u = b}, &square));
-    const double norm = sqrt(creal(square));
-    PNBCI_TRY(run_pass(solver, (pass){1 / norm, b, 0, .x = x}, NULL));
     if (adjoint)
         reflect(plan, b);
     PNBCI_TRY(run_rounds(solver, goal, b, x));
@@ -320,5 +360,5 @@ pnbc_status pnbci_modulated_solve(pnbci_modulated_solver *solver, const pnbci_go
     /* The operator ignores what lies outside a body, and the preconditioner writes there. */
     for (int64_t part = 0; part <= im; part += im)
         pnbci_body_scale(plan->problem->body, PNBCI_CLEARED_OUTSIDE, x + part);
-    return run_pass(solver, (pass){largest * norm, x, 0, .x = b}, NULL);
+    return PNBC_OK;
 }

@@ -24,7 +24,7 @@ void pnbci_modulated_destroy(pnbci_modulated_solver *solver);
 pnbc_status pnbci_modulated_load(const pnbci_modulated_solver *solver,
                                  const pnbci_coefficients *coefficients, double *b);
 
-/* Writes x. The adjoint is (-i omega m - L*) x = b. It overwrites b. Collective. */
+/* Writes x. The adjoint is (-i omega m - L*) x = b. It may overwrite b. Collective. */
 pnbc_status pnbci_modulated_solve(pnbci_modulated_solver *solver, const pnbci_goal *goal,
                                   bool adjoint, double *b, double *x);
 

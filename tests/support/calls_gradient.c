@@ -30,6 +30,7 @@ void call_gradient(const driver *d, world *w) {
     static const double weights[] = {1, -0.5};
     static const int64_t materials[] = {0, 0},
                          properties[] = {PNBC_PROPERTY_DENSITY, PNBC_PROPERTY_G};
+    static double jacobian[4]; /* a failure may leave it partly written */
     CALL(pnbc_response_create(MAKE(response)));
     CALL(pnbc_response_add_detector(HAVE(response), HAVE(detector)));
     CALL(pnbc_response_add_source(HAVE(response), HAVE(source)));
@@ -50,7 +51,7 @@ void call_gradient(const driver *d, world *w) {
                                         INDICES(materials), INDICES(properties), counted(2),
                                         ALL_REALS));
     CALL(pnbc_response_jacobian(HAVE(response), HAVE(rhs), INDICES(materials), INDICES(properties),
-                                counted(2), ALL_REALS));
+                                counted(2), given(jacobian), room(COUNT(jacobian))));
     call_map(d, w);
     CALL(pnbc_response_gradient(HAVE(response), small(0), REAL_AT(0), counted(WORLD_ROOM)));
 }

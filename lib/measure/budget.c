@@ -88,27 +88,27 @@ static pnbc_status finish(const pnbci_problem *problem, double *sums, int count,
 }
 
 /* What each face, by 2 dim + side, and then the surface of a body adds here. Collective. */
-static pnbc_status find_flows(const pnbci_plan *plan, const double *u,
-                              pnbci_flow flows[PNBCI_FACES + 1]) {
+static pnbc_status find_flows(const pnbci_plan *plan, const pnbci_coefficients *coefficients,
+                              const double *u, pnbci_flow flows[PNBCI_FACES + 1]) {
     if (plan->problem->body)
         return pnbci_surface_flows(plan, u, flows);
     for (int face = 0; face < PNBCI_FACES; face++)
         if (plan->problem->layout.dim[face / 2].face[face % 2])
-            flows[face] = pnbci_face_flow(plan, plan->coefficients, face / 2, face % 2, u);
+            flows[face] = pnbci_face_flow(plan, coefficients, face / 2, face % 2, u);
     return PNBC_OK;
 }
 
 pnbc_status pnbc_rhs_energy_budget(pnbc_rhs *rhs, double t, const double *u, double *terms,
                                    int64_t length) {
     PNBCI_REQUIRE(rhs);
-    pnbci_coefficients *coefficients = rhs->plan.coefficients;
+    pnbci_coefficients *coefficients = pnbci_rhs_described(rhs);
     const int count = rhs->problem.body ? PNBC_ENERGY_BODY_TERMS : PNBC_ENERGY_TERMS;
     pnbc_status status = pnbci_check_length("u", u, 0, 0);
     if (status == PNBC_OK)
         status = pnbci_check_length("terms", terms, length, count);
     PNBCI_TRY(pnbci_coefficients_fill(&rhs->problem, coefficients, t, status));
     pnbci_flow flows[PNBCI_FACES + 1] = {{0}};
-    PNBCI_TRY(find_flows(&rhs->plan, u, flows));
+    PNBCI_TRY(find_flows(&rhs->plan, pnbci_rhs_described(rhs), u, flows));
     double sums[PNBC_ENERGY_BODY_TERMS] = {[PNBC_ENERGY_SURFACE] = flows[PNBCI_FACES].energy};
     for (int face = 0; face < PNBCI_FACES; face++)
         sums[PNBC_ENERGY_FACES + face] =
@@ -137,8 +137,8 @@ static double emitted(const pnbci_plan *plan, const pnbci_coefficients *coeffici
 }
 
 /* The scheme fixes the net current through a face, and the inflow what enters; the rest leaves. */
-static void add_face_currents(const pnbci_plan *plan, const pnbci_flow flows[], double *sums) {
-    const pnbci_coefficients *coefficients = plan->coefficients;
+static void add_face_currents(const pnbci_plan *plan, const pnbci_coefficients *coefficients,
+                              const pnbci_flow flows[], double *sums) {
     double entering[4][2] = {{0}}, leaving[4][2] = {{0}};
     for (int b = 0; b < coefficients->beams; b++)
         pnbci_uncollided_add_currents(plan->problem, coefficients->beam[b], entering, leaving);
@@ -166,16 +166,16 @@ pnbc_status pnbc_rhs_particle_budget(pnbc_rhs *rhs, double t, const double *u, d
     PNBCI_REQUIRE(rhs);
     const int count = rhs->problem.body ? PNBC_PARTICLES_BODY_TERMS : PNBC_PARTICLES_TERMS;
     pnbci_quantity absorption = {.problem = &rhs->problem};
-    pnbc_status status = pnbci_quantity_init(&absorption, &rhs->problem, rhs->plan.coefficients,
+    pnbc_status status = pnbci_quantity_init(&absorption, &rhs->problem, pnbci_rhs_described(rhs),
                                              PNBC_QUANTITY_ABSORPTION, u);
     if (status == PNBC_OK)
         status = pnbci_check_length("terms", terms, length, count);
-    PNBCI_TRY(pnbci_coefficients_fill(&rhs->problem, rhs->plan.coefficients, t, status));
+    PNBCI_TRY(pnbci_coefficients_fill(&rhs->problem, pnbci_rhs_described(rhs), t, status));
     pnbci_flow flows[PNBCI_FACES + 1] = {{0}};
-    PNBCI_TRY(find_flows(&rhs->plan, u, flows));
+    PNBCI_TRY(find_flows(&rhs->plan, pnbci_rhs_described(rhs), u, flows));
     double sums[PNBC_PARTICLES_BODY_TERMS] = {0};
-    add_face_currents(&rhs->plan, flows, sums);
+    add_face_currents(&rhs->plan, pnbci_rhs_described(rhs), flows, sums);
     sums[PNBC_PARTICLES_ABSORBED] = pnbci_quantity_integral(&absorption);
-    sums[PNBC_PARTICLES_EMITTED] = emitted(&rhs->plan, rhs->plan.coefficients);
+    sums[PNBC_PARTICLES_EMITTED] = emitted(&rhs->plan, pnbci_rhs_described(rhs));
     return finish(&rhs->problem, sums, count, terms);
 }

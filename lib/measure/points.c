@@ -129,10 +129,10 @@ pnbc_status pnbc_rhs_quantity_at(pnbc_rhs *rhs, pnbc_quantity quantity, double t
     PNBCI_REQUIRE(rhs);
     pnbci_quantity q = {.problem = &rhs->problem};
     pnbc_status status =
-        pnbci_quantity_init(&q, &rhs->problem, rhs->plan.coefficients, quantity, u);
+        pnbci_quantity_init(&q, &rhs->problem, pnbci_rhs_described(rhs), quantity, u);
     if (status == PNBC_OK)
         status = pnbci_check_points(&rhs->problem, points, count, values, length);
-    PNBCI_TRY(pnbci_coefficients_fill(&rhs->problem, rhs->plan.coefficients, t, status));
+    PNBCI_TRY(pnbci_coefficients_fill(&rhs->problem, pnbci_rhs_described(rhs), t, status));
     if (rhs->problem.body || (q.beams && q.beams->beams > 0))
         return read_from_terms(&q, points, count, values);
     return interpolate_all(&q, points, count, values);

@@ -91,12 +91,12 @@ pnbc_status pnbc_rhs_quantity(pnbc_rhs *rhs, pnbc_quantity quantity, double t, c
     PNBCI_REQUIRE(rhs);
     pnbci_quantity q = {0};
     pnbc_status status =
-        pnbci_quantity_init(&q, &rhs->problem, rhs->plan.coefficients, quantity, u);
+        pnbci_quantity_init(&q, &rhs->problem, pnbci_rhs_described(rhs), quantity, u);
     const pnbci_family *family = &rhs->problem.layout.family[q.family];
     const int64_t rows = pnbci_row_count(family), count = family->count[0];
     if (status == PNBC_OK)
         status = pnbci_check_length("values", values, length, rows * count);
-    PNBCI_TRY(pnbci_coefficients_fill(&rhs->problem, rhs->plan.coefficients, t, status));
+    PNBCI_TRY(pnbci_coefficients_fill(&rhs->problem, pnbci_rhs_described(rhs), t, status));
     for (int64_t row = 0; row < rows; row++)
         pnbci_quantity_line(&q, row, (pnbci_span){0, count}, values + row * count);
     const pnbci_body *body = q.within >= 0 ? rhs->problem.body : NULL;
@@ -113,9 +113,9 @@ pnbc_status pnbc_rhs_particles(pnbc_rhs *rhs, double t, const double *u, double 
     pnbci_quantity q = {0};
     pnbc_status status = pnbci_check_length("particles", particles, 1, 1);
     if (status == PNBC_OK)
-        status = pnbci_quantity_init(&q, &rhs->problem, rhs->plan.coefficients,
+        status = pnbci_quantity_init(&q, &rhs->problem, pnbci_rhs_described(rhs),
                                      PNBC_QUANTITY_PARTICLES, u);
-    PNBCI_TRY(pnbci_coefficients_fill(&rhs->problem, rhs->plan.coefficients, t, status));
+    PNBCI_TRY(pnbci_coefficients_fill(&rhs->problem, pnbci_rhs_described(rhs), t, status));
     *particles = pnbci_quantity_integral(&q);
     return pnbci_reduce(&rhs->problem, PNBCI_SUM, particles, 1);
 }

@@ -435,9 +435,9 @@ pnbc_status pnbc_rhs_radiance(pnbc_rhs *rhs, double t, const double *u, const do
     PNBCI_REQUIRE(rhs);
     const pnbci_problem *problem = &rhs->problem;
     PNBCI_TRY(
-        pnbci_coefficients_fill(problem, rhs->plan.coefficients, t,
+        pnbci_coefficients_fill(problem, pnbci_rhs_described(rhs), t,
                                 check_call(problem, u, points, directions, count, values, length)));
-    integrator in = {.problem = problem, .coefficients = rhs->plan.coefficients};
+    integrator in = {.problem = problem, .coefficients = pnbci_rhs_described(rhs)};
     double *sums = NULL;
     pnbc_status status =
         pnbci_agree(problem, integrate_all(&in, u, points, directions, count, &sums));

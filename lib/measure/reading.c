@@ -219,7 +219,7 @@ static pnbc_status start(const pnbc_detector *detector, const pnbc_rhs *rhs, dou
 pnbc_status pnbc_detector_read(const pnbc_detector *detector, pnbc_rhs *rhs, double t,
                                const double *u, double *reading) {
     PNBCI_REQUIRE(rhs);
-    pnbci_coefficients *coefficients = rhs->plan.coefficients;
+    pnbci_coefficients *coefficients = pnbci_rhs_described(rhs);
     pnbci_sampled_detector sampled = {0};
     double amplitude = 0;
     pnbc_status status = pnbci_check_length("u", u, 0, 0);
@@ -238,7 +238,7 @@ pnbc_status pnbc_detector_read(const pnbc_detector *detector, pnbc_rhs *rhs, dou
 pnbc_status pnbc_detector_map(const pnbc_detector *detector, pnbc_rhs *rhs, double t,
                               const double *u, double *values, int64_t length) {
     PNBCI_REQUIRE(rhs);
-    pnbci_coefficients *coefficients = rhs->plan.coefficients;
+    pnbci_coefficients *coefficients = pnbci_rhs_described(rhs);
     pnbci_sampled_detector sampled = {0};
     double amplitude = 0;
     pnbc_status status =
@@ -255,7 +255,7 @@ pnbc_status pnbc_detector_map(const pnbc_detector *detector, pnbc_rhs *rhs, doub
 pnbc_status pnbc_detector_adjoint_source(const pnbc_detector *detector, pnbc_rhs *rhs, double t,
                                          double *d) {
     PNBCI_REQUIRE(rhs);
-    pnbci_coefficients *coefficients = rhs->plan.coefficients;
+    pnbci_coefficients *coefficients = pnbci_rhs_described(rhs);
     pnbci_sampled_detector sampled = {0};
     double amplitude = 0;
     pnbc_status status =

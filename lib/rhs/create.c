@@ -95,6 +95,7 @@ pnbc_status pnbc_rhs_create_general(const pnbc_system *system, const pnbc_sbp *x
 void pnbc_rhs_destroy(pnbc_rhs *rhs) {
     if (!rhs)
         return;
+    pnbci_coefficients_destroy(rhs->without_sources);
     pnbci_plan_release(&rhs->plan);
     pnbci_sources_release(&rhs->sources);
     for (int face = 0; face < PNBCI_FACES; face++)

@@ -75,6 +75,7 @@ pnbc_status pnbc_rhs_add_nodal_source(pnbc_rhs *rhs, int64_t moment, const doubl
 typedef struct {
     addition add;
     const pnbci_plan *from;
+    pnbci_coefficients *coefficients; /* of `from`, for its beams */
     const double *u;
     pnbci_threads threads;
     double *weight;  /* by slot of `from` */
@@ -115,7 +116,7 @@ static pnbc_status check_transfer(const pnbci_problem *problem, const pnbc_rhs *
     const int64_t used = count < degrees ? count : degrees;
     PNBCI_TRY(pnbci_check_values("weights", weights, used));
     pnbci_expect(problem, "weights", weights, (size_t)used * sizeof *weights);
-    PNBCI_EXPECT(problem, "the number of beams of from", from->plan.coefficients->beams);
+    PNBCI_EXPECT(problem, "the number of beams of from", pnbci_rhs_described(from)->beams);
     return pnbci_check_values("u", u, from->problem.layout.size);
 }
 
@@ -155,8 +156,8 @@ static void read_row(const transfer *self, int f, int64_t row, double *lines) {
         lines[n] = self->weight[family->first_slot + n / count] != 0
                        ? lines[n] * pnbci_body_unit(from->body, f, row, n % count)
                        : 0;
-    for (int b = 0; b < self->from->coefficients->beams; b++)
-        pnbci_uncollided_add_moments(from, self->from->coefficients->beam[b], f, row, lines);
+    for (int b = 0; b < self->coefficients->beams; b++)
+        pnbci_uncollided_add_moments(from, self->coefficients->beam[b], f, row, lines);
 }
 
 /* The largest weighted moment of all, and of those that are not stored here. */
@@ -214,9 +215,8 @@ static void transfer_on_thread(pnbci_thread thread, void *context) {
 
 /* Collective. */
 static pnbc_status run_transfer(transfer *self, double t) {
-    if (self->from->coefficients->beams > 0)
-        PNBCI_TRY(
-            pnbci_coefficients_fill(self->from->problem, self->from->coefficients, t, PNBC_OK));
+    if (self->coefficients->beams > 0)
+        PNBCI_TRY(pnbci_coefficients_fill(self->from->problem, self->coefficients, t, PNBC_OK));
     PNBCI_TRY(check_symmetry(self));
     commit_addition(&self->add);
     pnbci_parallel_run(self->threads, transfer_on_thread, self);
@@ -232,6 +232,7 @@ pnbc_status pnbc_rhs_add_nodal_source_from(pnbc_rhs *rhs, pnbc_rhs *from, double
     pnbc_status status = check_transfer(&rhs->problem, from, t, u, weights, count);
     if (status == PNBC_OK) {
         self.from = &from->plan;
+        self.coefficients = pnbci_rhs_described(from);
         status = prepare_transfer(&self, field, weights, count);
     }
     status = pnbci_agree(&rhs->problem, status);

@@ -5,9 +5,15 @@
 #include "kernel/cpu.h"
 #include "problem/consistency.h"
 
+#include <pnbc/diagnostics.h>
+
+static const pnbci_sources no_sources;
+
 /* Gives a plan, which may be a new one, the coefficients of the evaluator as it is now. */
 static pnbc_status renew_coefficients(pnbc_rhs *rhs, pnbci_plan *plan, pnbc_status status) {
-    pnbci_coefficients *made = NULL;
+    pnbci_coefficients *made = NULL, *without = NULL;
+    if (status == PNBC_OK && rhs->without_sources)
+        status = pnbci_coefficients_create(&rhs->problem, &no_sources, &without);
     if (status == PNBC_OK)
         status = pnbci_coefficients_create(&rhs->problem, &rhs->sources, &made);
     if (status == PNBC_OK) {
@@ -16,7 +22,9 @@ static pnbc_status renew_coefficients(pnbc_rhs *rhs, pnbci_plan *plan, pnbc_stat
     }
     status = pnbci_agree(&rhs->problem, status);
     pnbci_coefficients_destroy(status == PNBC_OK ? plan->coefficients : made);
+    pnbci_coefficients_destroy(status == PNBC_OK ? rhs->without_sources : without);
     if (status == PNBC_OK) {
+        rhs->without_sources = without;
         plan->coefficients = made;
         plan->beams = made->beam_list;
         rhs->problem.version++;
@@ -50,6 +58,20 @@ pnbc_status pnbci_rhs_replan(pnbc_rhs *rhs, pnbc_status status) {
     pnbci_plan_release(status == PNBC_OK ? &rhs->plan : &plan);
     if (status == PNBC_OK)
         rhs->plan = plan;
+    return status;
+}
+
+pnbc_status pnbc_rhs_ignore_sources(pnbc_rhs *rhs, int ignore) {
+    PNBCI_REQUIRE(rhs);
+    pnbci_coefficients *made = NULL;
+    PNBCI_EXPECT(&rhs->problem, "ignore", ignore);
+    pnbc_status status = pnbci_check_integer("ignore", ignore, 0, 1);
+    if (status == PNBC_OK && ignore)
+        status = pnbci_coefficients_create(&rhs->problem, &no_sources, &made);
+    status = pnbci_agree(&rhs->problem, status);
+    pnbci_coefficients_destroy(status == PNBC_OK ? rhs->without_sources : made);
+    if (status == PNBC_OK)
+        rhs->without_sources = made;
     return status;
 }
 

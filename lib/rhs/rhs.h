@@ -12,6 +12,7 @@ struct pnbc_rhs {
     pnbci_sources sources;
     pnbci_plan_options options;
     pnbci_plan plan;
+    pnbci_coefficients *without_sources; /* NULL unless pnbc_rhs_ignore_sources is on */
     pnbci_run_ends run_ends;
     struct {
         pnbc_filter kind;
@@ -19,6 +20,11 @@ struct pnbc_rhs {
         double strength;
     } filter; /* as the caller set it; the problem has only its rates */
 };
+
+/* Those with which a caller's state is described. */
+static inline pnbci_coefficients *pnbci_rhs_described(const pnbc_rhs *rhs) {
+    return rhs->without_sources ? rhs->without_sources : rhs->plan.coefficients;
+}
 
 /* These three end a setter, unless `status` or anything else fails on any part. The setter then
  * undoes its change. All are collective. */

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import functools
+import warnings
+from contextlib import contextmanager
 from numbers import Real
-from typing import Any, NamedTuple, Optional, Sequence, Union
+from typing import Any, Callable, Iterator, NamedTuple, Optional, Sequence, TypeVar, Union, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from . import capi
 from ._arguments import Array, constant, filled, names, reals, require, x_fastest
-from ._library import Function, query, real
+from ._library import Function, locked, query, real
 from ._warnings import record_of
 from .detectors import Detector
 from .grid import NodeValues
@@ -20,6 +23,8 @@ from .sources import Distribution, Source, as_source
 
 # The moments on whose nodes the currents live. The other quantities are on those of moment 0.
 _CURRENT_MOMENTS = {"current_x": 3, "current_y": 1, "current_z": 2}
+
+_Method = TypeVar("_Method", bound=Callable[..., Any])
 
 
 class ParticleBudget(NamedTuple):
@@ -46,6 +51,17 @@ def _by_face(terms: list[float], first: int, surface: int) -> dict[str, float]:
     return {name: terms[place] for name, place in places.items() if place < len(terms)}
 
 
+def _described(method: _Method) -> _Method:
+    """Marks a method whose result holds the problem's sources, unless the state is an adjoint."""
+
+    @functools.wraps(method)
+    def call(state: State, *arguments: Any, **options: Any) -> Any:
+        with state._sources_if_forward():
+            return method(state, *arguments, **options)
+
+    return cast(_Method, call)
+
+
 class State:
     """The unknowns of a problem at the time or energy `t`.
 
@@ -55,10 +71,13 @@ class State:
     Quantities include uncollided beams, and moments do not. A quantity is "scalar_flux",
     "current_x", "current_y", "current_z", "absorption" or "particles".
     A moment is the index l*l + l + k, or the pair (l, k).
+
+    The sources play no part in an adjoint state, so all that it gives leaves them out.
     """
 
     # The t since which the sources have acted on a positive state, and the problem's changes then.
     _history: Optional[tuple[float, int]] = None
+    _adjoint = False
 
     def __init__(
         self,
@@ -78,11 +97,21 @@ class State:
             capi.pnbc_rhs_set_state(problem, as_source(initial), self.t, self._array)
         elif initial is not None:
             self._array[:] = problem._vector("initial", initial)
+            self._adjoint = isinstance(initial, State) and initial._adjoint
 
     @property
     def problem(self) -> Problem:
         """The problem whose unknowns these are."""
         return self._problem
+
+    @property
+    def adjoint(self) -> bool:
+        """Whether it is an adjoint state. Set this for one that you make from arrays."""
+        return self._adjoint
+
+    @adjoint.setter
+    def adjoint(self, adjoint: bool) -> None:
+        self._adjoint = bool(adjoint)
 
     @property
     def t(self) -> float:
@@ -109,18 +138,19 @@ class State:
     def copy(self) -> State:
         """Another state of the same problem, with the same unknowns and `t`."""
         twin = State(self._problem, self._array, t=self.t)
-        twin._history = self._history
+        twin._history, twin._adjoint = self._history, self._adjoint
         return twin
 
     def __reduce__(self) -> tuple[Any, ...]:
         # The order of the array may change between versions, and that of the moments never does.
         moments = {index: self.moment(index).values for index in self._problem.stored_moments}
-        return _restore, (self._problem, self.t, moments)
+        return _restore, (self._problem, self.t, moments), {"_adjoint": self._adjoint}
 
     def flux(self) -> NodeValues:
         """The scalar flux, which is the integral of the intensity over all directions."""
         return self.quantity("scalar_flux")
 
+    @_described
     def quantity(self, quantity: str) -> NodeValues:
         """A quantity on its own nodes."""
         inputs = self._problem, constant("quantity", quantity), self.t, self._array
@@ -130,6 +160,7 @@ class State:
             self._warn_if_negative()
         return found
 
+    @_described
     def quantity_at(
         self,
         quantity: str = "scalar_flux",
@@ -170,6 +201,7 @@ class State:
             function(self._problem, *inputs, self._array, points, values.size, values, values.size)
         return values
 
+    @_described
     def radiance(
         self,
         direction: ArrayLike,
@@ -183,6 +215,9 @@ class State:
         `direction` is a vector, or an array [..., 3] of them that broadcasts against the points.
         Parallel rays through the points of a plane give an image. Collimated light is left out.
         """
+        if self._adjoint:
+            message = "a radiance follows forward rays, so that of an adjoint state is no importance"
+            warnings.warn(message, stacklevel=3)
         vectors = reals("direction", direction, (*np.shape(direction)[:-1], 3))
         rays = np.broadcast_arrays(self._problem._points({"x": x, "y": y, "z": z}), vectors)
         points, directions = (np.array(part, order="C") for part in rays)
@@ -200,6 +235,7 @@ class State:
         capi.pnbc_rhs_set_moment(self._problem, index, flat, flat.size, self._array)
         self._history = None
 
+    @_described
     def read(self, detector: Detector) -> float:
         """The reading of a detector."""
         require("detector", detector, Detector)
@@ -207,6 +243,7 @@ class State:
         self._warn_of_readings([detector], np.array([reading]))
         return float(reading)
 
+    @_described
     def map(self, detector: Detector) -> NodeValues:
         """What a detector counts at each node of the box or its plane, or on a body's surface."""
         require("detector", detector, Detector)
@@ -216,6 +253,7 @@ class State:
             self._warn_if_negative()
         return found
 
+    @_described
     def particles(self) -> float:
         """The number of particles in the box."""
         return float(query(capi.pnbc_rhs_particles, self._problem, self.t, self._array))
@@ -248,6 +286,7 @@ class State:
             terms[capi.PNBC_ENERGY_WEIGHT],
         )
 
+    @_described
     def _terms(self, function: Function, count: int) -> list[float]:
         return list(filled(function, self._problem, self.t, self._array, shape=(count,)).tolist())
 
@@ -263,7 +302,20 @@ class State:
         by_degree = reals("weights", np.atleast_1d(weights), (None,))
         weight = None if field is None else as_field("field", field)
         inputs = self._problem, self.t, self._array, weight, by_degree, by_degree.size
-        target._change_nodal_source(True, capi.pnbc_rhs_add_nodal_source_from, *inputs)
+        with locked(self._problem, target), self._sources_if_forward():
+            target._change_nodal_source(True, capi.pnbc_rhs_add_nodal_source_from, *inputs)
+
+    @contextmanager
+    def _sources_if_forward(self) -> Iterator[None]:
+        if not self._adjoint:
+            yield
+            return
+        with locked(self._problem):
+            try:
+                capi.pnbc_rhs_ignore_sources(self._problem, 1)
+                yield
+            finally:
+                capi.pnbc_rhs_ignore_sources(self._problem, 0)
 
     # Warnings about results. Only a state whose history is known has a sign to keep.
 

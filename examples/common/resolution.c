@@ -8,7 +8,9 @@
 #include "common/progress.h"
 
 static void print_and_destroy(pnbc_warnings *warnings, bool speaks) {
-    for (int kind = 0; speaks && kind < PNBC_KINDS_OF_WARNING; kind++) {
+    int kinds;
+    check(pnbc_warnings_kinds(&kinds));
+    for (int kind = 0; speaks && kind < kinds; kind++) {
         const char *message = pnbc_warnings_message(warnings, (pnbc_warning)kind);
         if (*message) {
             progress_end();

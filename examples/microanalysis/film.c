@@ -101,7 +101,8 @@ static pnbc_epma_probe *measure(const study *self, double energy, double k[LAYER
         const pnbc_epma_line *line = self->line[i].handle;
         excited[i] = energy >= LEAST_OVERVOLTAGE * line_edge(line);
         if (excited[i])
-            check(pnbc_epma_probe_add(probe, line, energy, self->takeoff, self->tilt, NULL));
+            check(pnbc_epma_probe_add_measurement(probe, line, energy, self->takeoff, self->tilt,
+                                                  NULL));
     }
     check(pnbc_epma_probe_kratios(probe, self->sample, found, LAYERS));
     for (int i = 0, n = 0; i < self->lines; i++)

@@ -57,8 +57,8 @@ static bool read_measurement(row_reader *t, const settings *s, int z, job *j) {
                  takeoff, tilt, cell_text(t, "standard", standard_name),
                  cell_text(t, "standard_coat_nm", coat));
         j->probe = create_probe(s);
-        good = accept_status(
-            t, pnbc_epma_probe_add(j->probe, line, 1000 * beam, takeoff, tilt, standard));
+        good = accept_status(t, pnbc_epma_probe_add_measurement(j->probe, line, 1000 * beam,
+                                                                takeoff, tilt, standard));
     }
     pnbc_epma_sample_destroy(standard);
     pnbc_epma_line_destroy(line);

@@ -53,7 +53,8 @@ static void read_row(row_reader *t, analysis *a) {
         accept_status(t, create_line(&a->s, z, cell_text(t, "line", name), &line))) {
         if (kev == 0 || takeoff == 0)
             die("give %s", kev == 0 ? "the beam's energy= in eV" : "the takeoff= angle in degrees");
-        accept_status(t, pnbc_epma_probe_add(a->probe, line, 1000 * kev, takeoff, tilt, standard));
+        accept_status(t, pnbc_epma_probe_add_measurement(a->probe, line, 1000 * kev, takeoff, tilt,
+                                                         standard));
         if (!isnan(valence))
             accept_status(t, pnbc_epma_sample_set_valence(a->sample, z, valence));
         check(pnbc_epma_sample_set_rule(a->sample, BULK, z, PNBC_EPMA_RULE_FITTED));

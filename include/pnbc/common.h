@@ -28,7 +28,7 @@ extern "C" {
 #endif
 
 #define PNBC_VERSION_MAJOR 1 /**< Changes only if the ABI breaks. */
-#define PNBC_VERSION_MINOR 1 /**< Changes with additions. */
+#define PNBC_VERSION_MINOR 2 /**< Changes with additions. */
 #define PNBC_VERSION_PATCH 0 /**< Changes with corrections. */
 
 /** The result of a call. Later versions may add codes. */

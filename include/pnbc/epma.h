@@ -193,8 +193,9 @@ pnbc_status pnbc_epma_probe_set_straggling(pnbc_epma_probe *probe, int on);
  * @param takeoff The angle of the X-rays above the surface, tilted as that is, from 1 to 90.
  * @param tilt The angle between the beam and the normal, from 0 to 80.
  * @param standard It must hold the line's element. A `standard` of NULL is the pure element. */
-pnbc_status pnbc_epma_probe_add(pnbc_epma_probe *probe, const pnbc_epma_line *line, double energy,
-                                double takeoff, double tilt, const pnbc_epma_sample *standard);
+pnbc_status pnbc_epma_probe_add_measurement(pnbc_epma_probe *probe, const pnbc_epma_line *line,
+                                            double energy, double takeoff, double tilt,
+                                            const pnbc_epma_sample *standard);
 
 /** Writes the k-ratio of each measurement, with fluorescence by lines and by the continuum. */
 pnbc_status pnbc_epma_probe_kratios(pnbc_epma_probe *probe, const pnbc_epma_sample *sample,

@@ -116,10 +116,11 @@ pnbc_status pnbc_response_gradient(const pnbc_response *response, int material, 
  * the ::pnbc_property `properties[n]` of material `materials[n]`. `gradient` gets their derivatives
  * one after the other: one for each voxel of a density, and one for any other property. A material
  * that lacks the property gives ::PNBC_ERROR_UNSUPPORTED. */
-pnbc_status pnbc_response_differentiate_by(pnbc_response *response, pnbc_rhs *rhs,
-                                           const double *weights, int64_t weight_count,
-                                           const int64_t *materials, const int64_t *properties,
-                                           int64_t count, double *gradient, int64_t length);
+pnbc_status pnbc_response_differentiate_variables(pnbc_response *response, pnbc_rhs *rhs,
+                                                  const double *weights, int64_t weight_count,
+                                                  const int *materials,
+                                                  const pnbc_property *properties, int64_t count,
+                                                  double *gradient, int64_t length);
 
 /** Writes the derivative of each of the latest readings with respect to such variables. Each
  * variable has a block [source][detector][value], and the blocks follow each other. A failure may
@@ -128,8 +129,8 @@ pnbc_status pnbc_response_differentiate_by(pnbc_response *response, pnbc_rhs *rh
  * For steady or modulated readings this takes one solve for each source and one for each detector,
  * less those whose states the readings have stored. It keeps the states of the kind that has fewer.
  * For a run in time it takes a gradient for each reading. */
-pnbc_status pnbc_response_jacobian(pnbc_response *response, pnbc_rhs *rhs, const int64_t *materials,
-                                   const int64_t *properties, int64_t count, double *jacobian,
+pnbc_status pnbc_response_jacobian(pnbc_response *response, pnbc_rhs *rhs, const int *materials,
+                                   const pnbc_property *properties, int64_t count, double *jacobian,
                                    int64_t length);
 
 /** Writes the map of one of the latest steady or modulated readings, laid out as in

@@ -115,18 +115,13 @@ pnbc_status pnbc_group_solver_result(const pnbc_group_solver *solver, int64_t *o
 pnbc_status pnbc_group_solver_differentiate_k(pnbc_group_solver *solver, pnbc_rhs *rhs,
                                               const double *u, int64_t length);
 
-/** Adds a copy of a detector, for pnbc_group_solver_differentiate(). They are numbered from 0. */
-pnbc_status pnbc_group_solver_add_detector(pnbc_group_solver *solver,
-                                           const pnbc_detector *detector);
-
-/** Removes every detector. */
-pnbc_status pnbc_group_solver_clear_detectors(pnbc_group_solver *solver);
-
-/** Finds the gradient of the sum of `weights[d]` times the reading of detector d, by one adjoint
- * solve. `u` is from pnbc_group_solver_solve(), with the same evaluator and degrees. */
+/** Finds the gradient of the sum of `weights[d]` times the reading of `detectors[d]`, by one
+ * adjoint solve. Both arrays have `count` entries. `u` is from pnbc_group_solver_solve(), with the
+ * same evaluator and degrees. */
 pnbc_status pnbc_group_solver_differentiate(pnbc_group_solver *solver, pnbc_rhs *rhs,
-                                            const double *u, int64_t length, const double *weights,
-                                            int64_t count);
+                                            const double *u, int64_t length,
+                                            const pnbc_detector *const *detectors,
+                                            const double *weights, int64_t count);
 
 /** Copies out the latest gradient for one material, as pnbc_response_gradient() does. */
 pnbc_status pnbc_group_solver_gradient(const pnbc_group_solver *solver, int material,

@@ -8,7 +8,7 @@ module pnbc
     integer(c_int), parameter, public :: PNBC_MAX_DEGREE = 511
     real(c_double), parameter, public :: PNBC_DEFAULT_SMOOTHING = 1.5_c_double
     integer(c_int), parameter, public :: PNBC_VERSION_MAJOR = 1
-    integer(c_int), parameter, public :: PNBC_VERSION_MINOR = 1
+    integer(c_int), parameter, public :: PNBC_VERSION_MINOR = 2
     integer(c_int), parameter, public :: PNBC_VERSION_PATCH = 0
     integer(c_int), parameter, public :: PNBC_OK = 0
     integer(c_int), parameter, public :: PNBC_ERROR_ARGUMENT = 1
@@ -101,7 +101,6 @@ module pnbc
     integer(c_int), parameter, public :: PNBC_CAUSE_GRID = 0
     integer(c_int), parameter, public :: PNBC_CAUSE_DEGREE = 1
     integer(c_int), parameter, public :: PNBC_CAUSE_STEP = 2
-    integer(c_int), parameter, public :: PNBC_KINDS_OF_WARNING = 9
     integer(c_int), parameter, public :: PNBC_WARNING_COARSE_CELL = 0
     integer(c_int), parameter, public :: PNBC_WARNING_BOUNDARY_LAYER = 1
     integer(c_int), parameter, public :: PNBC_WARNING_FADING_BEAM = 2
@@ -210,6 +209,7 @@ module pnbc
     public :: pnbc_stepper_clear_detectors
     public :: pnbc_stepper_readings
     public :: pnbc_stepper_map
+    public :: pnbc_rhs_ignore_sources
     public :: pnbc_rhs_quantity
     public :: pnbc_rhs_quantity_at
     public :: pnbc_rhs_moment_at
@@ -247,7 +247,7 @@ module pnbc
     public :: pnbc_response_advance
     public :: pnbc_response_differentiate
     public :: pnbc_response_gradient
-    public :: pnbc_response_differentiate_by
+    public :: pnbc_response_differentiate_variables
     public :: pnbc_response_jacobian
     public :: pnbc_response_map
     public :: pnbc_material_create_groups
@@ -268,8 +268,6 @@ module pnbc
     public :: pnbc_group_solver_solve_adjoint
     public :: pnbc_group_solver_result
     public :: pnbc_group_solver_differentiate_k
-    public :: pnbc_group_solver_add_detector
-    public :: pnbc_group_solver_clear_detectors
     public :: pnbc_group_solver_differentiate
     public :: pnbc_group_solver_gradient
     public :: pnbc_material_create
@@ -401,6 +399,7 @@ module pnbc
     public :: pnbc_system_destroy
     public :: pnbc_system_set_transport
     public :: pnbc_system_set_relaxation
+    public :: pnbc_warnings_kinds
     public :: pnbc_warnings_create
     public :: pnbc_warnings_destroy
     public :: pnbc_warnings_check_problem
@@ -1163,6 +1162,20 @@ contains
         pnbc_stepper_map = c_pnbc_stepper_map(stepper%ptr, index, values, length)
     end function
 
+    recursive integer(c_int) function pnbc_rhs_ignore_sources(rhs, ignore)
+        type(pnbc_rhs), intent(in) :: rhs
+        integer(c_int), intent(in) :: ignore
+        interface
+            integer(c_int) function c_pnbc_rhs_ignore_sources(rhs, ignore) bind(c, &
+                    name="pnbc_rhs_ignore_sources")
+                import
+                type(c_ptr), value :: rhs
+                integer(c_int), value :: ignore
+            end function
+        end interface
+        pnbc_rhs_ignore_sources = c_pnbc_rhs_ignore_sources(rhs%ptr, ignore)
+    end function
+
     recursive integer(c_int) function pnbc_rhs_quantity(rhs, quantity, t, u, values, length)
         type(pnbc_rhs), intent(in) :: rhs
         integer(c_int), intent(in) :: quantity
@@ -1899,43 +1912,44 @@ contains
                 length)
     end function
 
-    recursive integer(c_int) function pnbc_response_differentiate_by(response, rhs, weights, &
-            weight_count, materials, properties, count, gradient, length)
+    recursive integer(c_int) function pnbc_response_differentiate_variables(response, rhs, &
+            weights, weight_count, materials, properties, count, gradient, length)
         type(pnbc_response), intent(in) :: response
         type(pnbc_rhs), intent(in) :: rhs
         real(c_double), intent(in) :: weights(*)
         integer(c_int64_t), intent(in) :: weight_count
-        integer(c_int64_t), intent(in) :: materials(*)
-        integer(c_int64_t), intent(in) :: properties(*)
+        integer(c_int), intent(in) :: materials(*)
+        integer(c_int), intent(in) :: properties(*)
         integer(c_int64_t), intent(in) :: count
         real(c_double), intent(inout) :: gradient(*)
         integer(c_int64_t), intent(in) :: length
         interface
-            integer(c_int) function c_pnbc_response_differentiate_by(response, rhs, weights, &
-                    weight_count, materials, properties, count, gradient, length) bind(c, &
-                    name="pnbc_response_differentiate_by")
+            integer(c_int) function c_pnbc_response_differentiate_variables(response, rhs, &
+                    weights, weight_count, materials, properties, count, gradient, length) bind(c, &
+                    name="pnbc_response_differentiate_variables")
                 import
                 type(c_ptr), value :: response
                 type(c_ptr), value :: rhs
                 real(c_double), intent(in) :: weights(*)
                 integer(c_int64_t), value :: weight_count
-                integer(c_int64_t), intent(in) :: materials(*)
-                integer(c_int64_t), intent(in) :: properties(*)
+                integer(c_int), intent(in) :: materials(*)
+                integer(c_int), intent(in) :: properties(*)
                 integer(c_int64_t), value :: count
                 real(c_double), intent(inout) :: gradient(*)
                 integer(c_int64_t), value :: length
             end function
         end interface
-        pnbc_response_differentiate_by = c_pnbc_response_differentiate_by(response%ptr, rhs%ptr, &
-                weights, weight_count, materials, properties, count, gradient, length)
+        pnbc_response_differentiate_variables = &
+                c_pnbc_response_differentiate_variables(response%ptr, rhs%ptr, weights, &
+                weight_count, materials, properties, count, gradient, length)
     end function
 
     recursive integer(c_int) function pnbc_response_jacobian(response, rhs, materials, properties, &
             count, jacobian, length)
         type(pnbc_response), intent(in) :: response
         type(pnbc_rhs), intent(in) :: rhs
-        integer(c_int64_t), intent(in) :: materials(*)
-        integer(c_int64_t), intent(in) :: properties(*)
+        integer(c_int), intent(in) :: materials(*)
+        integer(c_int), intent(in) :: properties(*)
         integer(c_int64_t), intent(in) :: count
         real(c_double), intent(inout) :: jacobian(*)
         integer(c_int64_t), intent(in) :: length
@@ -1945,8 +1959,8 @@ contains
                 import
                 type(c_ptr), value :: response
                 type(c_ptr), value :: rhs
-                integer(c_int64_t), intent(in) :: materials(*)
-                integer(c_int64_t), intent(in) :: properties(*)
+                integer(c_int), intent(in) :: materials(*)
+                integer(c_int), intent(in) :: properties(*)
                 integer(c_int64_t), value :: count
                 real(c_double), intent(inout) :: jacobian(*)
                 integer(c_int64_t), value :: length
@@ -2301,55 +2315,30 @@ contains
                 rhs%ptr, u, length)
     end function
 
-    recursive integer(c_int) function pnbc_group_solver_add_detector(solver, detector)
-        type(pnbc_group_solver), intent(in) :: solver
-        type(pnbc_detector), intent(in) :: detector
-        interface
-            integer(c_int) function c_pnbc_group_solver_add_detector(solver, detector) bind(c, &
-                    name="pnbc_group_solver_add_detector")
-                import
-                type(c_ptr), value :: solver
-                type(c_ptr), value :: detector
-            end function
-        end interface
-        pnbc_group_solver_add_detector = c_pnbc_group_solver_add_detector(solver%ptr, &
-                detector%ptr)
-    end function
-
-    recursive integer(c_int) function pnbc_group_solver_clear_detectors(solver)
-        type(pnbc_group_solver), intent(in) :: solver
-        interface
-            integer(c_int) function c_pnbc_group_solver_clear_detectors(solver) bind(c, &
-                    name="pnbc_group_solver_clear_detectors")
-                import
-                type(c_ptr), value :: solver
-            end function
-        end interface
-        pnbc_group_solver_clear_detectors = c_pnbc_group_solver_clear_detectors(solver%ptr)
-    end function
-
     recursive integer(c_int) function pnbc_group_solver_differentiate(solver, rhs, u, length, &
-            weights, count)
+            detectors, weights, count)
         type(pnbc_group_solver), intent(in) :: solver
         type(pnbc_rhs), intent(in) :: rhs
         real(c_double), intent(in) :: u(*)
         integer(c_int64_t), intent(in) :: length
+        type(pnbc_detector), intent(in) :: detectors(:)
         real(c_double), intent(in) :: weights(*)
         integer(c_int64_t), intent(in) :: count
         interface
             integer(c_int) function c_pnbc_group_solver_differentiate(solver, rhs, u, length, &
-                    weights, count) bind(c, name="pnbc_group_solver_differentiate")
+                    detectors, weights, count) bind(c, name="pnbc_group_solver_differentiate")
                 import
                 type(c_ptr), value :: solver
                 type(c_ptr), value :: rhs
                 real(c_double), intent(in) :: u(*)
                 integer(c_int64_t), value :: length
+                type(c_ptr), intent(in) :: detectors(*)
                 real(c_double), intent(in) :: weights(*)
                 integer(c_int64_t), value :: count
             end function
         end interface
         pnbc_group_solver_differentiate = c_pnbc_group_solver_differentiate(solver%ptr, rhs%ptr, &
-                u, length, weights, count)
+                u, length, detectors%ptr, weights, count)
     end function
 
     recursive integer(c_int) function pnbc_group_solver_gradient(solver, material, gradient, &
@@ -4654,6 +4643,18 @@ contains
         end interface
         pnbc_system_set_relaxation = c_pnbc_system_set_relaxation(system%ptr, rows, columns, &
                 values, count)
+    end function
+
+    recursive integer(c_int) function pnbc_warnings_kinds(count)
+        integer(c_int), intent(inout) :: count
+        interface
+            integer(c_int) function c_pnbc_warnings_kinds(count) bind(c, &
+                    name="pnbc_warnings_kinds")
+                import
+                integer(c_int), intent(inout) :: count
+            end function
+        end interface
+        pnbc_warnings_kinds = c_pnbc_warnings_kinds(count)
     end function
 
     recursive integer(c_int) function pnbc_warnings_create(warnings)

@@ -57,7 +57,7 @@ module pnbc_epma
     public :: pnbc_epma_probe_destroy
     public :: pnbc_epma_probe_set_resolution
     public :: pnbc_epma_probe_set_straggling
-    public :: pnbc_epma_probe_add
+    public :: pnbc_epma_probe_add_measurement
     public :: pnbc_epma_probe_kratios
     public :: pnbc_epma_probe_depth_distribution
     public :: pnbc_epma_probe_fit
@@ -567,8 +567,8 @@ contains
         pnbc_epma_probe_set_straggling = c_pnbc_epma_probe_set_straggling(probe%ptr, on)
     end function
 
-    recursive integer(c_int) function pnbc_epma_probe_add(probe, line, energy, takeoff, tilt, &
-            standard)
+    recursive integer(c_int) function pnbc_epma_probe_add_measurement(probe, line, energy, &
+            takeoff, tilt, standard)
         type(pnbc_epma_probe), intent(in) :: probe
         type(pnbc_epma_line), intent(in) :: line
         real(c_double), intent(in) :: energy
@@ -577,8 +577,8 @@ contains
         type(pnbc_epma_sample), intent(in), optional :: standard
         type(c_ptr) :: standard_
         interface
-            integer(c_int) function c_pnbc_epma_probe_add(probe, line, energy, takeoff, tilt, &
-                    standard) bind(c, name="pnbc_epma_probe_add")
+            integer(c_int) function c_pnbc_epma_probe_add_measurement(probe, line, energy, &
+                    takeoff, tilt, standard) bind(c, name="pnbc_epma_probe_add_measurement")
                 import
                 type(c_ptr), value :: probe
                 type(c_ptr), value :: line
@@ -590,8 +590,8 @@ contains
         end interface
         standard_ = c_null_ptr
         if (present(standard)) standard_ = standard%ptr
-        pnbc_epma_probe_add = c_pnbc_epma_probe_add(probe%ptr, line%ptr, energy, takeoff, tilt, &
-                standard_)
+        pnbc_epma_probe_add_measurement = c_pnbc_epma_probe_add_measurement(probe%ptr, line%ptr, &
+                energy, takeoff, tilt, standard_)
     end function
 
     recursive integer(c_int) function pnbc_epma_probe_kratios(probe, sample, kratios, length)

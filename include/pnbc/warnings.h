@@ -43,8 +43,9 @@ typedef enum pnbc_warning {
     PNBC_WARNING_NEGATIVE = 8
 } pnbc_warning;
 
-/** The number of kinds in ::pnbc_warning. */
-#define PNBC_KINDS_OF_WARNING 9
+/** The number of kinds that this library knows, which are numbered from 0. Loop up to it, and your
+ * program also shows the kinds of later versions. */
+pnbc_status pnbc_warnings_kinds(int *count);
 
 /** Creates a set without warnings. Release it with pnbc_warnings_destroy(). */
 pnbc_status pnbc_warnings_create(pnbc_warnings **warnings);

@@ -72,8 +72,9 @@ static pnbc_status copy_standard(const pnbc_epma_sample *standard, int z, pnbc_e
     return pnbci_epma_sample_copy(standard, copy);
 }
 
-pnbc_status pnbc_epma_probe_add(pnbc_epma_probe *probe, const pnbc_epma_line *line, double energy,
-                                double takeoff, double tilt, const pnbc_epma_sample *standard) {
+pnbc_status pnbc_epma_probe_add_measurement(pnbc_epma_probe *probe, const pnbc_epma_line *line,
+                                            double energy, double takeoff, double tilt,
+                                            const pnbc_epma_sample *standard) {
     PNBCI_REQUIRE(probe);
     PNBCI_REQUIRE(line);
     PNBCI_TRY(check_integer("the number of measurements", probe->count + 1, 1, MOST_MEASUREMENTS));

@@ -101,7 +101,8 @@ pnbc_status pnbc_response_gradient(const pnbc_response *response, int material, 
 
 /* The caller's variables, and an array that has `rows` derivatives for each of their values. */
 typedef struct {
-    const int64_t *materials, *properties;
+    const int *materials;
+    const pnbc_property *properties;
     int64_t count;
     const char *name;
     double *values;
@@ -114,7 +115,8 @@ typedef struct {
 
 static pnbc_status prepare(const pnbci_experiment *e, variables *v) {
     const pnbci_problem *problem = e->plan->problem;
-    const int64_t *materials = v->materials, *properties = v->properties;
+    const int *materials = v->materials;
+    const pnbc_property *properties = v->properties;
     bool *wanted = NULL;
     int64_t total = 0;
     PNBCI_REQUIRE(materials);
@@ -124,15 +126,15 @@ static pnbc_status prepare(const pnbci_experiment *e, variables *v) {
     for (int64_t n = 0; n < v->count; n++) {
         PNBCI_TRY(pnbci_check_integer("an entry of materials", materials[n], 0,
                                       problem->constituents - 1));
-        PNBCI_TRY(
-            pnbci_check_integer("an entry of properties", properties[n], 0, PNBCI_PROPERTIES - 1));
+        PNBCI_TRY(pnbci_check_integer("an entry of properties", (int)properties[n], 0,
+                                      PNBCI_PROPERTIES - 1));
         const int64_t values =
             properties[n] == PNBC_PROPERTY_DENSITY
                 ? pnbci_field_value_count(problem->constituent[materials[n]].field)
                 : 1;
         if (values == 0)
-            return refuse_function((int)materials[n]);
-        wanted[properties[n] * problem->constituents + materials[n]] = true;
+            return refuse_function(materials[n]);
+        wanted[(int64_t)properties[n] * problem->constituents + materials[n]] = true;
         total += values;
     }
     pnbci_expect(problem, "materials", materials, (size_t)v->count * sizeof *materials);
@@ -143,8 +145,8 @@ static pnbc_status prepare(const pnbci_experiment *e, variables *v) {
         pnbci_derivative_init_for(&v->derivative, e->plan, e->detector, e->detectors, wanted));
     double *next = v->values;
     for (int64_t n = 0; n < v->count; next += v->rows * v->block[n++].count) {
-        const int64_t *first =
-            v->derivative.gradient.first + properties[n] * problem->constituents + materials[n];
+        const int64_t *first = v->derivative.gradient.first +
+                               (int64_t)properties[n] * problem->constituents + materials[n];
         v->block[n] = (pnbci_jacobian_block){first[0], first[1] - first[0], next};
     }
     return PNBC_OK;
@@ -155,10 +157,11 @@ static void release(variables *v) {
     pnbci_pool_free(&v->pool);
 }
 
-pnbc_status pnbc_response_differentiate_by(pnbc_response *response, pnbc_rhs *rhs,
-                                           const double *weights, int64_t weight_count,
-                                           const int64_t *materials, const int64_t *properties,
-                                           int64_t count, double *gradient, int64_t length) {
+pnbc_status pnbc_response_differentiate_variables(pnbc_response *response, pnbc_rhs *rhs,
+                                                  const double *weights, int64_t weight_count,
+                                                  const int *materials,
+                                                  const pnbc_property *properties, int64_t count,
+                                                  double *gradient, int64_t length) {
     PNBCI_REQUIRE(rhs);
     PNBCI_TRY(
         pnbci_agree(&rhs->problem, check_weights(response, &rhs->problem, weights, weight_count)));
@@ -173,8 +176,8 @@ pnbc_status pnbc_response_differentiate_by(pnbc_response *response, pnbc_rhs *rh
     return status;
 }
 
-pnbc_status pnbc_response_jacobian(pnbc_response *response, pnbc_rhs *rhs, const int64_t *materials,
-                                   const int64_t *properties, int64_t count, double *jacobian,
+pnbc_status pnbc_response_jacobian(pnbc_response *response, pnbc_rhs *rhs, const int *materials,
+                                   const pnbc_property *properties, int64_t count, double *jacobian,
                                    int64_t length) {
     PNBCI_REQUIRE(rhs);
     PNBCI_TRY(pnbci_agree(&rhs->problem, check_latest(response, &rhs->problem)));

@@ -13,8 +13,6 @@ static const double loose_tolerance = 2e-4, tight_tolerance = 1e-8;
 struct pnbc_group_solver {
     pnbci_group_goal goal; /* its tolerance is 0 for the defaults */
     int *degrees, groups;  /* 0 groups for the evaluator's own degree */
-    pnbc_detector **detector;
-    int64_t detectors;
     pnbci_group_outcome outcome;
     pnbci_gradient gradient;
     bool busy; /* a solve is running, and so this may be its progress callback */
@@ -71,17 +69,9 @@ pnbc_status pnbc_group_solver_create(pnbc_group_solver **solver) {
     return PNBC_OK;
 }
 
-static void clear_detectors(pnbc_group_solver *solver) {
-    while (solver->detectors > 0)
-        pnbc_detector_destroy(solver->detector[--solver->detectors]);
-    pnbci_free((void *)solver->detector);
-    solver->detector = NULL;
-}
-
 void pnbc_group_solver_destroy(pnbc_group_solver *solver) {
     if (!solver)
         return;
-    clear_detectors(solver);
     pnbci_gradient_release(&solver->gradient);
     pnbci_free(solver->degrees);
     pnbci_free(solver);
@@ -132,22 +122,6 @@ pnbc_status pnbc_group_solver_set_degrees(pnbc_group_solver *solver, const int *
     pnbci_free(solver->degrees);
     solver->degrees = copy;
     solver->groups = groups;
-    return PNBC_OK;
-}
-
-pnbc_status pnbc_group_solver_add_detector(pnbc_group_solver *solver,
-                                           const pnbc_detector *detector) {
-    PNBCI_TRY(check_idle(solver));
-    PNBCI_REQUIRE(detector);
-    PNBCI_TRY(PNBCI_GROW(solver->detector, solver->detectors));
-    PNBCI_TRY(pnbci_detector_copy(detector, &solver->detector[solver->detectors]));
-    solver->detectors++;
-    return PNBC_OK;
-}
-
-pnbc_status pnbc_group_solver_clear_detectors(pnbc_group_solver *solver) {
-    PNBCI_TRY(check_idle(solver));
-    clear_detectors(solver);
     return PNBC_OK;
 }
 
@@ -327,23 +301,22 @@ pnbc_status pnbc_group_solver_differentiate_k(pnbc_group_solver *solver, pnbc_rh
     return run(solver, rhs, (request){true, true, "u", u, .length = length}, PNBC_OK);
 }
 
-static pnbc_status check_weights(const pnbc_group_solver *solver, const double *weights,
-                                 int64_t count) {
-    PNBCI_REQUIRE(solver);
-    if (solver->detectors == 0)
-        return PNBCI_FAIL(PNBC_ERROR_ARGUMENT, "the solver has no detector; add one first");
-    PNBCI_TRY(pnbci_check_length("weights", weights, count, solver->detectors));
-    return pnbci_check_values("weights", weights, solver->detectors);
+static pnbc_status check_detectors(const pnbc_detector *const *detectors, const double *weights,
+                                   int64_t count) {
+    PNBCI_REQUIRE(detectors);
+    PNBCI_REQUIRE(weights);
+    PNBCI_TRY(pnbci_check_integer("count", count, 1, INT32_MAX));
+    for (int64_t d = 0; d < count; d++)
+        if (!detectors[d])
+            return PNBCI_FAIL(PNBC_ERROR_ARGUMENT, "detectors[%d] is NULL", (int)d);
+    return pnbci_check_values("weights", weights, count);
 }
 
 pnbc_status pnbc_group_solver_differentiate(pnbc_group_solver *solver, pnbc_rhs *rhs,
-                                            const double *u, int64_t length, const double *weights,
-                                            int64_t count) {
-    request call = {false, true, "u", u, length, .weights = weights};
-    const pnbc_status status = check_weights(solver, weights, count);
-    if (status == PNBC_OK) {
-        call.detector = (const pnbc_detector *const *)solver->detector;
-        call.detectors = solver->detectors;
-    }
-    return run(solver, rhs, call, status);
+                                            const double *u, int64_t length,
+                                            const pnbc_detector *const *detectors,
+                                            const double *weights, int64_t count) {
+    return run(solver, rhs,
+               (request){false, true, "u", u, length, NULL, NULL, detectors, weights, count},
+               check_detectors(detectors, weights, count));
 }

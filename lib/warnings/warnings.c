@@ -3,6 +3,12 @@
 #include <stdarg.h>
 #include <stdio.h>
 
+pnbc_status pnbc_warnings_kinds(int *count) {
+    PNBCI_REQUIRE(count);
+    *count = PNBCI_KINDS_OF_WARNING;
+    return PNBC_OK;
+}
+
 pnbc_status pnbc_warnings_create(pnbc_warnings **warnings) {
     PNBCI_REQUIRE(warnings);
     pnbc_warnings *made = NULL;
@@ -18,7 +24,7 @@ void pnbc_warnings_destroy(pnbc_warnings *warnings) {
 pnbc_status pnbc_warnings_get(const pnbc_warnings *warnings, pnbc_warning kind, double *severity,
                               double point[3]) {
     PNBCI_REQUIRE(warnings);
-    PNBCI_TRY(pnbci_check_integer("kind", (int)kind, 0, PNBC_KINDS_OF_WARNING - 1));
+    PNBCI_TRY(pnbci_check_integer("kind", (int)kind, 0, PNBCI_KINDS_OF_WARNING - 1));
     PNBCI_REQUIRE(severity);
     *severity = warnings->kind[kind].severity;
     if (point)
@@ -27,7 +33,7 @@ pnbc_status pnbc_warnings_get(const pnbc_warnings *warnings, pnbc_warning kind, 
 }
 
 const char *pnbc_warnings_message(const pnbc_warnings *warnings, pnbc_warning kind) {
-    return warnings && (unsigned)kind < PNBC_KINDS_OF_WARNING ? warnings->kind[kind].message : "";
+    return warnings && (unsigned)kind < PNBCI_KINDS_OF_WARNING ? warnings->kind[kind].message : "";
 }
 
 void pnbci_warn(pnbc_warnings *warnings, pnbc_warning kind, double severity, const double point[3],

@@ -6,11 +6,13 @@
 
 #include <pnbc/warnings.h>
 
+enum { PNBCI_KINDS_OF_WARNING = PNBC_WARNING_NEGATIVE + 1 };
+
 struct pnbc_warnings {
     struct {
         double severity, point[3];
         char message[PNBCI_MESSAGE_SIZE];
-    } kind[PNBC_KINDS_OF_WARNING];
+    } kind[PNBCI_KINDS_OF_WARNING];
 };
 
 /* Keeps a warning if its severity exceeds 1 and that of its kind so far. `point` may be NULL. */

@@ -65,12 +65,13 @@ static void report_case(const char *name, int degree, const int64_t cells[3]) {
     }
     printf("%s modulated_over_steady %.2f\n", name, modulated / plain);
 
-    const int64_t count = (int64_t)FIBRES * FIBRES, first = 0;
+    const int64_t count = (int64_t)FIBRES * FIBRES;
     const int64_t length = count * cells[0] * (cells[1] > 0 ? cells[1] : 1) * cells[2];
     double *jacobian = malloc((size_t)length * sizeof *jacobian);
     const double start = now();
     must(pnbc_response_solve(many, steady, rhs, 0, readings, count));
-    must(pnbc_response_jacobian(many, rhs, &first, &first, 1, jacobian, length));
+    must(pnbc_response_jacobian(many, rhs, (int[]){0}, (pnbc_property[]){PNBC_PROPERTY_DENSITY}, 1,
+                                jacobian, length));
     printf("%s jacobian_16_by_16_over_steady %.1f\n", name, (now() - start) / plain);
     free(jacobian);
     pnbc_response_destroy(one);

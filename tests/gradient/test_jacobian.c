@@ -13,8 +13,8 @@ enum { MOST_ENTRIES = 2 * MANY_SOURCES * DETECTORS };
 
 typedef enum { STEADY, MODULATED, STRANG, IMPLICIT } mode;
 
-static const int64_t materials[VARIABLES] = {0, 0, 0, 0, 1, 1, 1, 1};
-static const int64_t properties[VARIABLES] = {0, 1, 2, 3, 0, 1, 2, 3};
+static const int materials[VARIABLES] = {0, 0, 0, 0, 1, 1, 1, 1};
+static const pnbc_property properties[VARIABLES] = {0, 1, 2, 3, 0, 1, 2, 3};
 
 typedef struct {
     scene box;
@@ -148,8 +148,9 @@ static void check_fit(uint64_t *seed, const fit *f) {
     read_at(f, change, 0, ahead);
     assert_ok(pnbc_response_jacobian(f->response, f->box.rhs, materials, properties, VARIABLES,
                                      jacobian, COUNT(jacobian)));
-    assert_ok(pnbc_response_differentiate_by(f->response, f->box.rhs, weights, entries, materials,
-                                             properties, VARIABLES, gradient, VALUES));
+    assert_ok(pnbc_response_differentiate_variables(f->response, f->box.rhs, weights, entries,
+                                                    materials, properties, VARIABLES, gradient,
+                                                    VALUES));
     const double largest = largest_size(entries * VALUES, jacobian);
     assert_true(largest > 1e-4);
     for (int n = 0; n < VALUES; n++) {
@@ -251,7 +252,7 @@ static void test_refusals(void **state) {
         pnbc_response_jacobian(f.response, rhs, materials + 4, properties, 4, out, COUNT(out)),
         PNBC_ERROR_UNSUPPORTED, "no g");
     assert_fails(
-        pnbc_response_jacobian(f.response, rhs, (int64_t[]){2}, properties, 1, out, COUNT(out)),
+        pnbc_response_jacobian(f.response, rhs, (int[]){2}, properties, 1, out, COUNT(out)),
         PNBC_ERROR_ARGUMENT, "materials");
     assert_fails(pnbc_response_jacobian(f.response, rhs, materials + 4, properties, 3, out,
                                         DETECTORS * (SCENE_VOXELS + 2) - 1),

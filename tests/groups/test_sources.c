@@ -125,7 +125,7 @@ static void fluorescence_matches_monte_carlo(void **state) {
     const ref_problem slab = {.box = {.high = {0, 0, 2}},
                               .wall[REF_Z_LOW] = {REF_FRESNEL, 1.4},
                               .materials = 2,
-                              .material = {{{{0.1, 2, 0.3}, {0.03, 1.5, 0.2}}},
+                              .material = {{.group = {{0.1, 2, 0.3}, {0.03, 1.5, 0.2}}},
                                            {{{0.8, 0, 0}, {0.05, 0, 0}},
                                             0.6,
                                             .density = {.boxes = 1, .box = {{layer, 1}}}}},
@@ -221,15 +221,13 @@ static double evaluate(pnbc_group_solver *solver, const model *m, pnbc_detector 
     assert_ok(detectors ? pnbc_group_solver_solve(solver, m->rhs, s.u, s.length)
                         : pnbc_group_solver_criticality(solver, m->rhs, s.u, s.length, &s.k));
     double value = s.k;
-    assert_ok(pnbc_group_solver_clear_detectors(solver));
-    for (int d = 0; detectors && d < 2; d++) {
+    for (int d = 0; detectors && d < 2; d++)
         value += weights[d] * read_groups(detectors[d], m->rhs, &s);
-        assert_ok(pnbc_group_solver_add_detector(solver, detectors[d]));
-    }
     if (gradient) {
-        assert_ok(detectors
-                      ? pnbc_group_solver_differentiate(solver, m->rhs, s.u, s.length, weights, 2)
-                      : pnbc_group_solver_differentiate_k(solver, m->rhs, s.u, s.length));
+        assert_ok(detectors ? pnbc_group_solver_differentiate(
+                                  solver, m->rhs, s.u, s.length,
+                                  (const pnbc_detector *const *)detectors, weights, 2)
+                            : pnbc_group_solver_differentiate_k(solver, m->rhs, s.u, s.length));
         assert_ok(pnbc_group_solver_gradient(solver, 1, gradient, VOXELS));
     }
     free(s.u);

@@ -35,7 +35,8 @@ int main(void) {
         pnbc_epma_line *line;
         pnbc_epma_sample *standard = thick(standards[i]);
         check(pnbc_epma_line_create(elements[i], "Ka", &line));
-        check(pnbc_epma_probe_add(probe, line, 15000, 40, 0, standard)); /* eV, take-off, tilt */
+        /* The beam in eV, the take-off angle and the tilt. */
+        check(pnbc_epma_probe_add_measurement(probe, line, 15000, 40, 0, standard));
         check(pnbc_epma_sample_set_rule(unknown, 0, elements[i], PNBC_EPMA_RULE_FITTED));
         pnbc_epma_sample_destroy(standard);
         pnbc_epma_line_destroy(line);

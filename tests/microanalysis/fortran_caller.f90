@@ -15,7 +15,8 @@ program fortran_caller
     call check(pnbc_epma_element_number(symbol, z))
     call check(pnbc_epma_line_create(z, 'Ka', line))
     call check(pnbc_epma_probe_create(probe))
-    call check(pnbc_epma_probe_add(probe, line, 1.0e4_c_double, 40.0_c_double, 0.0_c_double))
+    call check(pnbc_epma_probe_add_measurement(probe, line, 1.0e4_c_double, 40.0_c_double, &
+                                               0.0_c_double))
     call create_film(50.0_c_double, known)
     call create_film(10.0_c_double, unknown)
     call check(pnbc_epma_probe_kratios(probe, known, k, 1_c_int64_t))

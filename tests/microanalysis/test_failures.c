@@ -35,7 +35,7 @@ static int set_up(void **state) {
     assert_ok(pnbc_epma_sample_set_thickness_fitted(film, 0, 1));
     assert_ok(pnbc_epma_probe_create(&probe));
     assert_ok(pnbc_epma_probe_set_resolution(probe, 1, 10));
-    assert_ok(pnbc_epma_probe_add(probe, line, 3000, 40, 0, NULL));
+    assert_ok(pnbc_epma_probe_add_measurement(probe, line, 3000, 40, 0, NULL));
     assert_ok(pnbc_basis_create(1, &basis));
     assert_ok(pnbc_sbp_create(2, 8, 0, 1, &axis));
     assert_ok(pnbc_rhs_create(basis, PNBC_MOMENTS_SYMMETRIC, axis, NULL, axis, &rhs));
@@ -134,7 +134,7 @@ static pnbc_status call(int n) {
     case 26: return pnbc_epma_probe_depth_distribution(P(probe), whole(0), P(film), reals(1),
                                                        whole(1), P(&a), whole(1));
     case 27: return pnbc_epma_probe_fit(P(probe), P(film), reals(0.2), (double[]){real(0)}, whole(1));
-    case 28: return pnbc_epma_probe_add(P(probe), P(line), real(3000), real(40), real(0), film);
+    case 28: return pnbc_epma_probe_add_measurement(P(probe), P(line), real(3000), real(40), real(0), film);
     default: return PNBC_STOPPED;
     }
     /* clang-format on */
@@ -201,8 +201,10 @@ static void what_makes_no_sense_is_refused_with_its_cause(void **state) {
     assert_fails(pnbc_epma_sample_set_rule(film, 0, 13, PNBC_EPMA_RULE_STOICHIOMETRY), argument,
                  "only oxygen");
     assert_fails(pnbc_epma_probe_kratios(probe, open_stack, &a, 1), argument, "no substrate");
-    assert_fails(pnbc_epma_probe_add(probe, line, 1500, 40, 0, NULL), argument, "does not excite");
-    assert_fails(pnbc_epma_probe_add(probe, family, 9000, 40, 0, film), argument, "has none");
+    assert_fails(pnbc_epma_probe_add_measurement(probe, line, 1500, 40, 0, NULL), argument,
+                 "does not excite");
+    assert_fails(pnbc_epma_probe_add_measurement(probe, family, 9000, 40, 0, film), argument,
+                 "has none");
     assert_fails(pnbc_epma_line_create(8, "La", &made_line), argument, "no such line");
     assert_fails(pnbc_epma_line_create(26, "K\xCE\xB4", &made_line), argument, "it must be");
     assert_fails(pnbc_epma_detector_create(family, oxide, &detector), PNBC_ERROR_UNSUPPORTED,

@@ -171,7 +171,8 @@ static void test_implicit(void **state) {
 static void test_jacobian_of_modulated_light(void **state) {
     (void)state;
     enum { ROWS = 2 * READINGS, LENGTH = ROWS * (MOST_VOXELS + 3) };
-    static const int64_t materials[] = {1, 1, 1, 1}, properties[] = {0, 1, 2, 3};
+    static const int materials[] = {1, 1, 1, 1};
+    static const pnbc_property properties[] = {0, 1, 2, 3};
     static double jacobian[2][LENGTH];
     uint64_t seed = 5;
     for (int axes = 4; axes < 8; axes += 1 + (axes == 5)) {

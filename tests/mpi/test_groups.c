@@ -22,7 +22,6 @@ static void find_results(pnbc_rhs *rhs, double results[RESULTS]) {
     assert_ok(pnbc_detector_create_leaving(PNBC_FACE_Z_HIGH, &detector));
     pnbc_group_solver *solver = create_group_solver(1e-9);
     assert_ok(pnbc_group_solver_set_degrees(solver, (int[]){3, 1}, 2));
-    assert_ok(pnbc_group_solver_add_detector(solver, detector));
     const group_states s = new_group_states(rhs);
 
     assert_ok(pnbc_group_solver_criticality(solver, rhs, s.u, s.length, &results[0]));
@@ -30,7 +29,8 @@ static void find_results(pnbc_rhs *rhs, double results[RESULTS]) {
     assert_ok(pnbc_group_solver_gradient(solver, 0, results + 2, VOXELS));
     assert_ok(pnbc_group_solver_solve(solver, rhs, s.u, s.length));
     results[1] = read_groups(detector, rhs, &s);
-    assert_ok(pnbc_group_solver_differentiate(solver, rhs, s.u, s.length, (double[]){1}, 1));
+    assert_ok(pnbc_group_solver_differentiate(
+        solver, rhs, s.u, s.length, (const pnbc_detector *[]){detector}, (double[]){1}, 1));
     assert_ok(pnbc_group_solver_gradient(solver, 0, results + 2 + VOXELS, VOXELS));
 
     free(s.u);

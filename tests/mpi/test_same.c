@@ -1,7 +1,7 @@
 /* A split box gives what the whole one gives: the same bits, or for sums the same to rounding. */
 #include "mpi/pair.h"
 
-#include <pnbc/warnings.h>
+#include "warnings/warnings.h"
 
 static const double when = 0.3;
 
@@ -171,7 +171,7 @@ static void compare_warnings(const pair *both) {
         assert_ok(
             pnbc_warnings_check_response(found[w], response, both->rhs[w], when, when, NULL, 0));
     }
-    for (int kind = 0; kind < PNBC_KINDS_OF_WARNING; kind++)
+    for (int kind = 0; kind < PNBCI_KINDS_OF_WARNING; kind++)
         assert_string_equal(pnbc_warnings_message(found[PART], (pnbc_warning)kind),
                             pnbc_warnings_message(found[WHOLE], (pnbc_warning)kind));
     for (int w = WHOLE; w <= PART; w++)

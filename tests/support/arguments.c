@@ -125,7 +125,10 @@ const int64_t *indices(const int64_t *good, int count) {
 
 const int *smalls(const int *good, int count) {
     static int copy[MOST_ENTRIES];
+    const int last = small(good[count - 1]);
+    if (last == good[count - 1])
+        return good;
     memcpy(copy, good, (size_t)count * sizeof *good);
-    copy[count - 1] = small(good[count - 1]);
+    copy[count - 1] = last;
     return copy;
 }

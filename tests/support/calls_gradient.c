@@ -26,10 +26,11 @@ static void call_map(const driver *d, world *w) {
     }
 }
 
+#define VARIABLES given(smalls(materials, 2)), given((const pnbc_property *)smalls(properties, 2))
+
 void call_gradient(const driver *d, world *w) {
     static const double weights[] = {1, -0.5};
-    static const int64_t materials[] = {0, 0},
-                         properties[] = {PNBC_PROPERTY_DENSITY, PNBC_PROPERTY_G};
+    static const int materials[] = {0, 0}, properties[] = {PNBC_PROPERTY_DENSITY, PNBC_PROPERTY_G};
     static double jacobian[4]; /* a failure may leave it partly written */
     CALL(pnbc_rhs_ignore_sources(HAVE(rhs), small(1)));
     CALL(pnbc_response_create(MAKE(response)));
@@ -48,11 +49,10 @@ void call_gradient(const driver *d, world *w) {
     CALL(pnbc_response_advance(HAVE(response), HAVE(stepper), HAVE(rhs), 0, share(0.1), NULL,
                                ALL_REALS));
     CALL(pnbc_response_differentiate(HAVE(response), HAVE(rhs), REALS(weights), room(2)));
-    CALL(pnbc_response_differentiate_by(HAVE(response), HAVE(rhs), REALS(weights), room(2),
-                                        INDICES(materials), INDICES(properties), counted(2),
-                                        ALL_REALS));
-    CALL(pnbc_response_jacobian(HAVE(response), HAVE(rhs), INDICES(materials), INDICES(properties),
-                                counted(2), given(jacobian), room(COUNT(jacobian))));
+    CALL(pnbc_response_differentiate_variables(HAVE(response), HAVE(rhs), REALS(weights), room(2),
+                                               VARIABLES, counted(2), ALL_REALS));
+    CALL(pnbc_response_jacobian(HAVE(response), HAVE(rhs), VARIABLES, counted(2), given(jacobian),
+                                room(COUNT(jacobian))));
     call_map(d, w);
     CALL(pnbc_response_gradient(HAVE(response), small(0), REAL_AT(0), counted(WORLD_ROOM)));
 }

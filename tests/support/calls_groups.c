@@ -31,10 +31,10 @@ static reactor create_reactor(bool has_gradient) {
     pnbc_source_destroy(beam);
     assert_ok(pnbc_group_solver_set_degrees(r.solver, (int[]){WORLD_DEGREE, 1}, 2));
     assert_ok(pnbc_detector_create(PNBC_QUANTITY_ABSORPTION, &detector));
-    assert_ok(pnbc_group_solver_add_detector(r.solver, detector));
-    pnbc_detector_destroy(detector);
     if (has_gradient)
-        assert_ok(pnbc_group_solver_differentiate(r.solver, r.rhs, SOME_STATE, WORLD_ROOM, CHI, 1));
+        assert_ok(pnbc_group_solver_differentiate(r.solver, r.rhs, SOME_STATE, WORLD_ROOM,
+                                                  (const pnbc_detector *[]){detector}, CHI, 1));
+    pnbc_detector_destroy(detector);
     return r;
 }
 
@@ -73,8 +73,6 @@ void call_groups(const driver *d, world *w) {
     GROUP_CALL(pnbc_group_solver_set_max_iterations(SOLVER, counted(5)));
     GROUP_CALL(pnbc_group_solver_set_progress(SOLVER, optional(world_steady_progress), NULL));
     GROUP_CALL(pnbc_group_solver_set_degrees(SOLVER, given(smalls(degrees, 2)), small(2)));
-    GROUP_CALL(pnbc_group_solver_add_detector(SOLVER, HAVE(detector)));
-    GROUP_CALL(pnbc_group_solver_clear_detectors(SOLVER));
     GROUP_CALL(pnbc_group_solver_result(SOLVER, WHOLE_AT(0), WHOLE_AT(1), REAL_AT(0)));
     GROUP_CALL(pnbc_group_solver_criticality(SOLVER, given(r.rhs), ALL_REALS, REAL_AT(999)));
     GROUP_CALL(
@@ -83,6 +81,7 @@ void call_groups(const driver *d, world *w) {
     GROUP_CALL(pnbc_group_solver_solve_adjoint(SOLVER, given(r.rhs), HAVE(detector), ALL_REALS));
     GROUP_CALL(pnbc_group_solver_differentiate_k(SOLVER, given(r.rhs), STATES_IN));
     GROUP_CALL(pnbc_group_solver_differentiate(SOLVER, given(r.rhs), STATES_IN,
-                                               given(reals(CHI, 1)), counted(1)));
+                                               given((const pnbc_detector *[]){HAVE(detector)}),
+                                               given(reals(CHI, 1)), bounded(1)));
     CALL_ON(true, pnbc_group_solver_gradient(SOLVER, small(0), REAL_AT(0), counted(WORLD_ROOM)));
 }

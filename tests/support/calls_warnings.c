@@ -20,6 +20,7 @@ static void call_body(const driver *d, world *w) {
 void call_warnings(const driver *d, world *w) {
     static const double point[] = {0, 0, 0}, direction[] = {0, 0, -1}, values[] = {-1, 1};
     call_body(d, w);
+    CALL(pnbc_warnings_kinds(given(w->out.small)));
     CALL(pnbc_warnings_create(MAKE(warnings)));
     CALL(pnbc_warnings_check_problem(HAVE(warnings), HAVE(rhs), TIME));
     CALL(pnbc_warnings_get(HAVE(warnings), ENUM(pnbc_warning, PNBC_WARNING_VOID), REAL_AT(0),

@@ -1,5 +1,7 @@
 #include "support/world.h"
 
+#include "warnings/warnings.h"
+
 enum { MOST_UNKNOWNS = 4096 };
 
 static void mix(uint64_t *hash, const void *data, size_t bytes) {
@@ -75,7 +77,7 @@ uint64_t world_fingerprint(const world *w) {
     double gradient = 0;
     mix_status(&hash, pnbc_response_gradient(w->have.response, 0, &gradient, 1));
     mix(&hash, &gradient, sizeof gradient);
-    for (int kind = 0; kind < PNBC_KINDS_OF_WARNING; kind++) {
+    for (int kind = 0; kind < PNBCI_KINDS_OF_WARNING; kind++) {
         const char *message = pnbc_warnings_message(w->have.warnings, (pnbc_warning)kind);
         mix(&hash, message, strlen(message));
     }

@@ -61,7 +61,9 @@ void problem_settle(problem *p) {
 }
 
 void check_no_warnings(const pnbc_warnings *warnings) {
-    for (int kind = 0; kind < PNBC_KINDS_OF_WARNING; kind++)
+    int kinds;
+    check(pnbc_warnings_kinds(&kinds));
+    for (int kind = 0; kind < kinds; kind++)
         if (*pnbc_warnings_message(warnings, (pnbc_warning)kind))
             die("an accurate case has the warning: %s",
                 pnbc_warnings_message(warnings, (pnbc_warning)kind));

@@ -6,7 +6,7 @@
 #include "support/monte_carlo.h"
 #include "support/untidy.h"
 
-#include <pnbc/warnings.h>
+#include "warnings/warnings.h"
 
 static const double PI = 3.14159265358979323846;
 #define ONLY(kind) (1 << PNBC_WARNING_##kind)
@@ -22,7 +22,7 @@ static pnbc_warnings *renewed(void) {
 /* A bit for each kind in the latest set. */
 static int kinds(void) {
     int bits = 0;
-    for (int kind = 0; kind < PNBC_KINDS_OF_WARNING; kind++) {
+    for (int kind = 0; kind < PNBCI_KINDS_OF_WARNING; kind++) {
         double severity;
         assert_ok(pnbc_warnings_get(latest, (pnbc_warning)kind, &severity, NULL));
         assert_true(severity == 0 || severity > 1);

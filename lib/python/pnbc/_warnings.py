@@ -10,10 +10,10 @@ from weakref import WeakKeyDictionary, WeakSet
 import numpy as np
 
 from . import capi
-from ._library import Function, Handle, lib
+from ._library import Function, Handle, lib, query
 from .errors import ResolutionWarning
 
-_KINDS = range(capi.PNBC_KINDS_OF_WARNING)
+_KINDS = range(query(capi.pnbc_warnings_kinds))
 
 
 class Record:

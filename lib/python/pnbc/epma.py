@@ -376,7 +376,8 @@ class Probe:
             self._lines.append(_as_line(each.line))
             standard = None if each.standard is None else _as_sample(each.standard)._handle
             inputs = self._lines[-1], each.energy, each.takeoff, each.tilt, standard
-            self._handle._set(capi.pnbc_epma_probe_add, *inputs, key=("measurement", number))
+            add = capi.pnbc_epma_probe_add_measurement
+            self._handle._set(add, *inputs, key=("measurement", number))
 
     def _run(self, function: Any, *inputs: Any) -> None:
         with self._handle._lock:

@@ -185,8 +185,8 @@ class Response(Exclusive):
         """As `gradients`, with respect to each of the properties that `property_jacobian` takes."""
         variables = _variables(_only_properties(properties))
         gradient = np.empty(variables[-1])
-        inputs = self._problem, *self._weights(weights), *variables
-        self._run(progress, capi.pnbc_response_differentiate_by, *inputs, *_doubles(gradient))
+        inputs = self._problem, *self._weights(weights), *variables, *_doubles(gradient)
+        self._run(progress, capi.pnbc_response_differentiate_variables, *inputs)
         return gradient
 
     def jacobians(
@@ -292,9 +292,10 @@ def _only_properties(properties: Iterable[Property]) -> list[Property]:
     return chosen
 
 
-def _variables(chosen: list[Property]) -> tuple[NDArray[np.int64], NDArray[np.int64], int]:
-    materials = np.array([operator.index(material) for material, _ in chosen], np.int64)
-    properties = np.array([constant("property", name) for _, name in chosen], np.int64)
+def _variables(chosen: list[Property]) -> tuple[NDArray[np.intc], NDArray[np.intc], int]:
+    numbers = [operator.index(material) for material, _ in chosen]
+    materials = np.clip(numbers, -(2**31), 2**31 - 1).astype(np.intc)  # the library checks them
+    properties = np.array([constant("property", name) for _, name in chosen], np.intc)
     return materials, properties, len(chosen)
 
 

@@ -273,12 +273,11 @@ class GroupSolver(Solver):
         listed = [detectors] if isinstance(detectors, Detector) else list(detectors)
         factors = np.ones(len(listed)) if weights is None else np.array(weights, ndmin=1)
         factors = reals("weights", factors, (len(listed),))
+        for detector in listed:
+            require("each detector", detector, Detector)
+        handles = [detector._box[0] for detector in listed]
         with locked(self, state.problem):
-            capi.pnbc_group_solver_clear_detectors(self)
-            for detector in listed:
-                require("each detector", detector, Detector)
-                capi.pnbc_group_solver_add_detector(self, detector)
-            inputs = state.array, state.array.size, factors, factors.size
+            inputs = state.array, state.array.size, handles, factors, factors.size
             self._run(capi.pnbc_group_solver_differentiate, state.problem, progress, *inputs)
             return self._gradients(state.problem)
 

@@ -53,9 +53,11 @@ pnbc_status pnbc_stepper_set_max_step(pnbc_stepper *stepper, double step);
 
 /** Sets the error that ::PNBC_METHOD_IMPLICIT allows in a step, from 1e-9 to 1; 1e-3 by default.
  * It is relative to the integral of m |u|, or to a hundredth of the largest such integral in the
- * call if that is more. The error of a run is in proportion to the tolerance, and the number of
- * steps to one over its square root. 1 turns the control off: the steps are then equal, and as long
- * as pnbc_stepper_set_max_step() allows. Over MPI, the least tolerance of any rank holds. Gives
+ * call if that is more. It also bounds the error of each detector's reading relative to that
+ * reading, down to a floor that docs/solvers.md gives. The error of a run is in proportion to the
+ * tolerance, and the number of steps to one over its square root. 1 turns the control off: the
+ * steps are then equal, and as long as pnbc_stepper_set_max_step() allows. Over MPI, the least
+ * tolerance of any rank holds. Gives
  * ::PNBC_ERROR_UNSUPPORTED for the other methods. */
 pnbc_status pnbc_stepper_set_tolerance(pnbc_stepper *stepper, double tolerance);
 
@@ -67,7 +69,8 @@ pnbc_status pnbc_stepper_set_progress(pnbc_stepper *stepper, int64_t interval,
 /** Advances `u` from `*t` to `end`, which is not earlier, or with slowing down not higher.
  * On return `*t` is the time of the state in `u`. That holds too after ::PNBC_STOPPED, a failing
  * callback or a time outside a table, which leave the last whole step. A state that is not finite
- * gives ::PNBC_ERROR_NUMERICAL, and the message says what `u` then holds. */
+ * gives ::PNBC_ERROR_NUMERICAL, and the message says what `u` then holds. So does a run whose
+ * energy outgrows what its start and its sources allow. Calls may have any lengths. */
 pnbc_status pnbc_stepper_advance(pnbc_stepper *stepper, pnbc_rhs *rhs, double end, double *t,
                                  double *u);
 

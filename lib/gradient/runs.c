@@ -142,23 +142,26 @@ static int after_step(double t, const double *u, void *user) {
     return pnbci_progress_report(&e->progress);
 }
 
-/* Lists the steps that the caller's stepper takes. If they depend on the state, that takes a real
- * run with all sources on together, which leaves its readings in the experiment's integrals. */
-static pnbc_status find_steps(pnbci_runs *runs, pnbci_interval interval, bool stores) {
+/* Lists the steps that the caller's stepper takes with source `only`, or with all if that is -1. If
+ * they depend on the state, that takes a real run, which leaves its readings in the experiment's
+ * integrals. They are no longer than those of the `count` lists of `others`. */
+static pnbc_status list_steps(search watching, pnbci_interval interval, int64_t only,
+                              pnbci_step_list *list, const pnbci_step_list *others, int64_t count) {
+    pnbci_runs *runs = watching.runs;
     pnbci_experiment *e = &runs->experiment;
     const pnbci_problem *problem = e->plan->problem;
     for (int64_t s = 0; s < e->sources; s++)
-        runs->source_weight[s] = 1;
+        runs->source_weight[s] = only < 0 || s == only;
     pnbci_run run = pnbci_stepper_run(interval.stepper, e->plan,
                                       pnbci_experiment_sources(e, runs->source_weight),
                                       interval.start, interval.end);
-    search watching = {runs, interval.start, stores};
-    run.list = &e->steps;
-    e->progress.in_all = fabs(interval.end - interval.start);
+    run.list = list;
+    run.others = others;
+    run.other_count = count;
+    run.integrals = e->integrals; /* they shape the steps too */
+    run.detectors = (int)e->channels;
     if (!run.scheme->controller->needs_state)
         return pnbci_run_advance(&run);
-    run.integrals = e->integrals; /* they limit the steps too */
-    run.detectors = (int)e->channels;
     run.interval = 1;
     run.progress = after_step;
     run.user = &watching;
@@ -168,6 +171,33 @@ static pnbc_status find_steps(pnbci_runs *runs, pnbci_interval interval, bool st
     if (status == PNBC_OK)
         status = pnbci_run_advance(&run);
     pnbci_free(run.u);
+    return status;
+}
+
+/* In a run with all sources on, one can hide the errors of another in a gate of time. So a few
+ * sources first find their steps one by one. */
+static pnbc_status find_steps(pnbci_runs *runs, pnbci_interval interval, bool stores) {
+    enum { MOST_ALONE = 8 };
+    pnbci_experiment *e = &runs->experiment;
+    const search watching = {runs, interval.start, stores};
+    pnbci_step_list alone[MOST_ALONE] = {{0}};
+    bool gated = false;
+    for (int64_t n = 0; n < 2 * e->channels; n++) {
+        const double edge = e->integrals[n / 2].detector->gate[n % 2];
+        gated = gated || (edge > interval.start && edge < interval.end);
+    }
+    const bool controlled =
+        interval.stepper->scheme->controller->has_tolerance && interval.stepper->tolerance < 1;
+    const int64_t count =
+        gated && controlled && e->sources > 1 && e->sources <= MOST_ALONE ? e->sources : 0;
+    e->progress.in_all = fabs(interval.end - interval.start);
+    pnbc_status status = PNBC_OK;
+    for (int64_t s = 0; s < count && status == PNBC_OK; s++)
+        status = list_steps(watching, interval, s, &alone[s], NULL, 0);
+    if (status == PNBC_OK)
+        status = list_steps(watching, interval, -1, &e->steps, alone, count);
+    for (int64_t s = 0; s < count; s++)
+        pnbci_step_list_release(&alone[s]);
     return status;
 }
 

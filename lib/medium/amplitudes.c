@@ -167,22 +167,23 @@ static pnbc_status sample_on(waveform *of, double length, double limit) {
                                   end + length / 16 < limit ? end : limit);
 }
 
-/* Looks at the step from s = `from` to `to`, and returns whether the signal is straight in it. A
- * caller's table is integrated wherever it is not, so that its area is exact. */
-static bool note_bending(const pnbci_amplitudes *a, waveform *of, double from, double to) {
+/* Looks at the step from s = `from` to `to`. Returns PNBCI_SAMPLED only if the function is straight
+ * in it. A caller's table is integrated wherever it is not, so that its area is exact. */
+static pnbci_roughness note_bending(const pnbci_amplitudes *a, waveform *of, double from,
+                                    double to) {
     const pnbci_bending found = pnbci_piecewise_bending(table_of(of), a->sign * from, a->sign * to);
     of->largest = fmax(of->largest, found.size);
     const bool straight = found.from_chord <= 1e-12 * found.size;
     const double after = (of->given || of->source ? 0 : STEPS_AFTER) * (to - from);
-    if (of->given
-            ? !straight
-            : found.from_parabola > unresolved * fmax(found.size, least_share * of->largest)) {
+    const bool rough =
+        found.from_parabola > unresolved * fmax(found.size, least_share * of->largest);
+    if (of->given ? !straight : rough) {
         of->miss = fmax(from < of->until ? of->miss : 0, found.from_parabola);
         of->until = fmax(of->until, to + (of->delayed ? a->delay : 0) + after);
     } else if (!of->given && of->miss < tail_share * found.size) {
         of->until = fmin(of->until, to + after);
     }
-    return straight;
+    return straight ? PNBCI_SAMPLED : rough ? PNBCI_UNRESOLVED : PNBCI_INTEGRATED;
 }
 
 /* What entered long ago has faded most, and is sampled least. */
@@ -228,11 +229,11 @@ static bool is_integrated(const waveform *of, int64_t step) {
 }
 
 pnbc_status pnbci_amplitudes_examine(pnbci_amplitudes *amplitudes, int64_t step, double from,
-                                     double to, bool *integrates) {
+                                     double to, pnbci_roughness *roughness) {
     pnbci_amplitudes *a = amplitudes;
     const double low = a->sign * from, high = a->sign * to, span = a->end - a->start;
     const double length = stretch_length(span / STRETCHES, high - low);
-    *integrates = false;
+    *roughness = PNBCI_SAMPLED;
     for (int64_t n = 0; high > low && n < a->waveforms; n++) {
         waveform *of = &a->waveform[n];
         if (of->source && a->uneven) /* the control of the error has a search of its own */
@@ -245,8 +246,8 @@ pnbc_status pnbci_amplitudes_examine(pnbci_amplitudes *amplitudes, int64_t step,
             PNBCI_TRY(sample_on(of, length, a->end));
         if (!a->keeps_all)
             pnbci_piecewise_forget(&of->sampled, low - a->delay - (high - low));
-        const bool straight = note_bending(a, of, low, high);
-        if (of->delayed ? a->uneven || low < of->until : low < of->until && !straight) {
+        const pnbci_roughness own = note_bending(a, of, low, high);
+        if (of->delayed ? a->uneven || low < of->until : low < of->until && own != PNBCI_SAMPLED) {
             if (of->integrated[of->ranges - 1].last < step - 1) {
                 if (a->keeps_all)
                     PNBCI_TRY(PNBCI_GROW(of->integrated, of->ranges));
@@ -255,7 +256,8 @@ pnbc_status pnbci_amplitudes_examine(pnbci_amplitudes *amplitudes, int64_t step,
             }
             of->integrated[of->ranges - 1].last = step;
         }
-        *integrates = *integrates || is_integrated(of, step);
+        if (is_integrated(of, step) && *roughness != PNBCI_UNRESOLVED)
+            *roughness = own == PNBCI_UNRESOLVED ? own : PNBCI_INTEGRATED;
     }
     return PNBC_OK;
 }

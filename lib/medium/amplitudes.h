@@ -36,10 +36,13 @@ double *pnbci_amplitudes_delay(pnbci_amplitudes *amplitudes);
  * if the steps will be of any length; a delayed amplitude is then integrated in every one. */
 pnbc_status pnbci_amplitudes_tabulate(pnbci_amplitudes *amplitudes, double length);
 
-/* Looks at the amplitudes in a step, which is the one after the last or that one again, and says
- * whether it integrates any. */
+/* A step samples all amplitudes, or integrates some. If one has a jump or a pulse in this very
+ * step, the step does not resolve it either. */
+typedef enum { PNBCI_SAMPLED, PNBCI_INTEGRATED, PNBCI_UNRESOLVED } pnbci_roughness;
+
+/* Looks at the amplitudes in a step, which is the one after the last or that one again. */
 pnbc_status pnbci_amplitudes_examine(pnbci_amplitudes *amplitudes, int64_t step, double from,
-                                     double to, bool *integrates);
+                                     double to, pnbci_roughness *roughness);
 
 /* The n-th time at which a source from a function is taken, and its weight, for a node at t.
  * Returns false if there are no more. */

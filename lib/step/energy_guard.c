@@ -29,14 +29,17 @@ pnbc_status pnbci_guard_follow(pnbci_run *run, int64_t steps, double distance) {
     const pnbci_rates *before = &taken(run, 0)->rates, *now = &run->coefficients[0]->rates;
     if (bound->norm == 0)
         return PNBC_OK;
-    /* A slope need not match its stopping power, so both the ratio and the rate count. */
-    double gain = 1;
+    /* The energy goes as 1 / m, unless a slope does not match its stopping power. A step over which
+     * m changes much leaves no bound. */
+    double gain = problem->slowing ? 0 : 1;
     for (int c = 0; problem->slowing && c < problem->constituents; c++) {
-        const double m = now->m.per_density[c], fall = -distance * now->m_change.per_density[c];
-        if (before->m.per_density[c] > 2 * m || fall > m)
-            gain = 0;
-        else if (m > 0 && gain > 0)
-            gain = fmax(gain, fmax(before->m.per_density[c] / m, exp(fall / m)));
+        const double m = now->m.per_density[c], old = before->m.per_density[c];
+        const double fall =
+            -distance * (now->m_change.per_density[c] + before->m_change.per_density[c]) / 2;
+        if (m > 0 && old <= 2 * m && m <= 2 * old && fall <= m)
+            gain = fmax(gain, sqrt(old / m) * fmax(1, exp(fall / m) * m / old));
+        else if (m > 0 || old > 0)
+            bound->norm = 0;
     }
     bound->norm = bound->norm < 1e150 ? gain * bound->norm : 0;
     if (bound->counted == 0 || !has_sources(run))
@@ -49,7 +52,7 @@ pnbc_status pnbci_guard_follow(pnbci_run *run, int64_t steps, double distance) {
         PNBCI_TRY(pnbci_vector_dot(run->plan, PNBCI_ALL_DEGREES, &at->rates.m, s, s, &square));
         largest = fmax(largest, square);
     }
-    bound->norm += gain > 0 ? distance * sqrt(largest) : 0;
+    bound->norm += bound->norm > 0 ? distance * sqrt(largest) : 0;
     bound->counted += steps;
     return PNBC_OK;
 }

@@ -275,7 +275,9 @@ static pnbc_status start(pnbci_run *run) {
 }
 
 static double choose_length(const controller *self, const pnbci_run *run) {
-    const double most = fmin(self->wanted, pnbci_pulse_scan_limit(&self->scan, run->t));
+    double most = fmin(self->wanted, pnbci_pulse_scan_limit(&self->scan, run->t));
+    for (int64_t n = 0; n < run->other_count; n++)
+        most = fmin(most, pnbci_step_list_limit(&run->others[n], run->t) / safety);
     const double rung = fmax(0, ceil(RUNGS * log2(self->longest / most) - 1e-6));
     const double length = fmax(self->longest * exp2(-rung / RUNGS), self->shortest);
     const double left = fabs(run->stop - run->t);
@@ -295,7 +297,7 @@ static pnbc_status propose(controller *self, pnbci_run *run, double to, double l
     const pnbci_scheme *scheme = run->scheme;
     const double *p = scheme->rule->p[0], weight = (p[0] + p[1] / 2 + p[2] / 3) * length;
     if (run->varies)
-        PNBCI_TRY(pnbci_run_examine(run, to, &(bool){false}));
+        PNBCI_TRY(pnbci_run_examine(run, to, &(pnbci_roughness){PNBCI_SAMPLED}));
     for (int n = 1; n < scheme->nodes; n++) {
         const double t = scheme->node[n] < 1 ? run->t + scheme->node[n] * (to - run->t) : to;
         PNBCI_TRY(pnbci_run_fill(run, n, t, to, self->flashes && n == 1 ? 1 / weight : 0));

@@ -42,6 +42,9 @@ typedef struct {
 
     /* NULL, or it gets each step. `u` may then be NULL, unless the controller `needs_state`. */
     pnbci_step_list *list;
+    /* The steps of other runs, than which a controller of the error takes no longer ones. */
+    const pnbci_step_list *others;
+    int64_t other_count;
 
     bool started; /* it has replaced the results of the detectors */
     int64_t steps;
@@ -144,9 +147,8 @@ pnbc_status pnbci_run_divide(const pnbci_run *run, double longest, int64_t *coun
 /* As pnbci_amplitudes_tabulate, before the first step. Collective. */
 pnbc_status pnbci_run_tabulate(pnbci_run *run, double length);
 
-/* Looks at the amplitudes of the step from the run's t, and says whether it integrates any.
- * Collective. */
-pnbc_status pnbci_run_examine(pnbci_run *run, double to, bool *integrates);
+/* Looks at the amplitudes of the step from the run's t. Collective. */
+pnbc_status pnbci_run_examine(pnbci_run *run, double to, pnbci_roughness *roughness);
 
 /* Fills the coefficients of one node of that step, at t. `flash` is the amplitude of the flashes
  * that are set off. Collective. */

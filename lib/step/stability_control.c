@@ -18,10 +18,15 @@ static const double worthwhile = 1.05;
 /* A run takes this many steps, or this share more than it would, rather than be cut at a flash. */
 static const double few_steps = 64, few_more = 1.1;
 
+/* Listed steps change their length without pnbci_change_step, so they may not do it often. */
+enum { MOST_LISTED_CHANGES = 16 };
+
 typedef struct {
     double *m, *rate;  /* those of the coefficients that were bounded last */
     double limit;      /* on the steps of this stretch, apart from stability */
     double allowed;    /* the longest step, by that and the latest coefficients */
+    int64_t changes;   /* of the length, from one stretch to the next */
+    bool unresolved;   /* the step before had a jump or a pulse itself */
     bool opens;        /* the next step is the first of the stretch */
     bool adds_flashes; /* to u, before the next step */
     bool integrated;   /* the step before had a jump, a pulse or a flash */
@@ -87,9 +92,12 @@ static pnbc_status find_safe_step(controller *self, pnbci_run *run, double *step
 }
 
 static pnbc_status plan_steps(controller *self, const pnbci_run *run) {
+    const double before = self->length;
     self->origin = run->t;
     self->done = 0;
-    return pnbci_run_divide(run, self->allowed, &self->planned, &self->length);
+    PNBCI_TRY(pnbci_run_divide(run, self->allowed, &self->planned, &self->length));
+    self->changes += self->opens && fabs(self->length - before) > 1e-6 * before;
+    return PNBC_OK;
 }
 
 /* The time at a fraction of the next step. It never passes the end, which a table may share. */
@@ -115,6 +123,21 @@ static pnbc_status add_flashes(const pnbci_run *run, double length) {
                                   run->u);
 }
 
+/* A step spreads what it does not resolve over its whole length. So a gate that opens where a lamp
+ * is switched on would miss some of the light, unless a step ends there. This ends the stretch at
+ * the first edge of a gate between two times, and returns whether there is one. */
+static bool cut_at_gate(controller *self, pnbci_run *run, double first, double last) {
+    const double stop = run->stop;
+    for (int n = 0; (!run->list || self->changes < MOST_LISTED_CHANGES) && n < 2 * run->detectors;
+         n++) {
+        const double edge = run->integrals[n / 2].detector->gate[n % 2];
+        if (edge > fmin(first, last) && edge < fmax(first, last))
+            run->stop = last = edge;
+    }
+    self->opens = self->opens || run->stop != stop;
+    return run->stop != stop;
+}
+
 /* A scheme that spreads flashes keeps equal steps across them, and needs only room for the last one
  * before the end. If that would take too many steps, the run is cut at that one. */
 static pnbc_status start(pnbci_run *run) {
@@ -136,6 +159,10 @@ static pnbc_status start(pnbci_run *run) {
     }
     self->allowed = fmin(run->stable, self->limit);
     self->opens = true;
+    /* If gates follow a train of pulses, this keeps the steps equal. */
+    const double step = pnbci_direction(run->plan->problem) * self->allowed;
+    if (self->unresolved && self->allowed < fabs(run->stop - run->t))
+        cut_at_gate(self, run, run->t + step / 2, run->stop - 1e-6 * step);
     return plan_steps(self, run);
 }
 
@@ -151,12 +178,18 @@ static pnbc_status look_ahead(controller *self, pnbci_run *run, bool *integrates
     bool fits = self->length <= self->allowed * (1 + 1e-12) &&
                 (self->allowed <= worthwhile * self->length ||
                  (double)(self->planned - self->done - 1) * self->allowed < left);
+    pnbci_roughness roughness = PNBCI_SAMPLED;
     do {
         if (!fits)
             PNBCI_TRY(plan_steps(self, run));
         const double to = time_at(self, run, 1);
         *flash = needed > 0 ? 1 / self->length : 0;
-        PNBCI_TRY(pnbci_run_examine(run, to, integrates));
+        PNBCI_TRY(pnbci_run_examine(run, to, &roughness));
+        const double sliver = 1e-6 * (to - run->t);
+        self->unresolved = roughness == PNBCI_UNRESOLVED;
+        fits = !self->unresolved || !cut_at_gate(self, run, run->t + sliver, to - sliver);
+        if (!fits)
+            continue;
         for (int n = 1; n < run->scheme->nodes; n++)
             PNBCI_TRY(pnbci_run_fill(run, n, time_at(self, run, run->scheme->node[n]), to, *flash));
         PNBCI_TRY(find_safe_step(self, run, &self->allowed));
@@ -164,7 +197,7 @@ static pnbc_status look_ahead(controller *self, pnbci_run *run, bool *integrates
         /* The length is a rounded quotient, which may pass the limit that it was planned for. */
         fits = self->length <= self->allowed * (1 + 1e-12);
     } while (!fits);
-    *integrates = *integrates || needed > 0;
+    *integrates = roughness != PNBCI_SAMPLED || needed > 0;
     return PNBC_OK;
 }
 

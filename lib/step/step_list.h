@@ -27,4 +27,7 @@ typedef struct {
 pnbc_status pnbci_step_list_add(pnbci_step_list *list, const pnbci_listed_step *step);
 void pnbci_step_list_release(pnbci_step_list *list);
 
+/* The longest step from t that reaches into no listed step shorter than itself. */
+double pnbci_step_list_limit(const pnbci_step_list *list, double t);
+
 #endif

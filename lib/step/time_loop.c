@@ -41,14 +41,14 @@ pnbc_status pnbci_run_tabulate(pnbci_run *run, double length) {
                        : PNBC_OK;
 }
 
-pnbc_status pnbci_run_examine(pnbci_run *run, double to, bool *integrates) {
+pnbc_status pnbci_run_examine(pnbci_run *run, double to, pnbci_roughness *roughness) {
     const pnbci_problem *problem = run->plan->problem;
     PNBCI_TRY(pnbci_agree(
-        problem, pnbci_amplitudes_examine(run->amplitudes, run->steps, run->t, to, integrates)));
-    double any = *integrates;
-    PNBCI_TRY(pnbci_reduce(problem, PNBCI_MAX, &any, 1));
-    *integrates = any > 0;
-    run->pulsed = run->pulsed || *integrates;
+        problem, pnbci_amplitudes_examine(run->amplitudes, run->steps, run->t, to, roughness)));
+    double most = *roughness;
+    PNBCI_TRY(pnbci_reduce(problem, PNBCI_MAX, &most, 1));
+    *roughness = (pnbci_roughness)most;
+    run->pulsed = run->pulsed || *roughness != PNBCI_SAMPLED;
     return PNBC_OK;
 }
 
@@ -290,7 +290,8 @@ static pnbc_status set_up(pnbci_run *run, pnbci_coefficients *owned[]) {
     }
     run->coefficients[0] = owned[0] ? owned[0] : plan->coefficients;
     PNBCI_TRY(gather_amplitudes(run));
-    PNBCI_TRY(pnbci_tally_create(plan, run->integrals, run->detectors, &run->tally));
+    if (run->u)
+        PNBCI_TRY(pnbci_tally_create(plan, run->integrals, run->detectors, &run->tally));
     PNBCI_TRY(run->scheme->controller->create(run));
     PNBCI_TRY(run->scheme->create(run));
     for (int n = 1; n < run->sets; n++) {

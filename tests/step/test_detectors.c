@@ -361,7 +361,7 @@ static void calls_may_end_anywhere_after_a_flash(void **state) {
     const double whole = reflected_in_calls(PNBC_METHOD_STRANG, m, (double[]){0, 3}, 2);
     for (int n = 0; n < 24; n++) {
         const double first = 1e-4 * pow(1.5, n), t[] = {0, first, 1.05 * first, 2 * first, 3};
-        assert_close(reflected_in_calls(PNBC_METHOD_STRANG, m, t, COUNT(t)), whole, 0.01 * whole);
+        assert_close(reflected_in_calls(PNBC_METHOD_STRANG, m, t, COUNT(t)), whole, 1e-4 * whole);
     }
     model_destroy(m);
 }
@@ -427,7 +427,7 @@ static void a_pulsed_beam_sums_to_the_steady_one(void **state) {
 }
 
 /* What a state gives over all time is the steady state of the same source. */
-static void short_first_steps_suit_a_start_that_breaks_a_wall(void **state) {
+static void a_start_that_breaks_a_wall_sums_to_the_steady_state(void **state) {
     (void)state;
     model *m = flashed_slab(50, (material_spec){.absorption = 2, .scattering = 4}, 0);
     pnbc_source *skin = create_isotropic_source(1);
@@ -436,16 +436,14 @@ static void short_first_steps_suit_a_start_that_breaks_a_wall(void **state) {
     assert_ok(pnbc_source_set_profile(skin, cell));
     assert_ok(pnbc_rhs_clear_sources(m->rhs));
     assert_ok(pnbc_rhs_add_source(m->rhs, skin));
-    const double expected = steady_reflection(m), step = 0.016;
-    double parts[2], *u = new_doubles(m->size);
+    const double expected = steady_reflection(m);
+    double reflected = NAN, *u = new_doubles(m->size);
     assert_ok(pnbc_rhs_clear_sources(m->rhs));
     assert_ok(pnbc_rhs_set_state(m->rhs, skin, 0, u));
-    for (int call = 0; call < 2; call++) {
-        pnbc_stepper *stepper = stepper_of(PNBC_METHOD_STRANG, call ? 0 : step / 8);
-        hand_over(stepper, leaving_detector(PNBC_FACE_Z_LOW));
-        run(stepper, m->rhs, call * 10 * step, call ? 6 : 10 * step, u, &parts[call], 1);
-    }
-    assert_close(parts[0] + parts[1], expected, 3e-3 * expected);
+    pnbc_stepper *stepper = stepper_of(PNBC_METHOD_STRANG, 0);
+    hand_over(stepper, leaving_detector(PNBC_FACE_Z_LOW));
+    run(stepper, m->rhs, 0, 10, u, &reflected, 1);
+    assert_close(reflected, expected, 1e-8 * expected);
     pnbc_field_destroy(cell);
     pnbc_source_destroy(skin);
     free(u);
@@ -557,7 +555,7 @@ int main(void) {
         cmocka_unit_test(flashes_may_follow_each_other_closely),
         cmocka_unit_test(the_step_may_shrink_after_a_flash),
         cmocka_unit_test(a_pulsed_beam_sums_to_the_steady_one),
-        cmocka_unit_test(short_first_steps_suit_a_start_that_breaks_a_wall),
+        cmocka_unit_test(a_start_that_breaks_a_wall_sums_to_the_steady_state),
         cmocka_unit_test(a_run_may_be_stopped_just_after_a_flash),
         cmocka_unit_test(a_gate_may_miss_a_flash_by_a_rounding),
         cmocka_unit_test(a_run_that_ends_early_has_its_integral),

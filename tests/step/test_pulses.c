@@ -199,6 +199,58 @@ static void a_table_is_checked_and_copied(void **state) {
 
 enum { GATES = 10 };
 
+/* Ten gates of 0.5 from t = 0.77, in every second of which a lamp is on. */
+static int blink(double t, double *value, void *user) {
+    (void)user;
+    *value = t >= 0.77 && fmod(t - 0.77, 1) < 0.5;
+    return 0;
+}
+
+static void read_blinking(pnbc_method method, double max_step, bool listed, double *readings) {
+    problem p = problem_cube(5, "z", 2, 50);
+    p.alpha = PNBC_DEFAULT_ALPHA;
+    p.axis[2].high = 5;
+    problem_add_material(&p, (material_spec){.absorption = 0.1, .scattering = 0.9});
+    model *m = model_create(&p);
+    pnbc_source *lamp = create_isotropic_source(1);
+    assert_ok(pnbc_source_set_amplitude(lamp, blink, NULL));
+    assert_ok(pnbc_rhs_add_inflow(m->rhs, PNBC_FACE_Z_LOW, lamp));
+    pnbc_stepper *stepper = NULL;
+    pnbc_response *response = NULL;
+    assert_ok(pnbc_stepper_create(method, &stepper));
+    assert_ok(pnbc_stepper_set_max_step(stepper, max_step));
+    assert_ok(pnbc_response_create(&response));
+    for (int gate = 0; gate < GATES; gate++) {
+        pnbc_detector *detector = leaving_detector(PNBC_FACE_Z_LOW);
+        assert_ok(pnbc_detector_set_gate(detector, 0.77 + 0.5 * gate, 1.27 + 0.5 * gate));
+        assert_ok(pnbc_response_add_detector(response, detector));
+        hand_over(stepper, detector);
+    }
+    double t = 0, *u = new_doubles(m->size);
+    if (listed) {
+        assert_ok(pnbc_response_advance(response, stepper, m->rhs, 0, 6, NULL, readings, GATES));
+    } else {
+        assert_ok(pnbc_stepper_advance(stepper, m->rhs, 6, &t, u));
+        assert_ok(pnbc_stepper_readings(stepper, readings, GATES));
+    }
+    free(u);
+    pnbc_response_destroy(response);
+    pnbc_stepper_destroy(stepper);
+    pnbc_source_destroy(lamp);
+    model_destroy(m);
+}
+
+static void a_gate_may_open_where_a_lamp_is_switched(void **state) {
+    (void)state;
+    double exact[GATES], readings[GATES];
+    read_blinking(PNBC_METHOD_RK4, 0.01, false, exact);
+    for (int n = 0; n < 4; n++) {
+        read_blinking((pnbc_method)(n % 3), 0, n == 3, readings);
+        for (int gate = 0; gate < GATES; gate++)
+            assert_close(readings[gate], exact[gate], 0.015 * exact[gate]);
+    }
+}
+
 /* Gates `first` to `last` of what a flash sends through 40 mm of tissue, in mm and ps. */
 static void read_time_of_flight(pnbc_method method, const char *axes, int first, int last,
                                 double readings[GATES]) {
@@ -281,6 +333,7 @@ int main(void) {
         cmocka_unit_test(a_beam_calls_its_amplitude_a_few_times_a_step),
         cmocka_unit_test(a_table_may_fall_with_the_energy),
         cmocka_unit_test(a_table_is_checked_and_copied),
+        cmocka_unit_test(a_gate_may_open_where_a_lamp_is_switched),
         cmocka_unit_test(each_gate_of_the_implicit_method_is_controlled),
         cmocka_unit_test(so_is_that_of_a_weak_pulse),
     };

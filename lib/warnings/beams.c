@@ -14,6 +14,10 @@
  * 10%, at order 2 and above it. At the third, what a buried layer transmits is off by about 5%. */
 static const double on_own_face[2] = {0.25, 1}, behind_jump = 0.8;
 
+/* A fibre, or a beam on a body, gives each node its share of the collisions, which is far better.
+ * At these limits of h sigma_tr / sqrt(mu), what is absorbed is off by about 7%. */
+static const double of_bundle[2] = {1.5, 8};
+
 /* Limits of the moment <P_(N+1)> that a kernel loses. At the first, fluxes are off by about 3%. The
  * second is relative to 1 - <P_1>, and holds for radiances. */
 static const double peak_for_fluxes = 0.1, peak_for_radiances = 0.15;
@@ -27,7 +31,8 @@ static const double leak[2] = {7.5e-3, 7e-4}, most_leak = 0.1;
 
 /* The beams of one face, on their way through the box. */
 typedef struct {
-    int dim, side;
+    int dim, side;         /* as in pnbci_support: -1 for fibres on the surface of a body */
+    bool parallel;         /* some beam is no bundle of rays */
     double mu;             /* the least cosine inside; 0 if the face has no beam */
     double across[3];      /* by dimension: the largest cosine with it */
     double *total, *depth; /* sigma_t; and the optical depth at which they reach each node */
@@ -40,19 +45,25 @@ static const double *direction_of(const pnbci_inspected_source *source) {
 }
 
 static bool is_among(const pnbci_inspected_source *source, const beams *b) {
-    return source->beam && direction_of(source) && source->support.dim == b->dim &&
-           source->support.side == b->side;
+    return source->beam && source->share != 0 && direction_of(source) &&
+           source->support.dim == b->dim && source->support.side == b->side;
 }
 
 static void find_directions(const pnbci_inspection *s, int face, beams *b) {
     const pnbci_dim *dim = s->problem->layout.dim;
-    *b = (beams){face / 2, face % 2, .total = b->total, .depth = b->depth, .peak = b->peak};
+    *b = (beams){face < PNBCI_FACES ? face / 2 : -1, face % 2, .total = b->total, .depth = b->depth,
+                 .peak = b->peak};
     for (int64_t i = 0; i < s->sources; i++) {
         if (!is_among(&s->source[i], b))
             continue;
+        b->parallel |= !s->source[i].source->is_fibre && !s->problem->body;
+        const double *direction = direction_of(&s->source[i]);
+        if (b->dim < 0 || (direction[0] == 0 && direction[1] == 0 && direction[2] == 0)) {
+            b->mu = b->mu > 0 ? b->mu : 1; /* along the normal */
+            continue;
+        }
         const pnbci_boundary *wall = s->problem->face[b->dim][b->side]->boundary;
         const double index = wall->wall == PNBC_WALL_FRESNEL ? wall->parameter : 1;
-        const double *direction = direction_of(&s->source[i]);
         const double mu = pnbci_fresnel_refract(index, fabs(direction[dim[b->dim].axis]));
         if (mu > 0)
             b->mu = b->mu > 0 ? fmin(b->mu, mu) : mu;
@@ -79,8 +90,10 @@ static pnbc_status follow(pnbci_inspection *s, beams *b) {
             PNBCI_TRY(pnbci_seed_depth(s, &s->source[i], b->depth, &b->peak[i]));
     double slowness[PNBCI_FACES] = {0};
     for (int face = 0; face < PNBCI_FACES; face++)
-        if (b->across[face / 2] > 1e-6 && face != 2 * b->dim + b->side)
+        if (b->across[face / 2] > 1e-6 && face / 2 != b->dim)
             slowness[face] = 1 / b->across[face / 2];
+    if (b->dim >= 0)
+        slowness[2 * b->dim + !b->side] = 1 / fmax(b->across[b->dim], b->mu);
     return pnbci_spread_depth(s, b->total, slowness, b->depth);
 }
 
@@ -95,14 +108,19 @@ static pnbc_status check_fading(pnbci_inspection *s, const beams *b, pnbci_extre
     pnbci_extreme cell = {0};
     for (pnbci_cursor c = PNBCI_BEFORE_NODES; pnbci_next_node(nodes, &c);) {
         const double *total = &b->total[c.at];
-        const double scattered = fmax(*total - s->absorption[c.at], 0) * strength_at(b, &c);
+        const double scattered =
+            fmax((b->parallel ? *total : s->transport[c.at]) - s->absorption[c.at], 0) *
+            strength_at(b, &c);
         for (int d = 0; d < layout->dims && scattered > 0; d++) {
             /* Across its face's axis a beam fades only behind the side of a denser region. */
             const double thinner = fmin(total[-nodes->stride[d]], total[nodes->stride[d]]);
-            const double weight =
-                d == b->dim ? 1 / sqrt(b->mu) : sqrt(b->across[d]) * fmax(1 - thinner / *total, 0);
-            const double limit = d == b->dim && pnbci_on_face(nodes, &c, d, b->side)
-                                     ? on_own_face[layout->dim[d].sbp->order > 2]
+            const bool high = layout->dim[d].sbp->order > 2;
+            const double weight = d == b->dim || b->dim < 0
+                                      ? 1 / sqrt(b->mu)
+                                      : sqrt(b->across[d]) * fmax(1 - thinner / *total, 0);
+            const double limit = !b->parallel ? of_bundle[high]
+                                 : d == b->dim && pnbci_on_face(nodes, &c, d, b->side)
+                                     ? on_own_face[high]
                                  : thinner < *total / 2 ? behind_jump
                                                         : on_own_face[1];
             pnbci_consider(nodes, &c, d, pnbci_width(nodes, &c, d) * scattered * weight / limit,
@@ -114,8 +132,8 @@ static pnbc_status check_fading(pnbci_inspection *s, const beams *b, pnbci_extre
                "the beam from %s scatters within the cell at %s, which is %.3g times too wide, so "
                "the flux can be far off; make the cells near %c = %g finer, with more cells or a "
                "graded axis",
-               pnbci_face_word(layout, b->dim, b->side), PNBCI_PLACE(layout, cell.point), cell.size,
-               "xyz"[cell.axis], cell.point[cell.axis]);
+               b->dim < 0 ? "the surface" : pnbci_face_word(layout, b->dim, b->side),
+               PNBCI_PLACE(layout, cell.point), cell.size, "xyz"[cell.axis], cell.point[cell.axis]);
     pnbci_raise(worst, &cell);
     return PNBC_OK;
 }
@@ -173,7 +191,7 @@ static pnbc_status check_kernels(pnbci_inspection *s, const beams *b, bool radia
 
 pnbc_status pnbci_check_beams(pnbci_inspection *s, pnbci_extreme *worst) {
     beams b = {0};
-    for (int face = 0; face < 2 * s->problem->layout.dims; face++) {
+    for (int face = 0; face <= PNBCI_FACES; face++) {
         find_directions(s, face, &b);
         if (b.mu == 0)
             continue;
@@ -205,7 +223,7 @@ static pnbc_status check_rays(pnbci_inspection *s, const beams *b, int m, const 
                               const pnbci_point_values *rays) {
     for (int64_t i = 0; i < s->sources; i++) {
         double amplitude = 0;
-        if (!is_among(&s->source[i], b))
+        if (!is_among(&s->source[i], b) || s->source[i].source->is_fibre)
             continue;
         const pnbc_source *source = s->source[i].source;
         PNBCI_TRY(pnbci_agree(s->problem, pnbci_source_amplitude(source, s->t, &amplitude)));

@@ -34,15 +34,16 @@ static lighting find_lighting(const pnbci_inspection *s) {
     for (int64_t i = 0; i < s->sources; i++) {
         const int d = s->source[i].support.dim, side = s->source[i].support.side;
         const pnbc_distribution *given = s->source[i].source->distribution;
-        if (d < 0)
+        if (d < 0 || s->source[i].share == 0)
             continue;
         if (given && given->kind == PNBCI_DISTRIBUTION_ISOTROPIC) {
             light.diffuse[d][side] = true;
             continue;
         }
-        const double mu = given && given->kind == PNBCI_DISTRIBUTION_COLLIMATED
-                              ? fabs(given->direction[s->problem->layout.dim[d].axis])
-                              : 1;
+        const double mu =
+            given && given->kind == PNBCI_DISTRIBUTION_COLLIMATED && !s->source[i].source->is_fibre
+                ? fabs(given->direction[s->problem->layout.dim[d].axis])
+                : 1;
         light.directed[d][side] = fmax(light.directed[d][side], mu > 0 ? 1 / sqrt(mu) : 0);
     }
     return light;

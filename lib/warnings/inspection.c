@@ -13,11 +13,15 @@ void pnbci_expect_function(const pnbci_problem *problem, const pnbc_field *field
 static pnbc_status add_source(pnbci_inspection *s, const pnbci_source_request *request) {
     const pnbci_source_ops *ops = pnbci_source_ops_of(request);
     pnbci_inspected_source added = {
-        request->source, {-1, 0, request->face == PNBC_FACE_SURFACE}, ops->uncollided};
+        request->source, {-1, 0, request->face == PNBC_FACE_SURFACE}, .beam = ops->uncollided};
     if (ops->on_face && !added.support.surface)
         PNBCI_TRY(
             pnbci_find_face(s->problem, request->face, &added.support.dim, &added.support.side));
     const pnbc_distribution *given = request->source->distribution;
+    added.share = 1;
+    PNBCI_TRY(pnbci_spectrum_apply(&request->source->spectrum, s->t, &added.share));
+    PNBCI_EXPECT(s->problem, "the spectrum of a source", added.share);
+    PNBCI_EXPECT(s->problem, "whether a source is a fibre", request->source->is_fibre);
     pnbci_expect_function(s->problem, request->source->profile);
     for (int axis = 0; given && added.beam && axis < 3; axis++)
         PNBCI_EXPECT(s->problem, "the direction of a beam", given->direction[axis]);
@@ -117,9 +121,30 @@ static pnbc_status seed(const pnbci_inspection *s, bool from_outside, double *de
     return PNBC_OK;
 }
 
+/* Writes to `work` a profile that is 1 at the nodes in the body that are nearest to a point. */
+static pnbc_status mark_nearest(const pnbci_inspection *s, const double point[3]) {
+    const pnbci_layout *layout = &s->problem->layout;
+    double minus_least = -HUGE_VAL;
+    for (pnbci_cursor c = PNBCI_BEFORE_NODES; pnbci_next_node(&s->nodes, &c);) {
+        double distance = pnbci_is_inside(&s->nodes, c.at) ? 0 : DBL_MAX / 2;
+        for (int d = 0; d < layout->dims; d++)
+            distance = hypot(distance, layout->dim[d].node[PNBC_EVEN][c.node[d]] -
+                                           point[layout->dim[d].axis]);
+        s->work[c.at] = distance;
+        minus_least = fmax(minus_least, -distance);
+    }
+    PNBCI_TRY(pnbci_reduce(s->problem, PNBCI_MAX, &minus_least, 1));
+    for (pnbci_cursor c = PNBCI_BEFORE_NODES; pnbci_next_node(&s->nodes, &c);)
+        s->work[c.at] = s->work[c.at] == -minus_least;
+    return PNBC_OK;
+}
+
 pnbc_status pnbci_seed_depth(pnbci_inspection *s, const pnbci_inspected_source *source,
                              double *depth, double *peak) {
-    PNBCI_TRY(pnbci_nodes_sample(&s->nodes, source->source->profile, source->support, s->work));
+    const pnbc_source *given = source->source;
+    PNBCI_TRY(given->is_fibre
+                  ? mark_nearest(s, given->fibre.position)
+                  : pnbci_nodes_sample(&s->nodes, given->profile, source->support, s->work));
     return seed(s, source->beam, depth, peak);
 }
 

@@ -11,6 +11,7 @@ typedef struct {
     const pnbc_source *source;
     pnbci_support support;
     bool beam;
+    double share; /* of its spectrum in the group t; 1 without groups */
 } pnbci_inspected_source;
 
 typedef struct {

@@ -240,14 +240,16 @@ static void read_blinking(pnbc_method method, double max_step, bool listed, doub
     model_destroy(m);
 }
 
+/* The usual step is a sixth of a gate. The error is of second order in it. */
 static void a_gate_may_open_where_a_lamp_is_switched(void **state) {
     (void)state;
     double exact[GATES], readings[GATES];
     read_blinking(PNBC_METHOD_RK4, 0.01, false, exact);
-    for (int n = 0; n < 4; n++) {
-        read_blinking((pnbc_method)(n % 3), 0, n == 3, readings);
+    for (int n = 0; n < 8; n++) {
+        const double step = n < 4 ? 0 : 0.025, tolerance = n < 4 ? 0.03 : 0.003;
+        read_blinking((pnbc_method)(n % 4 % 3), step, n % 4 == 3, readings);
         for (int gate = 0; gate < GATES; gate++)
-            assert_close(readings[gate], exact[gate], 0.015 * exact[gate]);
+            assert_close(readings[gate], exact[gate], tolerance * exact[gate]);
     }
 }
 

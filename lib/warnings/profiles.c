@@ -12,6 +12,10 @@
 static const double most_error = 0.03;        /* of the integral */
 static const double sharp = 0.3, flat = 1e-4; /* differences of the samples, relative to the peak */
 
+/* A beam keeps its power (beams/profile.h), so its samples are also held to the means node by node.
+ * A Gaussian reaches this share of its power at a standard deviation of about 0.3 cells. */
+static const double most_misfit = 0.2;
+
 /* On a body the finer integral is itself rough, so it is taken only of a spot on few patches. */
 static const double most_surface_error = 0.08;
 static const int64_t few_patches[2] = {12, 200}; /* in 2D and in 3D */
@@ -63,11 +67,11 @@ static pnbc_status refined_mean(const pnbci_layout *layout, const pnbc_field *fi
     return PNBC_OK;
 }
 
-/* Adds the integrals of the samples' size, of the means' size, and of their difference, and finds
- * the node at which they differ most. */
+/* Adds the integrals of the samples' size, of the means' size, of their difference and of its
+ * size, and finds the node at which they differ most. */
 static pnbc_status integrate(const pnbci_inspection *s, const pnbc_field *field,
                              pnbci_support support, double level, const int parts[3],
-                             double sums[3], pnbci_extreme *missed) {
+                             double sums[4], pnbci_extreme *missed) {
     const pnbci_layout *layout = &s->problem->layout;
     for (pnbci_cursor c = PNBCI_BEFORE_NODES; pnbci_next_node(&s->nodes, &c);) {
         const double sample = s->work[c.at];
@@ -82,6 +86,7 @@ static pnbc_status integrate(const pnbci_inspection *s, const pnbc_field *field,
         sums[0] += volume * fabs(sample);
         sums[1] += volume * fabs(mean);
         sums[2] += volume * (sample - mean);
+        sums[3] += volume * fabs(sample - mean);
     }
     return PNBC_OK;
 }
@@ -202,9 +207,11 @@ static pnbc_status check_on_surface(pnbci_inspection *s, const pnbc_field *field
     return PNBC_OK;
 }
 
-/* A function that is 0 on every node gets a warning only if it is `needed`. */
+/* A density may well be 0 on every node. */
+typedef enum { DENSITY, PROFILE, FOOTPRINT } role;
+
 static pnbc_status check_field(pnbci_inspection *s, const pnbc_field *field, pnbci_support support,
-                               const char *name, bool needed, pnbci_extreme *worst) {
+                               const char *name, role used_as, pnbci_extreme *worst) {
     if (!field || !field->function || (support.dim >= 0 && s->problem->layout.dims == 1))
         return PNBC_OK;
     if (support.surface)
@@ -214,13 +221,13 @@ static pnbc_status check_field(pnbci_inspection *s, const pnbc_field *field, pnb
     pnbci_extreme peak;
     PNBCI_TRY(pnbci_nodes_sample(&s->nodes, field, support, s->work));
     PNBCI_TRY(pnbci_find_peak(&s->nodes, s->work, &peak));
-    if (peak.size == 0 && needed)
+    if (peak.size == 0 && used_as != DENSITY)
         return warn_of_zeros(s, name);
     if (peak.size == 0 || field->sampling != PNBC_SAMPLING_SMOOTH)
         return PNBC_OK;
 
     int parts[3];
-    double level = 0, sums[3] = {0, 0, 0};
+    double level = 0, sums[4] = {0};
     PNBCI_TRY(pnbci_fill_ghosts(&s->nodes, s->work));
     PNBCI_TRY(choose_parts(s, support, &peak, parts, &level));
     if (parts[0] * parts[1] * parts[2] == 1)
@@ -228,15 +235,24 @@ static pnbc_status check_field(pnbci_inspection *s, const pnbc_field *field, pnb
     peak = (pnbci_extreme){.dim = peak.dim};
     PNBCI_TRY(pnbci_agree(s->problem, integrate(s, field, support, level, parts, sums, &peak)));
     PNBCI_TRY(pnbci_settle(&s->nodes, &peak));
-    PNBCI_TRY(pnbci_reduce(s->problem, PNBCI_SUM, sums, 3));
+    PNBCI_TRY(pnbci_reduce(s->problem, PNBCI_SUM, sums, 4));
     peak.size = sums[2] != 0 ? fabs(sums[2]) / fmax(sums[0], sums[1]) / most_error : 0;
-    pnbci_warn(
-        &s->found, PNBC_WARNING_NARROW_PROFILE, peak.size, peak.point,
-        "%s is too narrow for the cells at %s, whose nodes take %.3g for its integral of "
-        "about %.3g; make the cells near %c = %g finer, or give it as a box or as an averaged "
-        "function",
-        name, PNBCI_PLACE(&s->problem->layout, peak.point), sums[0], sums[1], "xyz"[peak.axis],
-        peak.point[peak.axis]);
+    if (used_as == FOOTPRINT) {
+        peak.size = fmax(peak.size, sums[3] / fmax(sums[0], sums[1]) / most_misfit);
+        pnbci_warn(&s->found, PNBC_WARNING_NARROW_PROFILE, peak.size, peak.point,
+                   "%s is too narrow for the cells at %s, so the flux near it is smeared; make the "
+                   "cells near %c = %g finer with a graded axis",
+                   name, PNBCI_PLACE(&s->problem->layout, peak.point), "xyz"[peak.axis],
+                   peak.point[peak.axis]);
+    } else {
+        pnbci_warn(
+            &s->found, PNBC_WARNING_NARROW_PROFILE, peak.size, peak.point,
+            "%s is too narrow for the cells at %s, whose nodes take %.3g for its integral of "
+            "about %.3g; make the cells near %c = %g finer, or give it as a box or as an averaged "
+            "function",
+            name, PNBCI_PLACE(&s->problem->layout, peak.point), sums[0], sums[1], "xyz"[peak.axis],
+            peak.point[peak.axis]);
+    }
     pnbci_raise(worst, &peak);
     return PNBC_OK;
 }
@@ -249,12 +265,15 @@ pnbc_status pnbci_check_profiles(pnbci_inspection *s, pnbci_extreme *worst) {
                  support.dim < 0 ? "" : " on ",
                  support.dim < 0 ? ""
                                  : pnbci_face_word(&s->problem->layout, support.dim, support.side));
-        PNBCI_TRY(check_field(s, s->source[i].source->profile, support, name.text, true, worst));
+        PNBCI_TRY(check_field(s, s->source[i].source->profile, support, name.text,
+                              s->source[i].beam && !pnbci_is_radial(&s->problem->layout) ? FOOTPRINT
+                                                                                         : PROFILE,
+                              worst));
     }
     for (int c = 0; c < s->problem->constituents; c++) {
         snprintf(name.text, sizeof name.text, "the density of material %d", c);
         PNBCI_TRY(check_field(s, s->problem->constituent[c].field, (pnbci_support){.dim = -1},
-                              name.text, false, worst));
+                              name.text, DENSITY, worst));
     }
     return PNBC_OK;
 }
@@ -274,9 +293,9 @@ pnbc_status pnbci_check_detector_profile(pnbci_inspection *s, const pnbc_detecto
     PNBCI_TRY(status);
     pnbci_words profile;
     snprintf(profile.text, sizeof profile.text, "the profile of %s", name);
-    return in_volume || on_face
-               ? check_field(s, detector->profile, support, profile.text, true, &(pnbci_extreme){0})
-               : PNBC_OK;
+    return in_volume || on_face ? check_field(s, detector->profile, support, profile.text, PROFILE,
+                                              &(pnbci_extreme){0})
+                                : PNBC_OK;
 }
 
 /* By how many times a box is narrower than half a cell, along the worst dimension, if the point

@@ -4,6 +4,7 @@
 
 #include "core/dense.h"
 #include "rhs/rebuild.h"
+#include "step/stepper.h"
 
 #include <pnbc/operator.h>
 #include <pnbc/state.h>
@@ -25,14 +26,18 @@ static double span_of(const pnbci_question *question) {
     return fabs(question->period.end - question->period.start);
 }
 
+static bool has_tolerance(pnbc_method method) {
+    return pnbci_scheme_of(method)->controller->has_tolerance;
+}
+
 /* An implicit step is two solves with one set-up, each far easier than a steady one. Strang
  * splitting factorises the blocks of the faces in each step, if the materials vary. */
 static double step_work(const pnbc_rhs *rhs, const pnbci_discretization *grid, pnbc_method method) {
     pnbci_rung_size solve;
     pnbci_size_linear_solve(grid, &solve);
-    if (method == PNBC_METHOD_IMPLICIT)
+    if (has_tolerance(method))
         return solve.work * (grid->dims == 1 ? 1.2 : 0.7);
-    if (method == PNBC_METHOD_RK4)
+    if (method != PNBC_METHOD_STRANG)
         return 7 * pnbci_evaluation_work(grid);
     bool varies = false;
     for (int c = 0; c < rhs->problem.constituents; c++)
@@ -43,7 +48,7 @@ static double step_work(const pnbc_rhs *rhs, const pnbci_discretization *grid, p
 
 static double steps_of(const pnbci_reading_task *task, const pnbci_discretization *grid,
                        pnbc_method method) {
-    const double first = method == PNBC_METHOD_IMPLICIT
+    const double first = has_tolerance(method)
                              ? FIRST_STEPS
                              : span_of(task->question) / (task->courant * grid->finest);
     return ldexp(fmax(first, FEWEST_STEPS), grid->step_level);
@@ -52,12 +57,12 @@ static double steps_of(const pnbci_reading_task *task, const pnbci_discretizatio
 static void size(void *context, const pnbci_discretization *grid, pnbci_rung_size *rung) {
     const pnbci_reading_task *task = context;
     pnbci_size_linear_solve(grid, rung);
-    if (task->method != PNBC_METHOD_IMPLICIT)
+    if (!has_tolerance(task->method))
         rung->bytes = grid->own_bytes;
     rung->bytes += 4 * sizeof(double) * grid->unknowns;
     rung->work = steps_of(task, grid, task->method) * step_work(task->rhs, grid, task->method);
     rung->resolution[PNBC_CAUSE_STEP] =
-        ldexp(task->method == PNBC_METHOD_IMPLICIT ? 1 : 1 / grid->finest, grid->step_level);
+        ldexp(has_tolerance(task->method) ? 1 : 1 / grid->finest, grid->step_level);
 }
 
 typedef struct {
@@ -78,7 +83,7 @@ static pnbc_status advance(const pnbci_question *question, pnbc_stepper *stepper
                            step_meter *counter, pnbci_solution *solution, double *values) {
     double t = question->period.start;
     PNBCI_TRY(pnbc_stepper_set_max_step(stepper, solution->stepping.max_step));
-    if (solution->stepping.method == PNBC_METHOD_IMPLICIT)
+    if (has_tolerance(solution->stepping.method))
         PNBCI_TRY(pnbc_stepper_set_tolerance(stepper, solution->stepping.tolerance));
     for (int64_t i = 0; i < question->detectors; i++)
         PNBCI_TRY(pnbc_stepper_add_detector(stepper, question->detector[i]));
@@ -126,7 +131,7 @@ static pnbc_status solve(void *context, const pnbci_discretization *grid, pnbci_
     const double span = span_of(task->question);
     const bool slowing = task->rhs->problem.slowing;
     pnbci_solution solution = {.stepping.method = task->method};
-    if (task->method == PNBC_METHOD_IMPLICIT)
+    if (has_tolerance(task->method))
         solution.stepping.tolerance = fmax(ldexp(FIRST_TOLERANCE, -2 * grid->step_level), 1e-9);
     else if (grid->step_level > 0 || !slowing)
         solution.stepping.max_step = span / steps_of(task, grid, task->method);
@@ -185,7 +190,7 @@ pnbc_status pnbci_run_task(pnbci_reading_task *context, const pnbci_discretizati
         (method == PNBC_METHOD_STRANG || typical->dims == 1))
         method = PNBC_METHOD_IMPLICIT;
     context->method = question->has_stepping ? question->stepping.method : method;
-    const int changes = context->method == PNBC_METHOD_IMPLICIT ? 2 : 1;
+    const int changes = has_tolerance(context->method) ? 2 : 1;
     *task = (pnbci_task){context, question->detectors, 1, changes, size, solve, changes == 1};
     return PNBC_OK;
 }

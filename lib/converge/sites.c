@@ -119,7 +119,7 @@ static pnbc_status add_face_source(pnbci_sites *sites, const pnbci_problem *prob
 
 pnbc_status pnbci_sites_add_sources(pnbci_sites *sites, const pnbc_rhs *rhs, pnbci_period period) {
     for (const pnbci_sampled_source *s = rhs->sources.added; s; s = s->next)
-        PNBCI_TRY(s->kind != PNBCI_VOLUME
+        PNBCI_TRY(s->ops->on_face || s->face == PNBC_FACE_SURFACE
                       ? add_face_source(sites, &rhs->problem, s)
                       : add_volume_source(sites, &rhs->problem, s->source, period));
     return PNBC_OK;

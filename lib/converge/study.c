@@ -90,9 +90,7 @@ pnbc_status pnbc_study_set_run(pnbc_study *study, double start, double end,
     pnbci_question question = {.kind = PNBCI_OVER_RUN, .period = {.start = start, .end = end}};
     question.has_stepping = stepper != NULL;
     if (stepper) {
-        question.stepping.method = stepper->scheme == &pnbci_sdirk         ? PNBC_METHOD_IMPLICIT
-                                   : stepper->scheme == &pnbci_runge_kutta ? PNBC_METHOD_RK4
-                                                                           : PNBC_METHOD_STRANG;
+        question.stepping.method = stepper->method;
         question.stepping.max_step = stepper->max_step <= DBL_MAX ? stepper->max_step : 0;
         question.stepping.tolerance = stepper->tolerance;
     }

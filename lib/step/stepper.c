@@ -12,13 +12,17 @@ static const pnbci_scheme *const schemes[] = {
     [PNBC_METHOD_IMPLICIT] = &pnbci_sdirk,
 };
 
+const pnbci_scheme *pnbci_scheme_of(pnbc_method method) {
+    return schemes[method];
+}
+
 pnbc_status pnbc_stepper_create(pnbc_method method, pnbc_stepper **stepper) {
     PNBCI_REQUIRE(stepper);
     PNBCI_TRY(pnbci_check_integer("method", (int)method, 0,
                                   (int64_t)(sizeof schemes / sizeof(const pnbci_scheme *)) - 1));
     pnbc_stepper *made;
     PNBCI_TRY(PNBCI_NEW(made, 1));
-    *made = (pnbc_stepper){schemes[method], .max_step = HUGE_VAL, .tolerance = 1e-3};
+    *made = (pnbc_stepper){schemes[method], method, .max_step = HUGE_VAL, .tolerance = 1e-3};
     *stepper = made;
     return PNBC_OK;
 }

@@ -6,6 +6,7 @@
 
 struct pnbc_stepper {
     const pnbci_scheme *scheme;
+    pnbc_method method;
     double max_step, tolerance;
     int64_t interval;
     pnbc_stepper_progress_fn progress;
@@ -18,6 +19,9 @@ struct pnbc_stepper {
     pnbci_work_state work;
     bool running; /* a run refers to the integrals */
 };
+
+/* The method must be a valid one. */
+const pnbci_scheme *pnbci_scheme_of(pnbc_method method);
 
 /* A run that takes the stepper's steps, without its detectors and its callback. */
 pnbci_run pnbci_stepper_run(const pnbc_stepper *stepper, pnbci_plan *plan,

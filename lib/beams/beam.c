@@ -195,13 +195,6 @@ int pnbci_beam_diffusing_faces(const pnbci_beam *beam) {
     return faces;
 }
 
-int pnbci_beams_diffusing_faces(const pnbci_beams *beams) {
-    int faces = 0;
-    for (int b = 0; b < beams->count; b++)
-        faces |= pnbci_beam_diffusing_faces(beams->beam[b]);
-    return faces;
-}
-
 pnbc_status pnbci_beam_amplitude_after(const pnbci_problem *problem, const pnbci_beam *beam,
                                        pnbci_beam_time time, double path, double *amplitude) {
     /* With a spectrum, t is the number of a group. */

@@ -52,13 +52,6 @@ void pnbci_beam_destroy(pnbci_beam *beam);
 /* Bit 2 dim + side is set if it adds to g on that face, as it does on a Lambert wall. */
 int pnbci_beam_diffusing_faces(const pnbci_beam *beam);
 
-typedef struct {
-    pnbci_beam **beam;
-    int count;
-} pnbci_beams;
-
-int pnbci_beams_diffusing_faces(const pnbci_beams *beams);
-
 /* Writes the `profiles` samples that the beam would take of a profile. NULL is 1. */
 pnbc_status pnbci_beam_sample_profile(const pnbci_problem *problem, const pnbci_beam *beam,
                                       const pnbc_field *field, double *values);

@@ -47,8 +47,6 @@ static pnbc_status reserve(const pnbci_problem *problem, const pnbci_sampled_sou
                                    pool));
     PNBCI_TRY(pnbci_uncollided_create(problem, beam, pool, &uncollided));
     PNBCI_TRY(PNBCI_POOL_GROW(pool, coefficients->beam, coefficients->beams));
-    PNBCI_TRY(PNBCI_POOL_GROW(pool, coefficients->beam_list.beam, coefficients->beams));
-    coefficients->beam_list.beam[coefficients->beam_list.count++] = pnbci_beam_of(source);
     *room = coefficients->beam[coefficients->beams++] = uncollided;
     coefficients->beam_lines += pnbci_beam_source_line_count(problem, beam);
     return PNBC_OK;

@@ -41,7 +41,6 @@ typedef struct pnbci_coefficients {
     pnbci_inflow inflow;
     pnbci_uncollided **beam;
     int beams;
-    pnbci_beams beam_list;
 
     const pnbci_sources *sources;
     pnbci_source_list all, between_flashes; /* the second keeps a train of flashes cheap */

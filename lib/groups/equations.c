@@ -2,6 +2,7 @@
 
 #include "core/dense.h"
 #include "measure/reading.h"
+#include "sweep/sweep.h"
 
 #include <float.h>
 
@@ -139,8 +140,7 @@ pnbc_status pnbci_group_equations_add_sources(pnbci_group_equations *equations) 
         const pnbci_group *group = &equations->group[g];
         pnbci_plan *plan = &group->rhs->plan;
         PNBCI_TRY(pnbci_coefficients_fill(plan->problem, plan->coefficients, g, PNBC_OK));
-        PNBCI_TRY(
-            pnbci_linear_add_sources(group->solver, plan, plan->coefficients, 1, group->source));
+        PNBCI_TRY(pnbci_sweep_add_sources(plan, plan->coefficients, 1, group->source));
         if (plan->coefficients->beams > 0)
             PNBCI_TRY(pnbci_agree(top, scatter_beams(equations, g)));
     }

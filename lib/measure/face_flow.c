@@ -50,14 +50,15 @@ static void read_node(const pnbci_layout *layout, int f, const int64_t *stored, 
     gather(layout, f, stored, u + at.offset, at.pitch, values);
 }
 
-pnbci_flow pnbci_face_flow(const pnbci_plan *plan, const pnbci_coefficients *coefficients, int dim,
-                           int side, const double *u) {
-    const pnbci_layout *layout = &plan->problem->layout;
-    double *const *vector = plan->scratch->node;
+pnbci_flow pnbci_face_flow(const pnbci_problem *problem, const pnbci_coefficients *coefficients,
+                           int dim, int side, const double *u, double *work) {
+    const pnbci_layout *layout = &problem->layout;
+    const int64_t most = layout->most_moments;
+    double *const vector[] = {work, work + most, work + 2 * most, work + 3 * most};
     pnbci_flow total = {0, 0};
     for (int f = 0; f < PNBCI_FAMILIES; f++) {
-        const trace at = {plan->problem->face[dim][side]->block[f], side ? 1 : -1, vector[0],
-                          vector[1], vector[2]};
+        const trace at = {problem->face[dim][side]->block[f], side ? 1 : -1, vector[0], vector[1],
+                          vector[2]};
         if (pnbci_parity(f, dim) || !at.block)
             continue;
         const int odd = f | 1 << dim;

@@ -4,8 +4,9 @@
 
 #include "sweep/surface_terms.h"
 
-/* Over this part of a face that is held here. */
-pnbci_flow pnbci_face_flow(const pnbci_plan *plan, const pnbci_coefficients *coefficients, int dim,
-                           int side, const double *u);
+/* Over this part of a face that is held here. `work` has room for four times the most moments
+ * of a family. */
+pnbci_flow pnbci_face_flow(const pnbci_problem *problem, const pnbci_coefficients *coefficients,
+                           int dim, int side, const double *u, double *work);
 
 #endif

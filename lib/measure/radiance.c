@@ -379,7 +379,8 @@ static pnbc_status integrate_all(integrator *in, const double *u, const double *
     return PNBC_OK;
 }
 
-static pnbc_status check_problem(const pnbci_problem *problem) {
+static pnbc_status check_problem(const pnbc_rhs *rhs) {
+    const pnbci_problem *problem = &rhs->problem;
     PNBCI_TRY(pnbci_require_harmonics(problem, "a radiance"));
     PNBCI_TRY(pnbci_require_cartesian(problem, "the ray of a radiance"));
     PNBCI_TRY(pnbci_require_no_body(problem, "a radiance"));
@@ -390,8 +391,8 @@ static pnbc_status check_problem(const pnbci_problem *problem) {
     for (int face = 0; face < PNBCI_FACES; face++)
         known = known &&
                 !(problem->face[face / 2][face % 2] && problem->face[face / 2][face % 2]->custom);
-    for (const pnbci_sampled_source *sampled = problem->sources; sampled; sampled = sampled->next)
-        known = known && !(sampled->kind == PNBCI_INFLOW && sampled->source->function);
+    for (const pnbci_sampled_source *s = pnbci_rhs_described(rhs)->sources->added; s; s = s->next)
+        known = known && !(s->ops->through_face && s->source->function);
     if (!known)
         return PNBCI_FAIL(
             PNBC_ERROR_UNSUPPORTED,
@@ -414,7 +415,7 @@ static pnbc_status check_ray(const pnbci_problem *problem, const double point[3]
     return pnbci_unit_vector("its entry in directions", direction, unit);
 }
 
-static pnbc_status check_call(const pnbci_problem *problem, const double *u, const double *points,
+static pnbc_status check_call(const pnbc_rhs *rhs, const double *u, const double *points,
                               const double *directions, int64_t count, const double *values,
                               int64_t length) {
     PNBCI_REQUIRE(u);
@@ -422,9 +423,9 @@ static pnbc_status check_call(const pnbci_problem *problem, const double *u, con
     PNBCI_REQUIRE(directions);
     PNBCI_TRY(pnbci_check_integer("count", count, 0, INT64_C(1) << 40));
     PNBCI_TRY(pnbci_check_length("values", values, length, count));
-    PNBCI_TRY(check_problem(problem));
+    PNBCI_TRY(check_problem(rhs));
     for (int64_t n = 0; n < count; n++)
-        if (check_ray(problem, points + 3 * n, directions + 3 * n) != PNBC_OK)
+        if (check_ray(&rhs->problem, points + 3 * n, directions + 3 * n) != PNBC_OK)
             return PNBCI_FAIL(PNBC_ERROR_ARGUMENT, "ray %" PRId64 ": %s", n, pnbc_last_error());
     return PNBC_OK;
 }
@@ -436,7 +437,7 @@ pnbc_status pnbc_rhs_radiance(pnbc_rhs *rhs, double t, const double *u, const do
     const pnbci_problem *problem = &rhs->problem;
     PNBCI_TRY(
         pnbci_coefficients_fill(problem, pnbci_rhs_described(rhs), t,
-                                check_call(problem, u, points, directions, count, values, length)));
+                                check_call(rhs, u, points, directions, count, values, length)));
     integrator in = {.problem = problem, .coefficients = pnbci_rhs_described(rhs)};
     double *sums = NULL;
     pnbc_status status =

@@ -43,7 +43,6 @@ typedef struct {
     /* Both are NULL without a body. With one, these walls act in place of the faces' penalties. */
     pnbci_body *body;
     pnbci_body_walls *body_walls;
-    struct pnbci_sampled_source *sources; /* those that the caller added */
 
     int64_t version; /* counts the changes */
     uint64_t medium; /* names this evaluator as it is, but for its sources */

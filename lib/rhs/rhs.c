@@ -26,7 +26,6 @@ static pnbc_status renew_coefficients(pnbc_rhs *rhs, pnbci_plan *plan, pnbc_stat
     if (status == PNBC_OK) {
         rhs->without_sources = without;
         plan->coefficients = made;
-        plan->beams = made->beam_list;
         rhs->problem.version++;
     }
     return status;

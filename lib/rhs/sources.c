@@ -24,8 +24,6 @@ pnbc_status pnbci_rhs_add_source(pnbc_rhs *rhs, const pnbci_source_request *requ
         return status;
     }
     pnbci_sources_append(&rhs->sources, source);
-    rhs->plan.beams = coefficients->beam_list;
-    problem->sources = rhs->sources.added;
     problem->version++;
     return PNBC_OK;
 }
@@ -58,6 +56,5 @@ pnbc_status pnbc_rhs_clear_sources(pnbc_rhs *rhs) {
     pnbci_sources_release(status == PNBC_OK ? &old : &rhs->sources);
     if (status != PNBC_OK)
         rhs->sources = old;
-    rhs->problem.sources = rhs->sources.added;
     return status;
 }

@@ -65,20 +65,6 @@ pnbc_status pnbci_linear_operator(pnbci_linear_solver *solver, const pnbci_linea
                               (pnbci_shift){system->shift, system->omits_m_change}, false);
 }
 
-/* The operator's rates have m = 1, so that the sweep does not divide by it. */
-static pnbc_status add_sources(const pnbci_setup *setup, const pnbci_plan *plan,
-                               const pnbci_coefficients *coefficients, double keep, double *b) {
-    pnbci_coefficients undivided = *coefficients;
-    undivided.rates = setup->undamped.coefficients.rates;
-    return pnbci_sweep_accumulate(plan, &undivided, PNBC_TERMS_SOURCES, b, keep, 1, b);
-}
-
-pnbc_status pnbci_linear_add_sources(const pnbci_linear_solver *solver, const pnbci_plan *plan,
-                                     const pnbci_coefficients *coefficients, double keep,
-                                     double *b) {
-    return add_sources(&solver->setup, plan, coefficients, keep, b);
-}
-
 /* Sets r to the right-hand side. */
 static pnbc_status load(const solve *s) {
     const pnbci_linear_system *system = s->system;
@@ -90,7 +76,7 @@ static pnbc_status load(const solve *s) {
     if (system->b && system->adjoint)
         pnbci_flip_odd(system->plan, r, r);
     return system->sources
-               ? add_sources(s->setup, system->plan, system->coefficients, system->b ? 1 : 0, r)
+               ? pnbci_sweep_add_sources(system->plan, system->coefficients, system->b ? 1 : 0, r)
                : PNBC_OK;
 }
 

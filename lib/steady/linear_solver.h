@@ -58,11 +58,6 @@ pnbc_status pnbci_linear_resume(pnbci_linear_solver *solver, const pnbci_linear_
 pnbc_status pnbci_linear_operator(pnbci_linear_solver *solver, const pnbci_linear_system *system,
                                   const pnbci_operator **op);
 
-/* b = keep b + q, for the sources of coefficients with the medium of that operator. Collective. */
-pnbc_status pnbci_linear_add_sources(const pnbci_linear_solver *solver, const pnbci_plan *plan,
-                                     const pnbci_coefficients *coefficients, double keep,
-                                     double *b);
-
 /* Tells `progress`, which may be NULL, of an iteration, and checks what it did. Collective. */
 pnbc_status pnbci_report_progress(const pnbci_problem *problem, pnbc_steady_progress_fn progress,
                                   void *user, int64_t iteration, double residual);

@@ -39,9 +39,8 @@ enum { PATIENCE = 1000, MOST_IDLE_ROUNDS = 2 };
 struct pnbci_modulated_solver {
     pnbci_plan *plan;
     pnbci_damping damping;
-    pnbci_operator undamped; /* for its unit m */
-    pnbci_operator steady;   /* -L */
-    pnbci_operator near;     /* what P stands for */
+    pnbci_operator steady; /* -L */
+    pnbci_operator near;   /* what P stands for */
     double omega_m;
     pnbci_degrees degrees; /* that it iterates on */
     int terms;             /* of the series, beyond the first */
@@ -57,7 +56,6 @@ struct pnbci_modulated_solver {
 
 static pnbc_status allocate(pnbci_modulated_solver *s, const pnbci_rates *rates, double omega) {
     const pnbci_layout *layout = &s->plan->problem->layout;
-    PNBCI_TRY(pnbci_operator_init(&s->undamped, s->plan, rates, (pnbci_shift){0}, NULL));
     PNBCI_TRY(pnbci_operator_init(&s->steady, s->plan, rates, (pnbci_shift){0}, &s->damping));
     PNBCI_TRY(
         pnbci_operator_init(&s->near, s->plan, rates, (pnbci_shift){.a = omega}, &s->damping));
@@ -118,7 +116,6 @@ void pnbci_modulated_destroy(pnbci_modulated_solver *solver) {
     pnbci_slab.destroy(solver->factors);
     pnbci_operator_release(&solver->near);
     pnbci_operator_release(&solver->steady);
-    pnbci_operator_release(&solver->undamped);
     pnbci_damping_release(&solver->damping);
     pnbci_pool_free(&solver->pool);
     pnbci_free(solver);
@@ -126,9 +123,8 @@ void pnbci_modulated_destroy(pnbci_modulated_solver *solver) {
 
 pnbc_status pnbci_modulated_load(const pnbci_modulated_solver *solver,
                                  const pnbci_coefficients *coefficients, double *b) {
-    pnbci_coefficients undivided = *coefficients;
-    undivided.rates = solver->undamped.coefficients.rates;
-    return pnbci_sweep_accumulate(solver->plan, &undivided, PNBC_TERMS_SOURCES, solver->t, 0, 1, b);
+    return pnbci_sweep_accumulate(solver->plan, coefficients,
+                                  PNBC_TERMS_SOURCES | PNBCI_TERMS_UNDIVIDED, solver->t, 0, 1, b);
 }
 
 /* A pnbci_complex_pass over some degrees. Its sum is [u, y], or |y|^2 if u is y. */

@@ -5,6 +5,7 @@
 #include "step/error_norm.h"
 #include "step/pulse_scan.h"
 #include "step/reading_errors.h"
+#include "sweep/sweep.h"
 
 #include <math.h>
 
@@ -136,7 +137,7 @@ static pnbc_status scan_callbacks(controller *self, const pnbci_run *run) {
 /* Leaves the sources at t in the method's b, with the coefficients of the first stage. */
 static pnbc_status measure_sources(controller *self, const pnbci_run *run, double t, double *size) {
     PNBCI_TRY(pnbci_run_fill(run, 1, t, run->t, 0));
-    PNBCI_TRY(pnbci_implicit_add_sources(&self->solver, run->coefficients[1], 0));
+    PNBCI_TRY(pnbci_sweep_add_sources(run->plan, run->coefficients[1], 0, self->solver.b));
     return pnbci_error_norm(run->plan, NULL, NULL, self->solver.b, size);
 }
 
@@ -217,7 +218,7 @@ static pnbc_status foresee_discount(controller *self, const pnbci_run *run) {
     pnbci_pulse_scan_peak(&self->scan, &t, &width);
     PNBCI_TRY(pnbci_run_fill(run, 1, t, run->t, 0));
     pnbci_vector_scale(run->plan, m, run->u, self->solver.b);
-    PNBCI_TRY(pnbci_implicit_add_sources(&self->solver, run->coefficients[1], 1 / width));
+    PNBCI_TRY(pnbci_sweep_add_sources(run->plan, run->coefficients[1], 1 / width, self->solver.b));
     PNBCI_TRY(step_roughly(self, run, length));
     self->has_discount = true;
     return pnbci_discount_set(&self->discount, run->plan, m, run->scratch);

@@ -21,23 +21,12 @@ pnbc_status pnbci_implicit_init(pnbci_implicit *method, pnbci_plan *plan) {
     if (!pnbci_is_solved_directly(problem))
         PNBCI_TRY(pnbci_require_onsager_faces(problem, "the implicit method's iterative solver"));
     PNBCI_TRY(PNBCI_POOL_NEW(&method->pool, method->b, problem->layout.size));
-    PNBCI_TRY(PNBCI_POOL_NEW(&method->pool, method->zeros, problem->constituents));
     return pnbci_linear_solver_create(&method->solver);
 }
 
 void pnbci_implicit_release(pnbci_implicit *method) {
     pnbci_linear_solver_destroy(method->solver);
     pnbci_pool_free(&method->pool);
-}
-
-pnbc_status pnbci_implicit_add_sources(pnbci_implicit *method,
-                                       const pnbci_coefficients *coefficients, double keep) {
-    pnbci_coefficients undivided = *coefficients;
-    undivided.rates.m = (pnbci_density_sum){.base = 1, .per_density = method->zeros};
-    undivided.rates.uniform_m = 1;
-    undivided.rates.undivided = true;
-    return pnbci_sweep_accumulate(method->plan, &undivided, PNBC_TERMS_SOURCES, method->b, keep, 1,
-                                  method->b);
 }
 
 static void multiply(const pnbci_plan *plan, double factor, double *x) {
@@ -85,7 +74,7 @@ pnbc_status pnbci_implicit_first_stage(pnbci_implicit *method,
                                        const double *u0, double *u1) {
     const double a = 1 / (PNBCI_IMPLICIT_G * length);
     pnbci_vector_scale(method->plan, &coefficients[0]->rates.m, u0, method->b);
-    PNBCI_TRY(pnbci_implicit_add_sources(method, coefficients[1], a));
+    PNBCI_TRY(pnbci_sweep_add_sources(method->plan, coefficients[1], a, method->b));
     return pnbci_implicit_solve(method, coefficients[1], a, false, u1);
 }
 
@@ -98,7 +87,7 @@ pnbc_status pnbci_implicit_step(pnbci_implicit *method, pnbci_coefficients *cons
     pnbci_vector_scale(plan, &coefficients[0]->rates.m, u0, m0_u0);
     pnbci_vector_scale(plan, &coefficients[1]->rates.m, u1, method->b);
     pnbci_vector_combine(plan, PNBCI_ALL_DEGREES, big_b, method->b, 1 - big_b, m0_u0);
-    PNBCI_TRY(pnbci_implicit_add_sources(method, coefficients[2], a));
+    PNBCI_TRY(pnbci_sweep_add_sources(plan, coefficients[2], a, method->b));
     pnbci_vector_combine(plan, PNBCI_ALL_DEGREES, 0, u2, 1 / g, u1);
     pnbci_vector_combine(plan, PNBCI_ALL_DEGREES, 1, u2, -big_b, u0);
     return pnbci_implicit_solve(method, coefficients[2], a, false, u2);

@@ -20,7 +20,6 @@ typedef struct {
     pnbci_linear_solver *solver;
     double tolerance; /* of the solves */
     double *b;        /* a state: the right-hand side, and scratch between solves */
-    double *zeros;    /* one for each constituent */
     pnbci_pool pool;
 } pnbci_implicit;
 
@@ -29,10 +28,6 @@ pnbc_status pnbci_implicit_init(pnbci_implicit *method, pnbci_plan *plan);
 void pnbci_implicit_release(pnbci_implicit *method);
 
 /* All that follow are collective, and take filled coefficients. */
-
-/* b = keep b + q. */
-pnbc_status pnbci_implicit_add_sources(pnbci_implicit *method,
-                                       const pnbci_coefficients *coefficients, double keep);
 
 /* Solves (a m - L) x = b, or its adjoint in the SBP product without a weight, from the finite first
  * guess x. It overwrites b. */

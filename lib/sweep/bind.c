@@ -38,11 +38,12 @@ void pnbci_bind_family(pnbci_cursor *cursor) {
     const pnbci_plan *plan = sweep->plan;
     const pnbci_family_scratch *own = &cursor->scratch->family[cursor->family];
     const pnbci_density_sum *m = &sweep->coefficients->rates.m;
+    const bool undivided = sweep->terms & PNBCI_TERMS_UNDIVIDED;
     pnbci_row *row = &cursor->row;
     *row = (pnbci_row){.couplings = &plan->problem->couplings[cursor->family],
                        .transport = sweep->differences,
                        .update = &sweep->update,
-                       .m = sweep->coefficients->rates.uniform_m,
+                       .m = undivided ? 1 : sweep->coefficients->rates.uniform_m,
                        .rate = sweep->coefficients->rates.uniform_rate,
                        .moment = own->moment[sweep->differences],
                        .entry = own->entry,
@@ -56,10 +57,11 @@ void pnbci_bind_family(pnbci_cursor *cursor) {
                        .zeros = cursor->scratch->zeros};
     for (int c = 0; c < row->rate_stride; c++)
         if (!pnbci_density_of(plan->problem, m, c)->constant)
-            own->varying[row->varying_count++] = (pnbci_varying_constituent){
-                NULL, sweep->coefficients->rates.rate_per_density + c, m->per_density[c]};
+            own->varying[row->varying_count++] =
+                (pnbci_varying_constituent){NULL, sweep->coefficients->rates.rate_per_density + c,
+                                            undivided ? 0 : m->per_density[c]};
     row->weighted = plan->problem->body;
-    row->weighs_m = row->weighted && !sweep->coefficients->rates.undivided;
+    row->weighs_m = row->weighted && !undivided && !sweep->coefficients->rates.undivided;
     row->varying_count += row->weighted;
     cursor->has_ghosts = plan->halo.any;
     cursor->has_sources = sweep->terms & PNBC_TERMS_SOURCES &&

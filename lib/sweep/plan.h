@@ -49,7 +49,6 @@ typedef struct {
     struct {
         double *old, *shared, *traces, *flows;
     } surface;
-    pnbci_beams beams;
     pnbci_room room;                  /* what the scratch of every stage has */
     double *row_sums;                 /* scratch: one for each row of each family */
     pnbci_coefficients *coefficients; /* of the public calls; steppers make their own */

@@ -90,8 +90,6 @@ pnbc_status pnbci_scratch_init(const pnbci_problem *problem, pnbci_room room, pn
         scratch->slopes[d] = scratch->zeros + (3 - d) * moments * PNBCI_TILE;
     PNBCI_TRY(PNBCI_POOL_NEW(pool, scratch->factors, 3 * moments * PNBCI_TILE));
     PNBCI_TRY(PNBCI_POOL_NEW(pool, scratch->staged, moments * PNBCI_TILE));
-    PNBCI_TRY(
-        PNBCI_POOL_NEW(pool, scratch->lines, PNBCI_SCRATCH_LINES * pnbci_most_nodes(layout, 0)));
     for (int v = 0; v < PNBCI_NODE_VECTORS; v++)
         PNBCI_TRY(PNBCI_POOL_NEW(pool, scratch->node[v], moments));
     for (int n = 0; n < 3; n++)

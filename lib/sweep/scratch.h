@@ -18,7 +18,7 @@ enum { PNBCI_FACE_NODE_KINDS = 3, PNBCI_FEW_INVERSES = 9, PNBCI_MOST_INVERSES = 
 /* Unless they are few, the cached inverses take at most one part in this many of a state. */
 enum { PNBCI_INVERSE_SHARE = 50 };
 
-enum { PNBCI_NODE_VECTORS = 4, PNBCI_SCRATCH_LINES = 3 };
+enum { PNBCI_NODE_VECTORS = 4 };
 
 /* What must last while the other families take their turns. */
 typedef struct {
@@ -48,7 +48,6 @@ typedef struct {
     double *buffer, *slopes[3], *zeros; /* the kernel's */
     double *factors; /* three padded tiles: the kernel's, also for edges and dense blocks */
     double *staged;  /* a tile on its way past the caches, or the old values of one in place */
-    double *lines;   /* PNBCI_SCRATCH_LINES of them, for what is not a sweep */
     double *node[PNBCI_NODE_VECTORS]; /* padded moments at one node */
     double *tails[3];                 /* u, y and q, as tiles */
     pnbci_media media;

@@ -6,9 +6,6 @@
 
 #include "sweep/work.h"
 
-/* With the pnbc_terms: the adjoint of transport and relaxation. Not with sources. */
-enum { PNBCI_TERMS_ADJOINT = 32 };
-
 /* Any sweep; the others below are common ones. If it is implicit and meets a dense block, it needs
  * pnbci_plan_prepare_solves. It may difference in place only if it takes one degree parity. */
 pnbc_status pnbci_sweep_run(const pnbci_sweep *sweep);
@@ -16,6 +13,14 @@ pnbc_status pnbci_sweep_run(const pnbci_sweep *sweep);
 /* y = a y + b f(u). */
 pnbc_status pnbci_sweep_accumulate(const pnbci_plan *plan, const pnbci_coefficients *coefficients,
                                    int terms, const double *u, double a, double b, double *y);
+
+/* b = keep b + the sources, which are not divided by m. b must be finite. */
+static inline pnbc_status pnbci_sweep_add_sources(const pnbci_plan *plan,
+                                                  const pnbci_coefficients *coefficients,
+                                                  double keep, double *b) {
+    return pnbci_sweep_accumulate(plan, coefficients, PNBC_TERMS_SOURCES | PNBCI_TERMS_UNDIVIDED, b,
+                                  keep, 1, b);
+}
 
 /* Solves (shift + gamma C) x = b, where -C is the part of J within each degree parity: the
  * relaxation and, if `terms` has transport, the dense blocks on the faces. `terms` may also choose

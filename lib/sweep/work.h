@@ -6,6 +6,12 @@
 
 #include <pnbc/operator.h>
 
+/* With the pnbc_terms. */
+enum {
+    PNBCI_TERMS_ADJOINT = 32,  /* that of transport and relaxation; not with sources */
+    PNBCI_TERMS_UNDIVIDED = 64 /* m is taken as 1 */
+};
+
 /* Hears of each row that a sweep writes, once, on the thread that wrote it, as soon as it is final
  * and before a later sweep changes it. It may read that row of `u` and no other. */
 typedef struct {

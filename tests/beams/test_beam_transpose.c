@@ -130,7 +130,7 @@ static double respond_to_change(const scene *s, const scene *change, double step
 
 /* The response is linear in the profile, so its derivative gives the response to any other. */
 static void check_profile(uint64_t *seed, const response *r, pnbc_rhs *rhs) {
-    pnbci_beam *beam = rhs->plan.beams.beam[0];
+    pnbci_beam *beam = pnbci_beam_of(rhs->sources.added);
     double profile[ROOM], expected = 0;
     for (int64_t n = 0; n < beam->profiles; n++) {
         profile[n] = random_real(seed, -1, 1) * (beam->parallel || beam->profile[n] != 0);
@@ -152,8 +152,8 @@ static void check_scene(uint64_t *seed, int dims, int features) {
         assert_ok(pnbci_sample_in_body(pnbci_shares_of(s.rhs->problem.body), &r.sampled[c],
                                        &s.rhs->problem.layout, r.change[c], PNBCI_AS_DENSITY));
     }
-    assert_ok(pnbci_uncollided_transpose_create(&s.rhs->problem, s.rhs->plan.beams.beam[0], &pool,
-                                                &r.transpose));
+    assert_ok(pnbci_uncollided_transpose_create(
+        &s.rhs->problem, pnbci_beam_of(s.rhs->sources.added), &pool, &r.transpose));
     respond(&r, s.rhs);
     pnbci_uncollided_hand_on(r.problem, r.transpose, &(pnbci_density_sink){contract, &r});
     check_profile(seed, &r, s.rhs);

@@ -152,8 +152,9 @@ static void a_slanted_beam_is_seen_on_the_side_of_a_block(void **state) {
     assert_false(kinds_of(&box) & ONLY(FADING_BEAM));
 }
 
-/* The power that the nodes take of a Gaussian is known, so the rule can be held to its limit. */
-static void a_spot_gets_a_warning_just_if_its_power_is_wrong(void **state) {
+/* The power that the nodes take of a Gaussian is known, so the rule can be held to its limit. A
+ * beam keeps its power, and is warned of if it is much narrower than a cell. */
+static void a_spot_gets_a_warning_just_if_it_is_wrong(void **state) {
     (void)state;
     uint64_t seed = 1;
     int warned = 0;
@@ -173,8 +174,11 @@ static void a_spot_gets_a_warning_just_if_its_power_is_wrong(void **state) {
         const double share = trial % 2 ? budget[PNBC_PARTICLES_EMITTED] / (4 * PI * line * line)
                                        : budget[PNBC_PARTICLES_ENTERING + PNBC_FACE_Z_LOW] / line;
         assert_ok(pnbc_warnings_check_problem(renewed(), posed.rhs, 0));
-        if (fabs(share - 1) > 0.04 || fabs(share - 1) < 0.02)
-            assert_int_equal(kinds(), fabs(share - 1) > 0.03 ? ONLY(NARROW_PROFILE) : 0);
+        const double cells = spot->width / 0.05;
+        if (fabs(share - 1) > 0.04 || (trial % 2 == 0 && cells < 0.2))
+            assert_int_equal(kinds(), ONLY(NARROW_PROFILE));
+        else if (trial % 2 ? fabs(share - 1) < 0.02 : cells > 0.5)
+            assert_int_equal(kinds(), 0);
         warned += kinds() != 0;
         free(zeros);
         posed_free(&posed);
@@ -409,7 +413,7 @@ int main(void) {
         cmocka_unit_test(wide_cells_at_a_dark_face_are_quiet),
         cmocka_unit_test(a_beam_is_followed_to_where_it_lands),
         cmocka_unit_test(a_slanted_beam_is_seen_on_the_side_of_a_block),
-        cmocka_unit_test(a_spot_gets_a_warning_just_if_its_power_is_wrong),
+        cmocka_unit_test(a_spot_gets_a_warning_just_if_it_is_wrong),
         cmocka_unit_test(a_small_box_spoils_only_the_flux_beside_it),
         cmocka_unit_test(a_void_counts_if_it_carries_light_sideways),
         cmocka_unit_test(a_peaked_kernel_needs_delta_m_only_under_a_beam),

@@ -102,6 +102,7 @@ def test_a_tube_in_a_bath_of_light_takes_its_intensity(wall):
         (0.37, pnbc.Detector.crossing(0.37, toward="x_high")),
     ]:
         assert state.read(detector) == pytest.approx(np.pi * 2 * np.pi * radius, rel=1e-6)
+        assert state.map(detector).integral() == pytest.approx(state.read(detector))
 
 
 def test_discs_and_rings_have_their_areas_wherever_they_end():

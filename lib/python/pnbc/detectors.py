@@ -13,6 +13,8 @@ from ._library import Callback, Function, Handle
 from .medium import FieldLike, Interval, as_field
 from .sources import Amplitude, amplitude_at, fibre_arguments
 
+Plane = tuple[int, Optional[float]]
+
 
 class Detector(Handle):
     """A count of particles, weighted in space and in time or energy. It cannot be changed.
@@ -122,6 +124,14 @@ class Detector(Handle):
         detector = cls._create(create, constant("face", face), *position)
         detector._normal = constant("face", face) // 2
         return detector
+
+    @property
+    def _plane(self) -> Optional[Plane]:
+        """The face of its map, and the position of a plane parallel to it; None in the volume."""
+        if self._normal is None:
+            return None
+        face, *position = self._recipe["create"][1]
+        return face, float(position[0]) if position else None
 
     def _with_weights(
         self, profile: Optional[FieldLike], amplitude: Optional[Amplitude], gate: Optional[Interval]

@@ -51,7 +51,7 @@ class Response(Exclusive):
 
     _rank = 0
     _frequency: Optional[float] = None
-    _normals: tuple[Any, ...] = ()
+    _planes: tuple[Any, ...] = ()
     _states_are_chosen = True
 
     def __init__(
@@ -93,7 +93,7 @@ class Response(Exclusive):
             require("each detector", detector, Detector)
         self._add(capi.pnbc_response_add_detector, ([detector] for detector in detectors))
         self._shape = max(count, 1), len(detectors)
-        self._normals = tuple(detector._normal for detector in detectors)
+        self._planes = tuple(detector._plane for detector in detectors)
 
     def _add(self, function: Function, each: Iterable[list[Any]]) -> int:
         count = 0
@@ -250,8 +250,8 @@ class Response(Exclusive):
 
     def map(self, source: int, detector: int, *, progress: Progress = None) -> NodeValues:
         """What one steady or modulated reading counts at each node, as `State.map` gives it."""
-        if detector not in range(len(self._normals)):
-            raise ArgumentError(f"detector is {detector!r}; there are {len(self._normals)}, from 0")
+        if detector not in range(len(self._planes)):
+            raise ArgumentError(f"detector is {detector!r}; there are {len(self._planes)}, from 0")
         found: list[Values] = []
 
         def write(real_part: Array, length: int) -> None:
@@ -260,7 +260,7 @@ class Response(Exclusive):
             self._run_on_readings(progress, capi.pnbc_response_map, *inputs)
 
         with self._locked():
-            nodes = self._problem._on_nodes(write, without=self._normals[detector])
+            nodes = self._problem._on_nodes(write, plane=self._planes[detector])
         return dataclasses.replace(nodes, values=found[0].T)
 
     def _run(self, progress: Progress, function: Function, *arguments: Any) -> None:

@@ -157,3 +157,14 @@ class NodeValues:
         for weights in reversed(self.weights):
             total = total @ weights
         return np.asarray(total).item()  # complex for a map of modulated light
+
+
+@dataclass(frozen=True, eq=False)
+class CylinderValues(NodeValues):
+    """Values on a face or a plane across a radial axis, which is a cylinder of this radius."""
+
+    radius: float
+
+    def integral(self) -> float:
+        """The integral over the whole revolution."""
+        return 2 * math.pi * self.radius * super().integral()

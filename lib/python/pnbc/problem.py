@@ -15,9 +15,9 @@ from ._arguments import AXES, Array, constant, filled, names, reals, require, x_
 from ._library import Exclusive, Function, Handle, ffi, lib, query
 from ._warnings import Record, _callers_level, record_of
 from .body import MaterialTable, SurfaceValues, label_densities, number_labels, on_surface
-from .detectors import Detector
+from .detectors import Detector, Plane
 from .errors import ArgumentError, UnsupportedError
-from .grid import Axis, NodeValues
+from .grid import Axis, CylinderValues, NodeValues
 from .medium import Field, FieldLike, Material, as_field
 from .sources import SourceLike, as_source
 
@@ -363,9 +363,10 @@ class Problem(Exclusive):
         return tuple(nodes.size for nodes in self.nodes(index))
 
     def _on_nodes(
-        self, function: Function, *inputs: Any, index: int = 0, without: Optional[int] = None
+        self, function: Function, *inputs: Any, index: int = 0, plane: Optional[Plane] = None
     ) -> NodeValues:
         """Calls a function that writes values on the nodes of a moment, a plane or the surface."""
+        without = None if plane is None else plane[0] // 2
         if without == capi.PNBC_FACE_SURFACE // 2:
             patches = self.surface()
             on_patches = filled(function, *inputs, shape=patches.values.shape)
@@ -374,7 +375,11 @@ class Problem(Exclusive):
         nodes = {d: axis.nodes(odd) for d, (axis, odd) in parities.items()}
         values = filled(function, *inputs, shape=tuple(along.size for along in nodes.values()))
         weights = tuple(axis.weights(odd) for axis, odd in parities.values())
-        return NodeValues(values, nodes.get(0), nodes.get(1), nodes.get(2), weights)
+        parts = values, nodes.get(0), nodes.get(1), nodes.get(2), weights
+        if plane is None or without != 0 or not self._axes[0].radial:
+            return NodeValues(*parts)
+        face, position = plane
+        return CylinderValues(*parts, self._axes[0].ends[face] if position is None else position)
 
     def _points(self, coordinates: dict[str, Optional[ArrayLike]]) -> Array:
         """An array [..., 3] from coordinates that broadcast. Each axis of the box needs one."""

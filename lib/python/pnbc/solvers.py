@@ -32,6 +32,8 @@ class SteadySolver(Solver):
     loose tolerance, within an outer iteration.
     """
 
+    _adjoint = False  # of the latest solve
+
     def __init__(
         self, *, tolerance: float = 1e-8, max_iterations: int = 100_000, reduction: float = 0.0
     ) -> None:
@@ -59,7 +61,9 @@ class SteadySolver(Solver):
         progress: Progress = None,
     ) -> State:
         """The steady state for the materials and sources at `t`."""
-        state = self._run(capi.pnbc_steady_solve, State(problem, guess, t=t), progress, t)
+        state = State(problem, guess, t=t)
+        state.adjoint = False
+        self._run(capi.pnbc_steady_solve, state, progress, t)
         state._start_history()
         state._warn_if_negative(asked=False)
         return state
@@ -78,6 +82,7 @@ class SteadySolver(Solver):
         Its product with the "sources" of `Problem.evaluate` is <d, u> for their steady state u.
         """
         v = State(problem, guess, t=t)
+        v.adjoint = True
         with locked(self, problem):
             if isinstance(detector, Detector):
                 detector = problem.adjoint_source(detector, t)
@@ -100,6 +105,7 @@ class SteadySolver(Solver):
         With slowing down J is per unit of energy lost: the negative of `Problem.operator`.
         """
         x = State(problem, guess, t=t)
+        x.adjoint = adjoint
         solve = capi.pnbc_steady_solve_shifted
         if adjoint:
             solve = capi.pnbc_steady_solve_shifted_adjoint
@@ -108,14 +114,16 @@ class SteadySolver(Solver):
     def resume(self, problem: Problem, *, progress: Progress = None) -> State:
         """Takes up the latest solve, which was stopped or ran out of iterations."""
         with self._lock:
-            return self._run(capi.pnbc_steady_resume, State(problem, t=self._t), progress)
+            state = State(problem, t=self._t)
+            state.adjoint = self._adjoint
+            return self._run(capi.pnbc_steady_resume, state, progress)
 
     def _run(self, solve: Function, state: State, progress: Progress, *inputs: Any) -> State:
         state.problem._warn_if_coarse(state.t)
         with self._lock, reporter(progress, "iteration {}: residual {:.1e}".format) as report:
             callback = Callback(report, progress=True)
             capi.pnbc_steady_set_progress(self, callback, callback)
-            self._t = state.t
+            self._t, self._adjoint = state.t, state.adjoint
             solve(self, state.problem, *inputs, state.array)
             self._carried = None
         return state
@@ -254,6 +262,6 @@ class Stepper(Solver):
         if self._latest is None:
             raise ArgumentError("the stepper has no maps, as it has not advanced a state")
         return [
-            self._latest._on_nodes(capi.pnbc_stepper_map, self, number, without=detector._normal)
+            self._latest._on_nodes(capi.pnbc_stepper_map, self, number, plane=detector._plane)
             for number, detector in enumerate(self._mapped, len(self._detectors))
         ]

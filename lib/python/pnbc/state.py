@@ -248,7 +248,7 @@ class State:
         """What a detector counts at each node of the box or its plane, or on a body's surface."""
         require("detector", detector, Detector)
         inputs = detector, self._problem, self.t, self._array
-        found = self._problem._on_nodes(capi.pnbc_detector_map, *inputs, without=detector._normal)
+        found = self._problem._on_nodes(capi.pnbc_detector_map, *inputs, plane=detector._plane)
         if found.values.min(initial=0) < 0:
             self._warn_if_negative()
         return found

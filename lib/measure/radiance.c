@@ -175,6 +175,7 @@ static bool turns_back(const integrator *in, const pnbci_ray_axis *axis, int dim
 static void find_laps(const integrator *in, sum *s) {
     enum { PERIODS = 16 };
     double period[3];
+    s->rounds = 0;
     for (int d = 0; d < in->medium.layout.dims; d++) {
         const pnbci_ray_axis *axis = &s->ray.dim[d];
         if (axis->cosine == 0 || !turns_back(in, axis, d, 0) || !turns_back(in, axis, d, 1))

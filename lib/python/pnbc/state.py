@@ -216,7 +216,7 @@ class State:
         Parallel rays through the points of a plane give an image. Collimated light is left out.
         """
         if self._adjoint:
-            message = "a radiance follows forward rays, so that of an adjoint state is no importance"
+            message = "a radiance follows forward rays, so an adjoint state has no true one"
             warnings.warn(message, stacklevel=3)
         vectors = reals("direction", direction, (*np.shape(direction)[:-1], 3))
         rays = np.broadcast_arrays(self._problem._points({"x": x, "y": y, "z": z}), vectors)

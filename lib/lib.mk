@@ -4,8 +4,8 @@ STATIC_LIBRARY := $(BUILD)/libpnbc.a
 SHARED_LIBRARY := $(BUILD)/libpnbc.so
 FLAGS_lib = -Ilib -fPIC -fno-semantic-interposition $(BLAS_CFLAGS)
 
-# One kernel source, compiled for each instruction set; the library picks one at run time.
-KERNEL_SOURCE := $(wildcard lib/kernel/instance.c)
+# The kernels are compiled for each instruction set; the library picks one at run time.
+KERNEL_SOURCE := $(wildcard lib/kernel/instance.c lib/kernel/solver.c)
 KERNELS := baseline
 KERNEL_baseline := -DPNBCI_LANES=2
 MACHINE_OF_CC := $(shell $(CC) -dumpmachine 2>/dev/null || uname -m)
@@ -17,8 +17,9 @@ KERNELS += $(X86_KERNELS)
 KERNEL_avx512 := -DPNBCI_LANES=8 -mavx512f -mfma
 KERNEL_avx2 := -DPNBCI_LANES=4 -mavx2 -mfma
 endif
-kernel_flags = -DPNBCI_KERNEL=pnbci_kernel_$1 $(KERNEL_$1)
-KERNEL_OBJECTS := $(if $(KERNEL_SOURCE),$(KERNELS:%=$(BUILD)/lib/kernel/instance_%.o))
+kernel_flags = -DPNBCI_KERNEL=pnbci_kernel_$1 -DPNBCI_SOLVER_KERNEL=pnbci_solver_kernel_$1 \
+    $(KERNEL_$1)
+KERNEL_OBJECTS := $(foreach kernel,$(KERNELS),$(KERNEL_SOURCE:%.c=$(BUILD)/%_$(kernel).o))
 
 LIB_SOURCES := $(filter-out $(KERNEL_SOURCE) lib/epma/%, \
     $(call without_mpi,$(wildcard lib/*/*.c lib/*/*/*.c)))
@@ -53,8 +54,11 @@ $(SHARED_LIBRARY): $(LIB_OBJECTS) lib/pnbc.map $(BUILD)/sources
 # To follow the variables through the unrolled loops would double the time to compile, so debug
 # information has only the lines. Without the optimiser it is whole.
 KERNEL_DEBUG = $(and $(filter -g -g2,$(CFLAGS)),$(filter-out -O0,$(lastword $(filter -O%,$(CFLAGS)))),-g1)
-$(KERNEL_OBJECTS): $(BUILD)/lib/kernel/instance_%.o: $(KERNEL_SOURCE) $(BUILD)/flags
-	$(call step,CC) $(COMPILE) $(call kernel_flags,$*) $(KERNEL_DEBUG)
+define kernel_rule
+$(KERNELS:%=$(BUILD)/$(1:.c=)_%.o): $(BUILD)/$(1:.c=)_%.o: $1 $(BUILD)/flags
+	$$(call step,CC) $$(COMPILE) $$(call kernel_flags,$$*) $$(KERNEL_DEBUG)
+endef
+$(foreach source,$(KERNEL_SOURCE),$(eval $(call kernel_rule,$(source))))
 
 # One clear line in place of a wall of compiler errors.
 $(LIB_OBJECTS): | $(BUILD)/probe

@@ -3,7 +3,7 @@
 #include "kernel/factors.h"
 #include "kernel/local_loops.h"
 #include "kernel/solve.h"
-#include "kernel/solver_loops.h"
+#include "kernel/solver.h"
 #include "kernel/tails.h"
 #include "kernel/tiles.h"
 
@@ -22,7 +22,8 @@ static void fence(void) {
     store_fence();
 }
 
-const pnbci_kernel PNBCI_KERNEL = {LANES,       prepare,      run_tiles,      difference_tails,
-                                   gather,      scatter,      stream,         fence,
-                                   multiply,    correct_node, correct_nodes,  divisors,
-                                   solve_nodes, invert,       &solver_kernel, local_terms};
+const pnbci_kernel PNBCI_KERNEL = {
+    LANES,         prepare,  run_tiles,   difference_tails, gather,
+    scatter,       stream,   fence,       multiply,         correct_node,
+    correct_nodes, divisors, solve_nodes, invert,           &PNBCI_SOLVER_KERNEL,
+    local_terms};

@@ -88,4 +88,7 @@ typedef struct pnbci_solver_kernel {
                          double sum[2]);
 } pnbci_solver_kernel;
 
+extern const pnbci_solver_kernel pnbci_solver_kernel_avx512, pnbci_solver_kernel_avx2,
+    pnbci_solver_kernel_baseline;
+
 #endif

@@ -1,7 +1,5 @@
-/* The kernels of solver.h. */
-#ifndef PNBCI_KERNEL_SOLVER_LOOPS_H
-#define PNBCI_KERNEL_SOLVER_LOOPS_H
-
+/* The kernels of solver.h. Compiled once for each instruction set, with PNBCI_SOLVER_KERNEL and
+ * PNBCI_LANES defined. */
 #include "kernel/solver.h"
 #include "kernel/span.h"
 
@@ -328,8 +326,6 @@ static void complex_pass(const pnbci_weighted_tile *tile, const pnbci_complex_pa
         sum_complex(tile, p, width, sum);
 }
 
-static const pnbci_solver_kernel solver_kernel = {
+const pnbci_solver_kernel PNBCI_SOLVER_KERNEL = {
     weighted_product, advance_tile, to_lines, from_lines,  relax,       find_residual,
     restrict_to,      prolong,      replace,  add_product, complex_pass};
-
-#endif

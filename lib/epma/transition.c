@@ -13,12 +13,14 @@ static const int FIRST[SHELLS + 1] = {KL1_LINE,  L1L2_LINE, L2L3_LINE, L3M1_LINE
                                       M2M3_LINE, M3M4_LINE, M4M5_LINE, M5N1_LINE, N1N2_LINE};
 
 /* Lines from levels that are empty in the free atom, or that have no binding energy in xraylib. It
- * lacks them, but solids emit them. The energies are the measured ones, to the nearest eV. */
+ * lacks them, but solids emit them. The energies are to the nearest eV. Those of Na, Mg and Ca are
+ * the measured ones of NIST's X-Ray Transition Energies Database, those of Ma are from table 1-3 of
+ * Berkeley's X-Ray Data Booklet, and those of Mb from the database of Elam, Ravel and Sieber. */
 static const struct {
     int z, number;
     double energy;
 } FROM_VALENCE[] = {{11, KM3_LINE, 1071},  {12, KM3_LINE, 1302}, {20, L3M5_LINE, 341},
-                    {20, L2M4_LINE, 345},  {57, M5N7_LINE, 833}, {57, M4N6_LINE, 854},
+                    {20, L2M4_LINE, 345},  {57, M5N7_LINE, 833}, {57, M4N6_LINE, 853},
                     {63, M5N7_LINE, 1131}, {63, M4N6_LINE, 1153}};
 
 static double energy_of(int z, int number) {

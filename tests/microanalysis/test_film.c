@@ -5,8 +5,7 @@
 
 #define OUT SCRATCH "film.csv"
 
-/* The thicknesses are themselves uncertain by several percent. Just above its edge, the substrate
- * is reached by the few electrons that lose less than the mean. */
+/* The thicknesses are themselves uncertain by several percent. */
 static void aluminium_on_titanium_is_as_measured(void **state) {
     (void)state;
     table measured = table_read("tests/reference/films.csv");
@@ -14,28 +13,46 @@ static void aluminium_on_titanium_is_as_measured(void **state) {
     int count[2] = {0};
     for (int i = 0; i < measured.rows; i++) {
         const double energy = 1000 * table_number(&measured, i, "beam_keV");
-        const program run = program_run("film density=10 thickness=%g energy=%g substrate_line=%s",
-                                        table_number(&measured, i, "mass_thickness_ug_per_cm2"),
-                                        energy, energy >= 6000 ? "Ti-Ka" : "auto");
+        const program run =
+            program_run("film density=10 thickness=%g energy=%g",
+                        table_number(&measured, i, "mass_thickness_ug_per_cm2"), energy);
         const double ratio = program_value(&run, "k_film") / table_number(&measured, i, "k_film");
         for (int low = 0; low <= (energy <= 10000); low++) {
             squares[low] += (ratio - 1) * (ratio - 1);
             count[low]++;
-        }
-        const double substrate = table_number(&measured, i, "k_substrate");
-        if (energy >= 6000 && substrate > 0.1)
-            assert_close(program_value(&run, "k_substrate") / substrate, 1, 0.12);
-        if (energy >= 10000) {
-            const program plain =
-                program_run("film density=10 thickness=%g energy=%g straggling=0",
-                            table_number(&measured, i, "mass_thickness_ug_per_cm2"), energy);
-            assert_close(program_value(&plain, "k_substrate"), substrate, 0.04);
         }
     }
     for (int low = 0; low < 2; low++) {
         print_message("rms error %.3f\n", sqrt(squares[low] / count[low]));
         assert_at_most(sqrt(squares[low] / count[low]), 0.04);
     }
+    table_free(&measured);
+}
+
+/* Just above its edge, the substrate is reached by the few electrons that lose less than the mean.
+ * From twice the edge on they add up to 0.02 to a k-ratio that is already too high, on any grid. So
+ * the bound is wider with straggling there, though the error of all rows is smaller. */
+static void so_is_the_titanium_under_it(void **state) {
+    (void)state;
+    table measured = table_read("tests/reference/films.csv");
+    double squares[2] = {0};
+    for (int n = 0; n < 2 * measured.rows; n++) {
+        const int i = n / 2, straggling = n % 2;
+        const double energy = 1000 * table_number(&measured, i, "beam_keV");
+        if (energy < 6000)
+            continue;
+        const program run = program_run(
+            "film density=10 thickness=%g energy=%g substrate_line=Ti-Ka straggling=%d",
+            table_number(&measured, i, "mass_thickness_ug_per_cm2"), energy, straggling);
+        const double k = program_value(&run, "k_substrate");
+        const double right = table_number(&measured, i, "k_substrate");
+        squares[straggling] += (k - right) * (k - right);
+        if (energy >= 10000)
+            assert_close(k, right, straggling ? 0.042 : 0.04);
+        if (straggling && right > 0.1)
+            assert_close(k / right, 1, 0.12);
+    }
+    assert_at_most(squares[1], squares[0]);
     table_free(&measured);
 }
 
@@ -146,6 +163,7 @@ static void wrong_options_are_refused(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(aluminium_on_titanium_is_as_measured),
+        cmocka_unit_test(so_is_the_titanium_under_it),
         cmocka_unit_test(the_table_names_its_lines_and_they_suit_its_energies),
         cmocka_unit_test(a_thick_film_is_its_own_standard),
         cmocka_unit_test(a_thin_film_gives_a_signal_in_proportion),

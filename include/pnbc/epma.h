@@ -128,6 +128,7 @@ pnbc_status pnbc_epma_detector_create(const pnbc_epma_line *line,
 
 /** Creates one electron of this energy, as inflow for ::PNBC_FACE_Z_LOW of an evaluator with the
  * axes of `rhs`. Advance from `energy` downward. Release it with pnbc_source_destroy().
+ * The map of a current rings around a narrow beam, which pnbc_warnings_check_map() reports.
  * @param rhs It is only asked for its axes.
  * @param energy Of the beam.
  * @param tilt The angle from the normal toward +x, from 0 to 80.

@@ -37,7 +37,7 @@ typedef enum pnbc_warning {
     PNBC_WARNING_VOID = 5,
     /** A beam meets a kernel that is too peaked for the degree, without delta-M. */
     PNBC_WARNING_PEAKED_KERNEL = 6,
-    /** Inflow is parallel, or too narrow a cone for the degree. */
+    /** Inflow is parallel, or too narrow a cone or a spot for the degree. */
     PNBC_WARNING_PARALLEL_INFLOW = 7,
     /** A flux, outflow, radiance or reading is clearly negative, though no source is. */
     PNBC_WARNING_NEGATIVE = 8
@@ -77,6 +77,13 @@ pnbc_status pnbc_warnings_check_points(pnbc_warnings *warnings, pnbc_rhs *rhs, d
 pnbc_status pnbc_warnings_check_reading(pnbc_warnings *warnings, pnbc_rhs *rhs, double start,
                                         double t, const pnbc_detector *detector, double reading,
                                         double noise);
+
+/** Checks the `count` values of a detector's `map`, of a state at `t` or of a run from `start` to
+ * `t`: whether they are clearly negative, and with slowing down, whether parallel inflow has too
+ * narrow a spot for the map of a current. Over MPI, each rank gives the values that it has. */
+pnbc_status pnbc_warnings_check_map(pnbc_warnings *warnings, pnbc_rhs *rhs, double start, double t,
+                                    const pnbc_detector *detector, const double *map,
+                                    int64_t count);
 
 /** Checks a response: the problem at `t` with the response's sources, and its detectors' profiles.
  * If `readings` is not NULL it checks only those instead. They are what pnbc_response_advance()

@@ -131,6 +131,35 @@ pnbc_status pnbc_warnings_check_reading(pnbc_warnings *warnings, pnbc_rhs *rhs, 
     return pnbci_inspection_finish(&s, warnings, status);
 }
 
+static pnbc_status check_map_arguments(const pnbci_problem *problem, double t,
+                                       const pnbc_detector *detector, const double *map,
+                                       int64_t count) {
+    PNBCI_EXPECT(problem, "t", t);
+    PNBCI_TRY(pnbci_check_finite("t", t));
+    PNBCI_REQUIRE(detector);
+    PNBCI_EXPECT(problem, "where the detector counts", detector->place);
+    pnbci_expect_function(problem, detector->profile);
+    PNBCI_TRY(pnbci_check_integer("count", count, 0, INT64_MAX / 32));
+    return pnbci_check_values("map", map, count);
+}
+
+/* The medium is taken at the start, where particles that slow down enter it. */
+pnbc_status pnbc_warnings_check_map(pnbc_warnings *warnings, pnbc_rhs *rhs, double start, double t,
+                                    const pnbc_detector *detector, const double *map,
+                                    int64_t count) {
+    PNBCI_REQUIRE(rhs);
+    pnbc_status status = check_start(&rhs->problem, start);
+    if (status == PNBC_OK)
+        status = check_map_arguments(&rhs->problem, t, detector, map, count);
+    pnbci_inspection s;
+    status = pnbci_inspection_start(&s, warnings, rhs, start, NULL, 0, status);
+    if (status == PNBC_OK && detector->place != PNBCI_PLACE_VOLUME)
+        status = pnbci_check_spots(&s);
+    if (status == PNBC_OK)
+        status = pnbci_check_sign_of_map(&s, t, detector, map, count);
+    return pnbci_inspection_finish(&s, warnings, status);
+}
+
 static pnbc_status check_scan_problem(pnbci_inspection *s, const pnbci_scan_results *scan) {
     PNBCI_TRY(check_problem(s));
     for (int64_t d = 0; d < scan->detectors; d++) {

@@ -201,23 +201,45 @@ pnbc_status pnbci_check_sign_of_points(pnbci_inspection *s, double start, const 
     return PNBC_OK;
 }
 
+static pnbc_status check_weights_and_sources(const pnbci_inspection *s, double start,
+                                             const pnbc_detector *detector, bool *positive) {
+    const double from = fmax(fmin(start, s->t), detector->gate[0]);
+    const double to = fmin(fmax(start, s->t), detector->gate[1]);
+    PNBCI_TRY(pnbci_agree(
+        s->problem, from <= to ? check_amplitude(NULL, detector, from, to, positive) : PNBC_OK));
+    PNBCI_TRY(
+        pnbci_nodes_sample(&s->nodes, detector->profile, (pnbci_support){.dim = -1}, s->work));
+    PNBCI_TRY(check_samples(s, positive));
+    return check_sources(s, start, positive);
+}
+
 pnbc_status pnbci_check_sign_of_reading(pnbci_inspection *s, double start,
                                         const pnbc_detector *detector, const char *name,
                                         double reading, double noise) {
     if (reading >= -noise)
         return PNBC_OK;
     bool positive = true;
-    const double from = fmax(fmin(start, s->t), detector->gate[0]);
-    const double to = fmin(fmax(start, s->t), detector->gate[1]);
-    PNBCI_TRY(pnbci_agree(
-        s->problem, from <= to ? check_amplitude(NULL, detector, from, to, &positive) : PNBC_OK));
-    PNBCI_TRY(
-        pnbci_nodes_sample(&s->nodes, detector->profile, (pnbci_support){.dim = -1}, s->work));
-    PNBCI_TRY(check_samples(s, &positive));
-    PNBCI_TRY(check_sources(s, start, &positive));
+    PNBCI_TRY(check_weights_and_sources(s, start, detector, &positive));
     if (positive)
         pnbci_warn(&s->found, PNBC_WARNING_NEGATIVE, -reading / fmax(noise, -1e-6 * reading), NULL,
                    "%s reads %.3g, %s%s", name, reading, remedy,
                    start != s->t ? ", and shorten the steps" : "");
+    return PNBC_OK;
+}
+
+pnbc_status pnbci_check_sign_of_map(pnbci_inspection *s, double start,
+                                    const pnbc_detector *detector, const double *map,
+                                    int64_t count) {
+    double most[2] = {0, 0}; /* below 0, and above */
+    for (int64_t n = 0; n < count; n++)
+        most[map[n] > 0] = fmax(most[map[n] > 0], fabs(map[n]));
+    PNBCI_TRY(pnbci_reduce(s->problem, PNBCI_MAX, most, 2));
+    bool positive = most[0] > in_state * most[1];
+    if (positive)
+        PNBCI_TRY(check_weights_and_sources(s, start, detector, &positive));
+    if (positive)
+        pnbci_warn(&s->found, PNBC_WARNING_NEGATIVE, most[0] / (in_state * fmax(most[0], most[1])),
+                   NULL, "a map falls to %.3g beside a peak of %.3g, %s", -most[0], most[1],
+                   remedy);
     return PNBC_OK;
 }

@@ -20,6 +20,7 @@ pnbc_status pnbci_check_detector_profile(pnbci_inspection *s, const pnbc_detecto
                                          const char *name);
 pnbc_status pnbci_check_voids(pnbci_inspection *s);
 pnbc_status pnbci_check_inflow(pnbci_inspection *s);
+pnbc_status pnbci_check_spots(pnbci_inspection *s);
 
 /* Values at points, and for radiances their directions. */
 typedef struct {
@@ -37,6 +38,9 @@ pnbc_status pnbci_check_sign_of_points(pnbci_inspection *s, double start, const 
 pnbc_status pnbci_check_sign_of_reading(pnbci_inspection *s, double start,
                                         const pnbc_detector *detector, const char *name,
                                         double reading, double noise);
+pnbc_status pnbci_check_sign_of_map(pnbci_inspection *s, double start,
+                                    const pnbc_detector *detector, const double *map,
+                                    int64_t count);
 
 /* Direction i of a Fibonacci lattice, which has this cosine with an axis. */
 static inline void pnbci_spread_direction(double cosine, int i, int axis, double direction[3]) {

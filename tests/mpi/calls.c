@@ -151,6 +151,11 @@ static pnbc_status check_reading(const kit *k, twist how) {
                                        0);
 }
 
+static pnbc_status check_map(const kit *k, twist how) {
+    return pnbc_warnings_check_map(k->warnings, RHS, 0, how == OTHER, k->plane[RIGHT],
+                                   &(double){PICK(-1, NAN, 1)}, 1);
+}
+
 static pnbc_status check_response(const kit *k, twist how) {
     return pnbc_warnings_check_response(k->warnings, OR_NULL(k->response), RHS, 0, 0,
                                         how == OTHER ? NULL : &(double){-1}, 1);
@@ -250,6 +255,7 @@ const call calls[] = {
     {"check_state", check_state, true},
     {"check_points", check_points, true},
     {"check_reading", check_reading, true},
+    {"check_map", check_map, true},
     {"check_response", check_response, true},
     {"strang", strang, true},
     {"runge_kutta", runge_kutta, true},

@@ -279,7 +279,7 @@ def test_the_map_of_a_narrow_beam_comes_with_a_warning():
     spot = pnbc.Field(boxes=[pnbc.Box(1, x=(0, 1))])
     down = pnbc.Distribution.damped([0, 0, 1])
     plain.add_inflow("z_low", pnbc.Source(down, profile=spot, flash=15000))
-    with pytest.warns(pnbc.ResolutionWarning, match="it falls to -"):
+    with pytest.warns(pnbc.ResolutionWarning, match="map falls to -"):
         backscatter(plain)
 
 

@@ -34,6 +34,8 @@ void call_warnings(const driver *d, world *w) {
                                     bounded(1)));
     CALL(pnbc_warnings_check_reading(HAVE(warnings), HAVE(rhs), TIME, TIME, HAVE(detector),
                                      real(-1), positive(0.1)));
+    CALL(pnbc_warnings_check_map(HAVE(warnings), HAVE(rhs), TIME, TIME, HAVE(detector),
+                                 given(reals(values, 2)), bounded(2)));
     CALL(pnbc_warnings_check_response(HAVE(warnings), HAVE(response), HAVE(rhs), TIME, TIME, NULL,
                                       0));
     if (w->kind == WORLD_SLAB)

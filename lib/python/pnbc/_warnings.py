@@ -55,19 +55,6 @@ def record_of(owner: Handle) -> Record:
     return _records.get(owner) or _records.setdefault(owner, Record())
 
 
-def check_electron_map(values: Any, too_narrow: Optional[str]) -> None:
-    """For the map of a current under slowing down. `too_narrow` is what a beam says of itself."""
-    lowest, highest = np.min(values), np.max(values)
-    if too_narrow or lowest < -0.02 * highest:
-        cause = too_narrow or f"it falls to {lowest:.3g} beside a peak of {highest:.3g}"
-        message = (
-            f"the map of a current rings around the beam: {cause}. Slowing down has no uncollided "
-            "beam, so a narrow one is held by the harmonics alone. The map's integral is not "
-            "affected; for the map, widen the beam or raise the degree"
-        )
-        warnings.warn(message, ResolutionWarning, stacklevel=_callers_level())
-
-
 def _callers_level() -> int:
     """The `stacklevel` at which a warning names the first line outside this package."""
     frame, level = inspect.currentframe(), 0

@@ -241,21 +241,6 @@ def _as_line(line: LineLike) -> Line:
     return line if isinstance(line, Line) else Line(line)
 
 
-class _Beam(Source):
-    _energy: float
-    _width: float
-
-    def _too_narrow(self, problem: Problem) -> Optional[str]:
-        """Maps of backscatter in copper converged from a width of 12 transport paths over N^2."""
-        compounds = [getattr(material, "compound", None) for material, _ in problem._mixture]
-        paths = [1 / float(c.cross_sections(self._energy).transport) for c in compounds if c]
-        degree = query(_core.pnbc_basis_degree, problem._basis)
-        least = 12 * max(paths, default=0) / degree**2
-        if self._width >= least:
-            return None
-        return f"its width is {self._width:g} nm, and P{degree} needs {least:.3g}"
-
-
 def beam(
     problem: Problem,
     energy: float,
@@ -276,9 +261,7 @@ def beam(
     # The source's recipe keeps what it was made from, and must not keep the problem that holds it.
     axes: dict[str, Any] = {"xyz"[d]: axis for d, axis in problem._axes.items()}
     inputs = Problem(1, **axes), energy, tilt, width, kept("x and y", [x, y], (2,))
-    source = _Beam._create(capi.pnbc_epma_beam_create, *inputs)
-    source._energy, source._width = energy, width
-    return source
+    return Source._create(capi.pnbc_epma_beam_create, *inputs)
 
 
 class Sample:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any, Iterable, Optional, Union
 
 from numpy.typing import ArrayLike
@@ -10,7 +11,7 @@ from . import capi
 from ._arguments import Array, constant, filled, require
 from ._library import Callback, Function, Pointer, Solver, locked, query, result
 from ._progress import Progress, reporter
-from ._warnings import check_electron_map
+from ._warnings import record_of
 from .detectors import Detector
 from .errors import ArgumentError
 from .grid import NodeValues
@@ -218,22 +219,25 @@ class Stepper(Solver):
                 raise
             self._carried = None
         problem._warn_if_coarse(state.t)
-        self._warn_of_maps(problem)
+        self._warn_of_maps(state, start)
         if self._detectors:
             state._warn_of_readings(self._detectors, self.readings, abs(state.t - start))
         elif not self._mapped and self.steps >= _STEPS_WORTH_A_CHECK:
             state._warn_if_negative(asked=False)
 
-    def _warn_of_maps(self, problem: Problem) -> None:
+    def _warn_of_maps(self, state: State, start: float) -> None:
+        """Those of currents under slowing down. Without a history, they have no sign to keep."""
+        problem, since = state.problem, state._since()
         currents = [n for n, detector in enumerate(self._mapped) if detector._normal is not None]
         if not currents or not any(material._slows for material, _ in problem._mixture):
             return
-        added = [part for _, parts in list(problem._recipe.values()) for part in parts]
-        doubts = [part._too_narrow(problem) for part in added if hasattr(part, "_too_narrow")]
-        maps = self.maps
+        maps, check = self.maps, record_of(problem).check
+        span, limit = (start if since is None else since, state.t), math.inf if since is None else 1
         for n in currents:
-            if maps[n].values.size > 1:
-                check_electron_map(maps[n].values, next(filter(None, doubts), None))
+            values = maps[n].values.ravel()
+            if values.size > 1:
+                inputs = problem, *span, self._mapped[n], values, values.size
+                check(capi.pnbc_warnings_check_map, *inputs, negative=limit)
 
     def _interval(self, size: int) -> int:
         """By size and not by the clock, so that a run always gives the same bits."""

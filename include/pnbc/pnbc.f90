@@ -406,6 +406,7 @@ module pnbc
     public :: pnbc_warnings_check_state
     public :: pnbc_warnings_check_points
     public :: pnbc_warnings_check_reading
+    public :: pnbc_warnings_check_map
     public :: pnbc_warnings_check_response
     public :: pnbc_warnings_get
     public :: pnbc_warnings_message
@@ -4781,6 +4782,32 @@ contains
         end interface
         pnbc_warnings_check_reading = c_pnbc_warnings_check_reading(warnings%ptr, rhs%ptr, start, &
                 t, detector%ptr, reading, noise)
+    end function
+
+    recursive integer(c_int) function pnbc_warnings_check_map(warnings, rhs, start, t, detector, &
+            map, count)
+        type(pnbc_warnings), intent(in) :: warnings
+        type(pnbc_rhs), intent(in) :: rhs
+        real(c_double), intent(in) :: start
+        real(c_double), intent(in) :: t
+        type(pnbc_detector), intent(in) :: detector
+        real(c_double), intent(in) :: map(*)
+        integer(c_int64_t), intent(in) :: count
+        interface
+            integer(c_int) function c_pnbc_warnings_check_map(warnings, rhs, start, t, detector, &
+                    map, count) bind(c, name="pnbc_warnings_check_map")
+                import
+                type(c_ptr), value :: warnings
+                type(c_ptr), value :: rhs
+                real(c_double), value :: start
+                real(c_double), value :: t
+                type(c_ptr), value :: detector
+                real(c_double), intent(in) :: map(*)
+                integer(c_int64_t), value :: count
+            end function
+        end interface
+        pnbc_warnings_check_map = c_pnbc_warnings_check_map(warnings%ptr, rhs%ptr, start, t, &
+                detector%ptr, map, count)
     end function
 
     recursive integer(c_int) function pnbc_warnings_check_response(warnings, response, rhs, start, &

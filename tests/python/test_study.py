@@ -32,6 +32,27 @@ def test_the_result_does_not_depend_on_the_callers_grid():
     assert str(first).startswith("0.47") and "+- 0.00" in str(first)
 
 
+@pytest.mark.parametrize("degree, cells", [(None, 8), (3, None), (None, None)])
+def test_only_converge_takes_a_problem_without_a_degree_or_cells(degree, cells):
+    back = Detector.leaving("z_low")
+    problem = pickle.loads(pickle.dumps(half_space(degree, cells)))
+    result = pnbc.converge(problem, back)
+    assert result.values == pnbc.converge(half_space(), back).values
+    assert pnbc.SteadySolver().solve(result.problem).read(back) == pytest.approx(result.values[0])
+    core = pnbc.GroupProblem(degree, z=Axis(0, 1, cells))
+    core.add_material(pnbc.GroupMaterial(1, 0.5, nu_fission=0.5))
+    for solve in (
+        lambda: pnbc.SteadySolver().solve(problem),
+        lambda: pnbc.Stepper().advance(pnbc.State(problem), 1),
+        lambda: pnbc.Response(problem, [back]).readings(),
+        lambda: pnbc.estimate_errors(problem, back),
+        lambda: pnbc.GroupSolver().criticality(core),
+        problem.matrix,
+    ):
+        with pytest.raises(pnbc.ArgumentError, match="no cells along z" if degree else "no degree"):
+            solve()
+
+
 def test_the_final_problem_serves_for_maps_gradients_and_pickles():
     problem = Problem(1, x=Axis(0, 2, 8, periodic=True), z=Axis(0, 1, 8, mirror="high"))
     problem.add_material(Material(0.5, 3), [[1.0, 2.0], [0.5, 1.0]])

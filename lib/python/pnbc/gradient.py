@@ -105,6 +105,7 @@ class Response(Exclusive):
         return locked(self, self._solver, self._problem)
 
     def _warn_if_coarse(self, t: float) -> None:
+        self._problem._require_resolution()
         problem, record = self._problem, record_of(self)
         with self._locked():
             if problem._is_new_to(record, t):

@@ -15,6 +15,7 @@ from ._library import Callback, Handle, Pointer, query, real
 from .errors import ArgumentError
 
 Stretching = Callable[[float], tuple[float, float]]
+_CELLS_FOR_ANY_ORDER = 10
 _MIRRORS = {
     None: (),
     "low": (capi.PNBC_END_LOW,),
@@ -35,6 +36,7 @@ class Axis(Handle):
     """The cells along one axis of a box, from `low` to `high`. It cannot be changed.
 
     Args:
+        cells: Their number. Leave it out for `converge`, which chooses its own.
         order: Of the differences: 2, 4 or 6. These need at least 4, 8 or 10 cells. The default is
             4, and 2 for a radius, which can have no other.
         periodic: Joins the ends.
@@ -46,12 +48,13 @@ class Axis(Handle):
     """
 
     _radial = False
+    _has_cells = True
 
     def __init__(
         self,
         low: float,
         high: float,
-        cells: int,
+        cells: Optional[int] = None,
         *,
         order: Optional[int] = None,
         periodic: bool = False,
@@ -63,6 +66,8 @@ class Axis(Handle):
         if refinement is not None and stretching is not None:
             raise ArgumentError("give refinement or stretching, not both")
         create = capi.pnbc_sbp_create_periodic if periodic else capi.pnbc_sbp_create
+        if cells is None:
+            cells, self._has_cells = _CELLS_FOR_ANY_ORDER, False
         super().__init__(create, _order(order, radial), cells, low, high)
         self._finish(low, high, mirror, radial)
         if refinement is not None:

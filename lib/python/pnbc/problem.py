@@ -48,6 +48,7 @@ class Problem(Exclusive):
     the problem is changed, unless its body is.
 
     Args:
+        degree: Leave it out for `converge`, which chooses its own. All other solvers need it.
         x, y, z: The axes of the box. Nothing depends on one that is left out.
         moments: What is stored on one or two axes. "symmetric" refuses data that are not even along
             the absent axes, "averaged" averages them, and "all" keeps every moment.
@@ -57,10 +58,11 @@ class Problem(Exclusive):
 
     _rank = 2
     _changes = 0  # counts them, for the warnings
+    _has_degree = True
 
     def __init__(
         self,
-        degree: int,
+        degree: Optional[int] = None,
         *,
         x: Optional[Axis] = None,
         y: Optional[Axis] = None,
@@ -72,6 +74,8 @@ class Problem(Exclusive):
         self._axes = {d: axis for d, axis in enumerate((x, y, z)) if axis is not None}
         for d, axis in self._axes.items():
             require(AXES[d], axis, Axis)
+        if degree is None:
+            degree, self._has_degree = 1, False
         self._basis = Handle(capi.pnbc_basis_create, degree)
         super().__init__(capi.pnbc_rhs_create, self._basis, constant("moments", moments), x, y, z)
         self._size: int = query(capi.pnbc_rhs_size, self)
@@ -332,7 +336,18 @@ class Problem(Exclusive):
         capi.pnbc_rhs_resolution(self, t, coarseness, point, axis)
         return Resolution(float(coarseness[0]), tuple(point.tolist()), AXES[axis[0]])
 
+    def _require_resolution(self) -> None:
+        """What stands in for a missing degree or missing cells must never give a result."""
+        lacking = [] if self._has_degree else ["degree"]
+        lacking += [f"cells along {AXES[d]}" for d, a in self._axes.items() if not a._has_cells]
+        if lacking:
+            raise ArgumentError(
+                f"the problem has no {' and no '.join(lacking)}; give what is missing, or solve it "
+                "by pnbc.converge, which chooses the degree and the cells"
+            )
+
     def _warn_if_coarse(self, t: float) -> None:
+        self._require_resolution()
         record = record_of(self)
         if self._is_new_to(record, t):
             changes = self._changes

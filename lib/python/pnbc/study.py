@@ -70,7 +70,7 @@ def _layered(own: Axis, *grading: Any) -> Axis:
     recipe = {first: (capi.pnbc_sbp_create_layered, (*grading, int(periodic)))}
     recipe.update((key, step) for key, step in setters if step[0] not in stretchings)
     axis: Axis = Axis.__new__(Axis)
-    axis.__setstate__({**state, "_recipe": recipe})
+    axis.__setstate__({**state, "_recipe": recipe, "_has_cells": True})
     return axis
 
 
@@ -262,6 +262,7 @@ def estimate_errors(
     """
     study = _Study(problem, detectors, t, end, frequency, initial, stepper)
     capi.pnbc_study_set_limits(study, max_bytes, max_work)
+    problem._require_resolution()
     if isinstance(problem, GroupProblem) and len(set(problem._degrees)) > 1:
         raise UnsupportedError("an estimate needs one degree for all groups")
     study.run(progress, capi.pnbc_study_estimate)

@@ -41,8 +41,10 @@ bench-python: $(PYTHON_FILES) $(BUILD)/tests/python/electron_beam ## what Python
 python-install-check: python dist ## pip installs the checkout, the tarball, a git URL and the wheel
 	@bash .ci/python-install-check.sh $(PYTHON) $(BUILD) $(VERSION)
 
-python-figures: $(PYTHON_FILES) ## draw the figure of docs/python.md
+python-figures: $(PYTHON_FILES) ## draw the figures of docs/python.md and docs/guides
 	@$(RUN_PYTHON) examples/python/tomography.py picture=docs/figures/tomography.png
+	@cd docs/figures && for guide in ../guides/*.md; do \
+	    awk '/^```/ { code = /python/; next } code' $$guide | $(RUN_PYTHON) - || exit; done
 
 $(PYTHON_COPIES): $(BUILD)/python/%: lib/python/%
 	@mkdir -p $(@D); cp $< $@

@@ -76,11 +76,12 @@ class GroupProblem(Problem):
     """
 
     def __init__(self, degree: Union[int, Sequence[int], None] = None, **box: Any) -> None:
-        degrees = np.array(1 if degree is None else degree, ndmin=1)
+        given = 1 if degree is None else degree
+        degrees = np.array(given, ndmin=1)
         if degrees.ndim != 1 or degrees.size == 0 or degrees.dtype.kind not in "iu":
             raise ArgumentError(f"degree is {degree!r}; it must be an integer or a list of them")
         super().__init__(None if degree is None else int(degrees.max()), **box)
-        self._degrees = degrees.astype(np.intc) if np.ndim(degree) else np.empty(0, np.intc)
+        self._degrees = degrees.astype(np.intc) if np.ndim(given) else np.empty(0, np.intc)
 
     @property
     def groups(self) -> int:

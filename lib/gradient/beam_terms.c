@@ -51,6 +51,7 @@ static void add_to_property(const product *p, const pnbci_nodal *property, int f
     const pnbci_family *family = &problem->layout.family[f];
     const int64_t count = family->count[0];
     double *sum = property->family[f] + row * count;
+    const double *share = pnbci_degree_parity(f) ? NULL : pnbci_body_weights(problem->body, f, row);
     for (int b = 0; b < p->coefficients->beams; b++) {
         const pnbci_uncollided *beam = p->coefficients->beam[b];
         memset(flux, 0, (size_t)(family->moments * count) * sizeof *flux);
@@ -60,7 +61,8 @@ static void add_to_property(const product *p, const pnbci_nodal *property, int f
                 property->total_slope -
                 property->rate_slope[pnbci_rate_index(problem, family->first_slot + m)];
             for (int64_t i = 0; i < count; i++)
-                sum[i] += slope * weights[m * count + i] * flux[m * count + i];
+                sum[i] +=
+                    slope * weights[m * count + i] * flux[m * count + i] * (share ? share[i] : 1);
         }
     }
 }

@@ -30,9 +30,26 @@ static bool differs(const double *value, int64_t stride) {
     return fabs(value[stride] - value[0]) > 1e-6 * fmax(value[stride], value[0]) + 1e-300;
 }
 
+/* A beam crosses the outside of a body, and a caller may well expect that of inflow too. */
+static pnbc_status check_reach_of_inflow(pnbci_inspection *s, pnbci_support face) {
+    double touches = 0;
+    for (pnbci_cursor c = PNBCI_BEFORE_NODES; pnbci_next_node(&s->nodes, &c);)
+        if (pnbci_on_face(&s->nodes, &c, face.dim, face.side) && pnbci_is_inside(&s->nodes, c.at))
+            touches = 1;
+    PNBCI_TRY(pnbci_reduce(s->problem, PNBCI_MAX, &touches, 1));
+    pnbci_warn(&s->found, PNBC_WARNING_VOID, touches > 0 ? 0 : 1 / least_reach + 1, NULL,
+               "the body hardly touches %s, and the inflow there does not cross the outside, so it "
+               "is lost; add it on the surface, or as a beam",
+               pnbci_face_word(&s->problem->layout, face.dim, face.side));
+    return PNBC_OK;
+}
+
 pnbc_status pnbci_check_voids(pnbci_inspection *s) {
     const pnbci_nodes *nodes = &s->nodes;
     const pnbci_layout *layout = &s->problem->layout;
+    for (int64_t i = 0; s->problem->body && i < s->sources; i++)
+        if (s->source[i].support.dim >= 0 && !s->source[i].beam)
+            PNBCI_TRY(check_reach_of_inflow(s, s->source[i].support));
     if ((layout->dims == 1 && !pnbci_is_radial(layout)) || !has_diffuse_light(s))
         return PNBC_OK;
     PNBCI_TRY(pnbci_inspect_medium(s));

@@ -138,6 +138,17 @@ def disc(cells, absorption=0.05):
     return box
 
 
+@pytest.mark.parametrize("face, lost", [("z_low", True), ("z_high", False)])
+def test_inflow_on_a_face_that_the_body_does_not_touch_warns(face, lost):
+    side = pnbc.Axis(-1, 1, 16, order=2)
+    problem = pnbc.Problem(3, x=side, z=side)
+    problem.set_body(lambda x, y, z: 1.3 - np.hypot(x, z - 0.5))
+    problem.add_material(pnbc.Material(0.1, 1))
+    problem.add_inflow(face, 1.0)
+    said = said_by(lambda: pnbc.SteadySolver().solve(problem))
+    assert ("does not cross the outside" in " ".join(said)) == lost
+
+
 def test_the_outside_of_a_body_is_no_void_and_its_surface_has_a_layer():
     mild, hot = disc(24), disc(24, absorption=100)
     for box in mild, hot:

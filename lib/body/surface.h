@@ -89,6 +89,14 @@ pnbc_status pnbci_surface_connect(pnbci_surface *surface, const pnbci_comm *comm
 /* The sign that a patch's trace gives a family. */
 double pnbci_trace_sign(const pnbci_layout *layout, const pnbci_surface_patch *patch, int family);
 
+/* The outward normal of a patch as its wall has it, which is rounded. */
+static inline void pnbci_rounded_normal(const pnbci_surface *surface, const pnbci_cut *cut,
+                                        int64_t patch, double normal[3]) {
+    for (int a = 0; a < 3; a++)
+        normal[a] = (cut->patch[patch].normal[a] < 0 ? -1 : 1) *
+                    surface->normal[surface->normal_of[patch]][a];
+}
+
 /* What a patch has without a state is counted by one part: that which holds its first node. */
 static inline bool pnbci_counts_patch(const pnbci_surface *surface, int64_t patch) {
     return surface->node[surface->tap[surface->first_tap[patch * surface->families]].node].held;

@@ -26,15 +26,19 @@ pnbc_status pnbci_inflow_reserve(pnbci_inflow *inflow, const pnbci_problem *prob
     return PNBC_OK;
 }
 
-pnbc_status pnbci_inflow_reserve_surface(pnbci_inflow *inflow, const pnbci_body *body,
+pnbc_status pnbci_inflow_reserve_surface(pnbci_inflow *inflow, const pnbci_problem *problem,
                                          pnbci_pool *pool) {
+    const pnbci_body *body = problem->body;
     pnbci_surface_inflow *surface = &inflow->surface;
     if (surface->b)
         return PNBC_OK;
-    surface->size = body->surface.size + 2 * body->cut.patches;
+    surface->size = body->surface.size + 3 * body->cut.patches;
+    PNBCI_TRY(PNBCI_POOL_NEW(pool, surface->g,
+                             pnbci_product(body->cut.patches, problem->system->full_size)));
     PNBCI_TRY(PNBCI_POOL_NEW(pool, surface->b, surface->size));
     surface->entering = surface->b + body->surface.size;
     surface->leaving = surface->entering + body->cut.patches;
+    surface->has_g = surface->leaving + body->cut.patches;
     return PNBC_OK;
 }
 

@@ -12,7 +12,9 @@ typedef struct {
     double *b;        /* that of body/body.h, on the surface's vector */
     double *entering; /* by patch that is counted here: the current per area */
     double *leaving;  /* likewise, what leaves at once, without the state */
-    int64_t size;     /* of all three, which follow each other */
+    double *has_g;    /* likewise: 1 where `g` is set */
+    int64_t size;     /* of all four, which follow each other */
+    double *g;        /* [patch][harmonic], in the frame of the box; only fibres read it */
 } pnbci_surface_inflow;
 
 typedef struct {
@@ -29,7 +31,7 @@ typedef struct {
 pnbc_status pnbci_inflow_reserve(pnbci_inflow *inflow, const pnbci_problem *problem, int faces,
                                  pnbci_pool *pool);
 
-pnbc_status pnbci_inflow_reserve_surface(pnbci_inflow *inflow, const pnbci_body *body,
+pnbc_status pnbci_inflow_reserve_surface(pnbci_inflow *inflow, const pnbci_problem *problem,
                                          pnbci_pool *pool);
 
 void pnbci_inflow_clear(pnbci_inflow *inflow, const pnbci_layout *layout);

@@ -42,10 +42,13 @@ typedef struct pnbci_sampled_source {
 struct pnbci_coefficients;
 
 /* What a detector counts of the particles that enter through one face: the sum over its nodes of
- * weight * area * (the entering current + from_g . g). `from_g` may be NULL. */
+ * weight * area * (the entering current + from_g . g). `from_g` may be NULL.
+ * On a body's surface, any `from_g` puts what leaves at once in place of that current, and
+ * `of_patch` adds area * of_patch[patch] . g for the patches that have such a vector. */
 typedef struct {
     int dim, side;
     const double *weight, *from_g;
+    double *const *of_patch;
 } pnbci_entering_form;
 
 /* Only `fill` is required. */

@@ -13,7 +13,7 @@
 /* The distribution at one wall. It is projected for each rounded normal that a profile reaches. */
 typedef struct {
     const pnbci_body_walls *walls;
-    double **projected;     /* by normal and octant: b on the even moments, and then the current */
+    double **projected;     /* by normal and octant: b on the even moments, the current, and g */
     double *g, *b, *stored; /* scratch: all the harmonics */
     pnbci_pool pool;
 } wall_data;
@@ -37,8 +37,9 @@ static patch_data data_of(const pnbci_body *body, const pnbci_sampled_source *so
     const int64_t normal = body->surface.normal_of[patch];
     patch_data at = {data->projected + 8 * normal, .factor = 1};
     double cosine = 0, exact_cosine = 0;
+    pnbci_rounded_normal(&body->surface, &body->cut, patch, at.inward);
     for (int a = 0; a < 3; a++) {
-        at.inward[a] = (exact[a] < 0 ? 1 : -1) * body->surface.normal[normal][a];
+        at.inward[a] = -at.inward[a];
         at.projected += (exact[a] < 0) << a;
         cosine += at.inward[a] * distribution->direction[a];
         exact_cosine -= exact[a] * distribution->direction[a];
@@ -50,7 +51,7 @@ static patch_data data_of(const pnbci_body *body, const pnbci_sampled_source *so
     return at;
 }
 
-/* Turns the g about an inward normal into b, and rotates that back. */
+/* Turns the g about an inward normal into b, and rotates both back. */
 static pnbc_status project(const pnbci_problem *problem, const wall_data *data,
                            const pnbci_inflow_integral *integral, double *values) {
     const pnbc_system *system = problem->system;
@@ -72,7 +73,9 @@ static pnbc_status project(const pnbci_problem *problem, const wall_data *data,
     for (int64_t m = 0; m < problem->body->surface.moments; m++)
         values[m] = data->b[data->walls->harmonic[m]];
     values[problem->body->surface.moments] = integral->entering;
-    return PNBC_OK;
+    double *g = values + problem->body->surface.moments + 1;
+    memcpy(g, data->g, (size_t)system->full_size * sizeof *g);
+    return pnbci_rotate(&back, degree, g);
 }
 
 /* Projects the distribution wherever these samples of a profile need it. */
@@ -101,7 +104,8 @@ static pnbc_status cover(const pnbci_problem *problem, const pnbci_sampled_sourc
             PNBCI_TRY(pnbci_inflow_integrate(distribution, &integral));
         }
         double *values = NULL;
-        PNBCI_TRY(PNBCI_POOL_NEW(&data->pool, values, problem->body->surface.moments + 1));
+        PNBCI_TRY(PNBCI_POOL_NEW(&data->pool, values,
+                                 problem->body->surface.moments + 1 + problem->system->full_size));
         PNBCI_TRY(project(problem, data, &integral, values));
         *at.projected = values;
     }
@@ -149,7 +153,7 @@ static pnbc_status reserve(const pnbci_problem *problem, const pnbci_sampled_sou
                            pnbci_coefficients *coefficients, void **room) {
     (void)source;
     (void)room;
-    return pnbci_inflow_reserve_surface(&coefficients->inflow, problem->body, &coefficients->pool);
+    return pnbci_inflow_reserve_surface(&coefficients->inflow, problem, &coefficients->pool);
 }
 
 /* The current that enters or, without a state, leaves, per unit of profile. Moment 0 comes first.
@@ -159,6 +163,25 @@ static double current_of(const pnbci_body *body, int64_t patch, patch_data at, b
     if (!b || !pnbci_counts_patch(&body->surface, patch))
         return 0;
     return at.factor * (b[body->surface.moments] - (leaving ? sqrt(4 * PNBCI_PI) * b[0] : 0));
+}
+
+/* Likewise g, but for the patch's factor; or NULL. */
+static const double *g_of(const pnbci_body *body, int64_t patch, patch_data at) {
+    return *at.projected && pnbci_counts_patch(&body->surface, patch)
+               ? *at.projected + body->surface.moments + 1
+               : NULL;
+}
+
+static void add_g(pnbci_surface_inflow *inflow, int64_t patch, int64_t size, double factor,
+                  const double *g) {
+    double *sum = inflow->g + patch * size;
+    if (!g)
+        return;
+    if (inflow->has_g[patch] == 0)
+        memset(sum, 0, (size_t)size * sizeof *sum);
+    inflow->has_g[patch] = 1;
+    for (int64_t n = 0; n < size; n++)
+        sum[n] += factor * g[n];
 }
 
 static pnbc_status fill(const pnbci_problem *problem, const pnbci_sampled_source *source,
@@ -177,6 +200,8 @@ static pnbc_status fill(const pnbci_problem *problem, const pnbci_sampled_source
         const patch_data at = data_of(body, source, source->prepared, patch);
         inflow->entering[patch] += strength * current_of(body, patch, at, false);
         inflow->leaving[patch] += strength * current_of(body, patch, at, true);
+        add_g(inflow, patch, problem->system->full_size, strength * at.factor,
+              g_of(body, patch, at));
         const pnbci_trace_tap *end = pnbci_trace_of(s, patch + 1, 0);
         for (const pnbci_trace_tap *t = pnbci_trace_of(s, patch, 0); *at.projected && t < end;
              t++) {
@@ -216,10 +241,14 @@ static void transpose_entering(const pnbci_problem *problem, const pnbci_sampled
                                const pnbci_entering_form *form, double factor,
                                double *const by_profile[]) {
     const pnbci_body *body = problem->body;
-    for (int64_t patch = 0; form->dim == PNBCI_SURFACE_DIM && patch < source->length[0]; patch++)
-        by_profile[0][patch] +=
-            factor * form->weight[patch] * body->cut.patch[patch].area *
-            current_of(body, patch, data_of(body, source, source->prepared, patch), form->from_g);
+    for (int64_t patch = 0; form->dim == PNBCI_SURFACE_DIM && patch < source->length[0]; patch++) {
+        const patch_data at = data_of(body, source, source->prepared, patch);
+        const double *g = form->of_patch && form->of_patch[patch] ? g_of(body, patch, at) : NULL;
+        double sum = form->weight[patch] * current_of(body, patch, at, form->from_g);
+        for (int64_t n = 0; g && n < problem->system->full_size; n++)
+            sum += form->of_patch[patch][n] * at.factor * g[n];
+        by_profile[0][patch] += factor * body->cut.patch[patch].area * sum;
+    }
 }
 
 static bool is_on_surface(const pnbci_source_request *request) {

@@ -26,7 +26,7 @@ static pnbc_status sample_entering(pnbci_sampled_detector *s) {
     f->moments = layout->family[1 << f->dim].moments;
     PNBCI_TRY(pnbci_detector_cover_plane(s, f->dim, f->side ? dim->sbp->high : dim->sbp->low,
                                          dim->face[f->side], &f->profile));
-    s->entering = (pnbci_entering_form){f->dim, f->side, f->profile, NULL};
+    s->entering = (pnbci_entering_form){f->dim, f->side, .weight = f->profile};
     return PNBCI_POOL_NEW(&s->pool, f->currents, s->patches * (1 + f->moments));
 }
 

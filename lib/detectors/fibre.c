@@ -6,7 +6,7 @@
  *     a . u_o = (a + q) . (sign M u_even + g) - q . u_odd.
  *
  * A body has no penalty, and only its even degrees feel a wall. Of the moments that are odd along
- * the normal, those of odd degree are then L A_hat u_even. */
+ * the normal, those of odd degree are then L A_hat u_even + g. */
 #include "basis/harmonics.h"
 #include "basis/rotation.h"
 #include "beams/spot.h"
@@ -27,7 +27,7 @@ typedef struct {
     /* By family, if it is odd along the normal: the weights of its nodes on the face, and the form
      * of its g. */
     double *weight[PNBCI_FAMILIES], *from_g[PNBCI_FAMILIES];
-    double diffuse;
+    double of_current;
 } fibre_detector;
 
 /* The form of the cone in the frame of the normal at the spot's centre. */
@@ -101,7 +101,7 @@ static pnbc_status add_block(pnbci_sampled_detector *s, const pnbci_spot *spot,
         const double p = net + q;
         const int64_t within = pnbci_within(layout, family[PNBC_ODD], block->odd[r]);
         a[PNBC_ODD][within] = -q;
-        from_g[within] = (p + form->entering[index[block->odd[r]]]) / form->diffuse;
+        from_g[within] = (p + form->entering[index[block->odd[r]]]) / form->of_current;
         for (int64_t c = 0; c < evens; c++)
             a[PNBC_EVEN][pnbci_within(layout, even_family, block->even[c])] +=
                 (f->side ? p : -p) * block->m[r * evens + c];
@@ -136,9 +136,9 @@ static pnbc_status sample_on_face(pnbci_sampled_detector *s, const pnbci_spot *s
         int64_t node[3];
         pnbci_node_on_face(layout->family, f->dim, f->side, n, node);
         per_area[n] =
-            form->diffuse * f->acceptance.weight[n] / pnbci_face_norm(layout, 0, f->dim, node);
+            form->of_current * f->acceptance.weight[n] / pnbci_face_norm(layout, 0, f->dim, node);
     }
-    s->entering = (pnbci_entering_form){f->dim, f->side, per_area, f->from_g[1 << f->dim]};
+    s->entering = (pnbci_entering_form){f->dim, f->side, per_area, f->from_g[1 << f->dim], NULL};
     return PNBC_OK;
 }
 
@@ -161,21 +161,30 @@ static pnbc_status form_of_even_degrees(const pnbci_wall *wall, int degree, cons
     return PNBC_OK;
 }
 
-/* The cone keeps its place relative to the normal of each patch. */
+/* The cone keeps its place relative to the normal of each patch. Writes `factor` times a form about
+ * that normal, in the frame of the box. */
+static pnbc_status turn_to_patch(const pnbci_problem *problem, int64_t patch,
+                                 const pnbci_triad *centre, double factor, const double *local,
+                                 double *turned) {
+    const double *tangent = centre->row[0];
+    double normal[3];
+    pnbci_rounded_normal(&problem->body->surface, &problem->body->cut, patch, normal);
+    const bool along =
+        fabs(normal[0] * tangent[0] + normal[1] * tangent[1] + normal[2] * tangent[2]) > 0.99;
+    pnbci_triad frame;
+    PNBCI_TRY(pnbci_triad_of_normal(normal, along ? NULL : tangent, &frame));
+    frame = pnbci_triad_inverse(&frame);
+    for (int64_t n = 0; n < problem->system->full_size; n++)
+        turned[n] = factor * local[n];
+    return pnbci_rotate(&frame, problem->system->degree, turned);
+}
+
 static pnbc_status add_patch(pnbci_sampled_detector *s, int64_t patch, double weight,
-                             const pnbci_triad *centre, const double *local, double *turned) {
+                             const double *turned) {
     const pnbci_layout *layout = &s->problem->layout;
     const pnbc_system *system = s->problem->system;
     const pnbci_surface *surface = &s->problem->body->surface;
     const pnbci_surface_patch *own = &s->problem->body->cut.patch[patch];
-    const bool along =
-        fabs(own->normal[0] * centre->row[0][0] + own->normal[1] * centre->row[0][1] +
-             own->normal[2] * centre->row[0][2]) > 0.99;
-    pnbci_triad frame;
-    PNBCI_TRY(pnbci_triad_of_normal(own->normal, along ? NULL : centre->row[0], &frame));
-    frame = pnbci_triad_inverse(&frame);
-    memcpy(turned, local, (size_t)system->full_size * sizeof *turned);
-    PNBCI_TRY(pnbci_rotate(&frame, system->degree, turned));
     for (int n = 0; n < surface->families; n++) {
         const int f = surface->family[n];
         double *a = NULL;
@@ -203,11 +212,16 @@ static pnbc_status sample_on_surface(pnbci_sampled_detector *s, const pnbci_spot
     const pnbci_cut *cut = &problem->body->cut;
     const pnbci_wall wall = pnbci_port_wall(problem, PNBCI_SURFACE_PORT);
     fibre_detector *f = s->own;
-    double *weight = NULL, *per_area = NULL, *local = NULL, *turned = NULL;
+    double *weight = NULL, *per_area = NULL, *local = NULL, *of_g = NULL, *turned = NULL;
+    double **of_patch = NULL;
     PNBCI_TRY(PNBCI_POOL_NEW(&s->pool, weight, cut->patches));
     PNBCI_TRY(PNBCI_POOL_NEW(&s->pool, per_area, cut->patches));
+    PNBCI_TRY(PNBCI_POOL_NEW(&s->pool, of_patch, cut->patches));
+    PNBCI_TRY(PNBCI_POOL_NEW(&s->pool, of_g, problem->system->full_size));
     PNBCI_TRY(PNBCI_POOL_NEW(&s->pool, turned, problem->system->full_size));
     PNBCI_TRY(form_of_even_degrees(&wall, problem->system->degree, form->net, &s->pool, &local));
+    for (int64_t n = 0; n < problem->system->full_size; n++)
+        of_g[n] = form->entering[n] + (pnbci_harmonic_degree(n) % 2 ? form->net[n] : 0);
     for (const pnbci_spot_point *point = spot->point; point < spot->point + spot->points; point++) {
         pnbci_port_taps taps;
         pnbci_patches_near(problem, point->position, point->normal, &taps);
@@ -217,11 +231,15 @@ static pnbc_status sample_on_surface(pnbci_sampled_detector *s, const pnbci_spot
     for (int64_t patch = 0; patch < cut->patches; patch++) {
         if (weight[patch] == 0)
             continue;
-        per_area[patch] = form->diffuse * weight[patch] / cut->patch[patch].area;
-        PNBCI_TRY(add_patch(s, patch, weight[patch], frame, local, turned));
+        const double share = weight[patch] / cut->patch[patch].area;
+        per_area[patch] = form->of_current * share;
+        PNBCI_TRY(PNBCI_POOL_NEW(&s->pool, of_patch[patch], problem->system->full_size));
+        PNBCI_TRY(turn_to_patch(problem, patch, frame, share, of_g, of_patch[patch]));
+        PNBCI_TRY(turn_to_patch(problem, patch, frame, 1, local, turned));
+        PNBCI_TRY(add_patch(s, patch, weight[patch], turned));
     }
     f->acceptance.weight = weight;
-    s->entering = (pnbci_entering_form){PNBCI_SURFACE_DIM, 0, per_area, per_area};
+    s->entering = (pnbci_entering_form){PNBCI_SURFACE_DIM, 0, per_area, NULL, of_patch};
     return PNBC_OK;
 }
 
@@ -271,9 +289,24 @@ static pnbc_status sample(pnbci_sampled_detector *s) {
     if (!(form.diffuse > 0))
         return PNBCI_FAIL(PNBC_ERROR_ARGUMENT,
                           "no light can leave the medium within the fibre's cone");
-    f->diffuse = form.diffuse;
+    f->of_current = form.of_current;
     return (port == PNBCI_SURFACE_PORT ? sample_on_surface : sample_on_face)(s, &spot, &frame,
                                                                              &form);
+}
+
+static double read_surface_inflow(const pnbci_sampled_detector *s,
+                                  const pnbci_surface_inflow *inflow) {
+    const pnbci_cut *cut = &s->problem->body->cut;
+    const int64_t size = s->problem->system->full_size;
+    double total = 0;
+    for (int64_t patch = 0; patch < cut->patches; patch++) {
+        const double *of_g = s->entering.of_patch[patch];
+        double sum = s->entering.weight[patch] * inflow->entering[patch];
+        for (int64_t n = 0; of_g && inflow->has_g[patch] != 0 && n < size; n++)
+            sum += of_g[n] * inflow->g[patch * size + n];
+        total += cut->patch[patch].area * sum;
+    }
+    return total;
 }
 
 static void add_direct(const pnbci_sampled_detector *s, const pnbci_coefficients *coefficients,
@@ -291,11 +324,9 @@ static void add_direct(const pnbci_sampled_detector *s, const pnbci_coefficients
                 inflow += weight * f->from_g[odd][m] * g[n * family->moments + m];
         }
     }
-    const double *at_once =
-        f->dim == PNBCI_SURFACE_DIM ? coefficients->inflow.surface.leaving : NULL;
-    for (int64_t patch = 0; at_once && patch < s->problem->body->cut.patches; patch++)
-        inflow += f->acceptance.weight[patch] * at_once[patch];
-    values[0] += scale * f->diffuse * inflow;
+    values[0] += scale * f->of_current * inflow;
+    if (f->dim == PNBCI_SURFACE_DIM && coefficients->inflow.surface.b)
+        values[0] += scale * read_surface_inflow(s, &coefficients->inflow.surface);
     for (int b = 0; b < coefficients->beams; b++)
         values[0] +=
             scale * pnbci_uncollided_accepted(s->problem, coefficients->beam[b], &f->acceptance);

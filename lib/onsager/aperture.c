@@ -103,6 +103,24 @@ static void add_moments(const wall_rules *w, const ring *rule, const radial_basi
     }
 }
 
+/* Diffuse light in equilibrium has u_o = 0, so g = -L A_hat u_even, and the cone has `diffuse` of
+ * the current. That fixes the factor on what enters, which holds the isotropic term of a Fresnel
+ * wall's g. */
+static pnbc_status weigh_inflow(const wall_rules *w, const pnbci_wall *wall,
+                                pnbci_aperture_form *form, pnbci_pool *pool) {
+    pnbci_halfrange about_normal = {.degree = w->degree, .orders = 0};
+    PNBCI_TRY(pnbci_halfrange_l(pool, wall, &about_normal));
+    const double *l = pnbci_halfrange_order(&about_normal, 0), root = sqrt(4 * PNBCI_PI / 3);
+    double current = 0; /* per unit of intensity inside */
+    for (const ring *at = w->disc; at < w->disc + w->count; at++)
+        current += 2 * PNBCI_PI * at->weight * at->transmitted * (1 - wall->reflectivity);
+    form->of_current = form->diffuse;
+    for (int a = 1; current > 0 && a <= w->degree; a += 2)
+        form->of_current += form->entering[pnbci_harmonic_index(a, 0)] * root *
+                            l[a * (w->degree + 1) + 1] / current;
+    return PNBC_OK;
+}
+
 pnbc_status pnbci_aperture_form_init(pnbci_aperture_form *form, const pnbci_wall *wall, int degree,
                                      const pnbci_accepted_direction *cone, int64_t count,
                                      pnbci_pool *pool) {
@@ -139,5 +157,5 @@ pnbc_status pnbci_aperture_form_init(pnbci_aperture_form *form, const pnbci_wall
         add_moments(&w, w.disc, &basis, k, series, (1 - wall->reflectivity) / 2, polar,
                     form->entering);
     }
-    return PNBC_OK;
+    return weigh_inflow(&w, wall, form, pool);
 }

@@ -8,11 +8,12 @@
  * but at those that are odd along it. With the flow u_o through the wall, and the wall's g, the
  * current in the cone is
  *
- *     net . u_o + entering . g + diffuse * (the current that enters).
+ *     net . u_o + entering . g + of_current * (the current that enters).
  *
  * It is per area at right angles to the cone's axis. */
 typedef struct {
     double *net, *entering;
+    double of_current;
     double diffuse; /* the share of light that is isotropic inside */
 } pnbci_aperture_form;
 

@@ -1,10 +1,12 @@
-"""Bodies, against identities and against the same problem posed another way."""
+"""Bodies, against Monte Carlo, identities and the same problem posed another way."""
 
+import math
 import pickle
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from support import reference
 
 import pnbc
 
@@ -54,6 +56,58 @@ def test_a_body_in_uniform_light_is_in_equilibrium(wall, axes):
     assert_allclose(flux[flux != 0], inside, rtol=1e-8)
     assert_allclose(state.quantity_at(x=[0, 0.79, -1], y=0, z=0.1), [inside, inside, 0], rtol=1e-4)
     assert_allclose(state.map(LEAVING), state.map(pnbc.Detector.entering("surface")), rtol=1e-8)
+
+
+def by_angle(light, pole, edges):
+    """The power that leaves between these angles from the pole z = +1 or -1, and those areas."""
+    angles = np.arctan2(np.hypot(light.x, 0 if light.y is None else light.y), pole * light.z)
+    return (np.histogram(angles, edges, weights=w * light.areas)[0] for w in (light.values, 1))
+
+
+@pytest.mark.parametrize(
+    "number, cells, degree, tolerance",
+    [(0, 40, 7, 0.03), (1, 40, 7, 0.03), (2, 40, 3, 0.03), (0, 80, 7, 0.015), (1, 80, 7, 0.015)],
+)
+def test_round_bodies_meet_monte_carlo(number, cells, degree, tolerance):
+    row = reference("round_bodies")[number]
+    radius = row["radius"]
+    half = axis(0, radius, cells // 2, mirror="low")
+    y = half if row["axes"] == 3 else None
+    problem = pnbc.Problem(degree, x=half, y=y, z=axis(-radius, radius, cells))
+    problem.set_body(lambda x, y, z: 1.5 - math.hypot(x, y, z) / radius)
+    problem.set_wall("surface", "fresnel", row["index"])
+    problem.add_material(pnbc.Material(row["absorption"], row["scattering"]))
+
+    def glow(x, y, z):
+        return math.exp(-((math.hypot(x, y, z - row["z0"]) / row["width"]) ** 2) / 2)
+
+    problem.add_source(pnbc.Source(profile=glow))
+    state = pnbc.SteadySolver().solve(problem)
+    power, _ = by_angle(state.map(LEAVING), 1, np.linspace(0, np.pi, 7))
+    shares = [row[f"share_{zone}"] for zone in range(6)]
+    assert_allclose(power / state.particle_budget().emitted, shares, rtol=tolerance)
+
+
+@pytest.mark.parametrize("index, column, radial", [(1.4, "n14", 0), (1, "n10", 0), (1.4, "n14", 1)])
+def test_a_pencil_beam_on_a_sphere_meets_monte_carlo(index, column, radial):
+    if radial:
+        sides = {"x": pnbc.Axis.graded([0, 10.5], [0.1, 0.5], largest=0.5, radial=True)}
+    else:
+        sides = dict.fromkeys("xy", axis(0, 10.5, 21, mirror="low"))
+    depth = pnbc.Axis.graded([-10, 10.5], [0.1, 0.5], order=2, largest=0.5)
+    problem = pnbc.Problem(3, z=depth, **sides)
+    problem.set_body(lambda x, y, z: 1.5 - math.hypot(x, y, z) / 10)
+    problem.set_wall("surface", "fresnel", index)
+    problem.add_material(pnbc.Material(0.01, 10, g=0.9, delta_m=True))
+    problem.add_beam("surface", pnbc.Source.fibre([0, 0, -10], [0, 0, 1]))
+    state = pnbc.SteadySolver().solve(problem)
+    entered = (1 - ((index - 1) / (index + 1)) ** 2) / (1 if radial else 4)
+    assert state.particle_budget().entering["surface"] == pytest.approx(entered, rel=1e-6)
+    rows = [row for row in reference("sphere_exitance") if row["arc_low"] >= 4]
+    arcs = np.array([4] + [row["arc_high"] for row in rows])
+    power, areas = by_angle(state.map(LEAVING), -1, arcs / 10)
+    for row, exitance in zip(rows, power / areas / entered * (1 if radial else 0.25)):
+        assert abs(exitance - row[column]) < 0.03 * row[column] + 2 * row[f"{column}_se"]
 
 
 def test_parallel_light_enters_over_the_shadow():

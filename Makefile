@@ -1,6 +1,10 @@
 # libpnbc. `make help` lists the targets; docs/install.md explains the variables.
 # Sources are found by wildcard, and each folder's rules stand in its own .mk file.
 
+ifeq ($(filter undefine,$(.FEATURES)),)
+$(error GNU Make $(MAKE_VERSION) is too old. On macOS, install a newer one and run gmake)
+endif
+
 # Only the command line sets it: in the environment, conda's compilers give it another meaning.
 BUILD := build
 CFLAGS ?= -O2 -g
@@ -26,9 +30,10 @@ WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wcast-qual -Wvla
 C_WARNINGS := $(WARNINGS) -Wstrict-prototypes -Wmissing-prototypes
 ifeq ($(OPENMP),0)
 OPENMP_CFLAGS := -fopenmp-simd -Wno-unknown-pragmas
+OPENMP_LIBS :=
 else
-OPENMP_CFLAGS := -fopenmp
-OPENMP_LIBS := -fopenmp
+OPENMP_CFLAGS ?= -fopenmp
+OPENMP_LIBS ?= -fopenmp
 endif
 
 C_SOURCES := $(sort $(shell find lib examples tests -name '*.c'))
@@ -68,6 +73,7 @@ MAKEFLAGS += --no-builtin-rules --no-print-directory
 
 all: ## the static and shared library, and the examples that need nothing else
 
+include lib/shared.mk
 include lib/lib.mk
 include examples/examples.mk
 include examples/interop.mk

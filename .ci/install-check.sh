@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Builds and installs from the tarball and from a clone, then uses each installation as a stranger
-# would: from another folder, with only pkg-config's flags.
+# would: from another folder, with only pkg-config's flags, or by CMake after moving the prefix.
 # Usage: install-check.sh TARBALL FIRST, where the program FIRST prints what is expected.
 # shellcheck disable=SC2046 # pkg-config's flags are to be split
 set -euo pipefail
@@ -51,8 +51,25 @@ try_installation() (
     export LD_LIBRARY_PATH=$2
     try_languages shared $(pkg-config --libs pnbc)
     [[ $(ldd c_shared) == *"$2/libpnbc.so.1 "* ]] || fail "c_shared does not load the soname"
-    { cmake -S cmake -B cmake_build && cmake --build cmake_build; } >"$scratch/cmake.log"
-    expect_output cmake_build/first
+)
+
+# Usage: try_cmake SOURCE PREFIX LIBDIR PROJECT...     The prefix is elsewhere meanwhile.
+try_cmake() (
+    mv "$2" "$2.moved"
+    cd "$1.user"
+    for project in "${@:4}"; do
+        # Debian's CMake does not look into lib64 by itself.
+        cmake -S "$1/$project" -B "${project%/*}" -DCMAKE_PREFIX_PATH="$2.moved;$2.moved/$3/cmake"
+        cmake --build "${project%/*}"
+    done >"$scratch/cmake.log"
+    expect_output examples/first
+    if [[ $* == *tests/cmake* ]]; then
+        tests/mpi || fail "the program of pnbc::mpi failed"
+        [[ $(tests/epma) == *"Fe 0.076"* && $(tests/fortran) == *"Al 50.0"* ]] ||
+            fail "a program of pnbc::epma failed"
+        echo "  pnbc::mpi and pnbc::epma ok"
+    fi
+    mv "$2.moved" "$2"
 )
 
 expect_empty() {
@@ -67,8 +84,9 @@ echo "From the tarball, with PREFIX:"
 mkdir "$scratch/tarball"
 tar -xzf "$tarball" -C "$scratch/tarball" --strip-components=1
 prefix=$scratch/prefix
-quiet_make -C "$scratch/tarball" install PREFIX="$prefix" CFLAGS=-O0
+quiet_make -C "$scratch/tarball" install-mpi install-lib-epma PREFIX="$prefix" CFLAGS=-O0
 try_installation "$scratch/tarball" "$prefix/lib"
+try_cmake "$scratch/tarball" "$prefix" lib examples/cmake tests/cmake
 quiet_make -C "$scratch/tarball" uninstall PREFIX="$prefix"
 expect_empty "$prefix"
 
@@ -83,5 +101,6 @@ cp -a "$scratch/stage$prefix" "$prefix"
 details=$(readelf --dynamic --string-dump=.GCC.command.line "$prefix/lib64/libpnbc.so")
 [[ $details == *" -O0 "* && $details == *BIND_NOW* ]] || fail "CFLAGS or LDFLAGS was ignored"
 try_installation "$scratch/clone" "$prefix/lib64"
+try_cmake "$scratch/clone" "$prefix" lib64 examples/cmake
 quiet_make "${settings[@]}" uninstall DESTDIR="$scratch/stage"
 expect_empty "$scratch/stage"

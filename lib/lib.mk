@@ -1,14 +1,13 @@
 # The static and the shared library.
 
 STATIC_LIBRARY := $(BUILD)/libpnbc.a
-SHARED_LIBRARY := $(BUILD)/libpnbc.so
-FLAGS_lib = -Ilib -fPIC -fno-semantic-interposition $(BLAS_CFLAGS)
+SHARED_LIBRARY := $(BUILD)/libpnbc$(SHARED)
+FLAGS_lib = -Ilib $(PIC_FLAGS) $(BLAS_CFLAGS)
 
 # The kernels are compiled for each instruction set; the library picks one at run time.
 KERNEL_SOURCE := $(wildcard lib/kernel/instance.c lib/kernel/solver.c)
 KERNELS := baseline
 KERNEL_baseline := -DPNBCI_LANES=2
-MACHINE_OF_CC := $(shell $(CC) -dumpmachine 2>/dev/null || uname -m)
 # Each is slow to compile, so a check may leave out the first.
 X86_KERNELS := $(if $(filter x86_64% amd64%,$(MACHINE_OF_CC)),avx512 avx2)
 ifneq ($(X86_KERNELS),)
@@ -35,13 +34,6 @@ $(filter-out $(STATE_LOOPS),$(LIB_OBJECTS)): private FLAGS_lib += -ftrapping-mat
 $(LIB_OBJECTS): private FLAGS_lib += -Wno-pass-failed
 endif
 
-# $(call link_shared,LIBRARIES): the recipe of $(BUILD)/libNAME.so, a link to the versioned file.
-# It is never unloaded, since OpenMP's idle threads would go on running in unmapped code.
-link_shared = $(call step,LD) \
-    $(CC) $(CFLAGS) $(LDFLAGS) -shared -Wl,-soname,$(@F).$(MAJOR) -Wl,-z,nodelete \
-        -Wl,--version-script=$(filter %.map,$^) $(filter %.o %.so,$^) $1 -o $@.$(VERSION) && \
-    ln -sf $(@F).$(VERSION) $@.$(MAJOR) && ln -sf $(@F).$(MAJOR) $@
-
 .PHONY: lib
 all: lib
 lib: $(STATIC_LIBRARY) $(SHARED_LIBRARY) ## the static and shared library alone
@@ -64,4 +56,5 @@ $(foreach source,$(KERNEL_SOURCE),$(eval $(call kernel_rule,$(source))))
 $(LIB_OBJECTS): | $(BUILD)/probe
 $(BUILD)/probe: lib/probe.sh $(BUILD)/flags
 	@sh $< $@ $(call quote,$(CC) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS)) \
-	    $(call quote,$(BLAS_CFLAGS) $(BLAS_LIBS) $(LDLIBS)) '$(OPENMP_LIBS)'
+	    $(call quote,$(BLAS_CFLAGS) $(BLAS_LIBS) $(LDLIBS)) \
+	    $(call quote,$(if $(OPENMP_LIBS),$(OPENMP_CFLAGS) $(OPENMP_LIBS)))

@@ -17,33 +17,42 @@ BLAS_STATIC_LIBS ?= $(if $(filter file,$(origin BLAS_LIBS)), \
 # libgfortran.a needs libquadmath where there is one, which OpenBLAS's .pc files do not say.
 QUADMATH = $(if $(filter /%,$(shell $(CC) -print-file-name=libquadmath.a)),-lquadmath)
 # -fopenmp would pick the runtime of the caller's compiler, so name the one that built the library.
-OPENMP_RUNTIME = $(if $(OPENMP_LIBS),$(shell sh pkgconfig/openmp.sh $(CC) $(CFLAGS) $(OPENMP_LIBS)))
+OPENMP_RUNTIME = $(if $(filter -fopenmp%,$(OPENMP_LIBS)), \
+    $(shell sh pkgconfig/openmp.sh $(CC) $(CFLAGS) $(OPENMP_LIBS)),$(OPENMP_LIBS))
 STATIC_LIBS = $(strip $(patsubst -lgfortran,-lgfortran $(QUADMATH),$(BLAS_STATIC_LIBS)) \
     $(OPENMP_RUNTIME) -pthread -lm $(LDLIBS))
 
-# $(call install_library,NAME,MODULE,HEADERS) installs libNAME, MODULE.pc and the headers.
-# pkgconfig/MODULE.pc.in may name any variable of PC_VARIABLES between two @.
-PC_VARIABLES = PREFIX LIBDIR INCLUDEDIR VERSION STATIC_LIBS
+# $(call install_library,NAME,MODULE,HEADERS) installs libNAME, the headers, MODULE.pc and the files
+# for CMake. Their templates in this folder may name any of PC_VARIABLES between two @.
+PC_VARIABLES = PREFIX LIBDIR INCLUDEDIR VERSION MAJOR STATIC_LIBS PC_RPATH SONAME_FOLDER
+CMAKEDIR = $(LIBDIR)/cmake/pnbc
+cmake_files = $(if $(filter pnbc,$1),pnbcConfig.cmake pnbcConfigVersion.cmake,$1.cmake)
 define install_library
-$(INSTALL) -d "$(DESTDIR)$(LIBDIR)" "$(DESTDIR)$(PKGCONFIGDIR)" "$(DESTDIR)$(INCLUDEDIR)/pnbc"
+$(INSTALL) -d $(foreach folder,LIBDIR PKGCONFIGDIR CMAKEDIR,"$(DESTDIR)$($(folder))") \
+    "$(DESTDIR)$(INCLUDEDIR)/pnbc"
 $(INSTALL) -m 644 $3 "$(DESTDIR)$(INCLUDEDIR)/pnbc"
 $(INSTALL) -m 644 $(BUILD)/lib$1.a "$(DESTDIR)$(LIBDIR)"
-$(INSTALL) -m 755 $(BUILD)/lib$1.so.$(VERSION) "$(DESTDIR)$(LIBDIR)"
-ln -sf lib$1.so.$(VERSION) "$(DESTDIR)$(LIBDIR)/lib$1.so.$(MAJOR)"
-ln -sf lib$1.so.$(MAJOR) "$(DESTDIR)$(LIBDIR)/lib$1.so"
-@sed $(foreach name,$(PC_VARIABLES),-e $(call quote,s|@$(name)@|$(call pc_value,$(name))|g)) \
-    pkgconfig/$2.pc.in > "$(DESTDIR)$(PKGCONFIGDIR)/$2.pc"
-chmod 644 "$(DESTDIR)$(PKGCONFIGDIR)/$2.pc"
+$(INSTALL) -m 755 $(BUILD)/$(call shared_name,lib$1,.$(VERSION)) "$(DESTDIR)$(LIBDIR)"
+$(call link_versions,$(DESTDIR)$(LIBDIR),lib$1)
+@$(call fill_in,$1,$2.pc,$(PKGCONFIGDIR),pc_value)
+@$(foreach each,$(call cmake_files,$2),$(call fill_in,$1,$(each),$(CMAKEDIR),plain_value) &&) true
 endef
 
+# $(call fill_in,NAME,FILE,FOLDER,FUNCTION) installs a template, with FUNCTION of each variable.
+fill_in = sed -e 's|@SONAME@|$(call shared_name,lib$1,.$(MAJOR))|' \
+    $(foreach name,$(PC_VARIABLES),-e $(call quote,s|@$(name)@|$(call $4,$(name))|g)) \
+    pkgconfig/$2.in > "$(DESTDIR)$3/$2" && chmod 644 "$(DESTDIR)$3/$2"
+plain_value = $($1)
 # Folders below the prefix are written relative to it, so that pkg-config can relocate them.
 pc_value = $(if $(filter %DIR,$1),$(patsubst $(PREFIX)/%,$${prefix}/%,$($1)),$($1))
 
 # $(call uninstall_library,NAME,MODULE,HEADERS) undoes it.
 define uninstall_library
-$(RM) $(foreach end,a so so.$(MAJOR) so.$(VERSION),"$(DESTDIR)$(LIBDIR)/lib$1.$(end)")
+$(RM) $(foreach end,.a $(SHARED) $(call shared_name,,.$(MAJOR)) $(call shared_name,,.$(VERSION)), \
+    "$(DESTDIR)$(LIBDIR)/lib$1$(end)")
 $(RM) "$(DESTDIR)$(PKGCONFIGDIR)/$2.pc" $(patsubst include/%,"$(DESTDIR)$(INCLUDEDIR)/%",$3)
-@rmdir "$(DESTDIR)$(INCLUDEDIR)/pnbc" 2>/dev/null || true
+$(RM) $(foreach each,$(call cmake_files,$2),"$(DESTDIR)$(CMAKEDIR)/$(each)")
+@rmdir "$(DESTDIR)$(INCLUDEDIR)/pnbc" "$(DESTDIR)$(CMAKEDIR)" 2>/dev/null || true
 endef
 
 .PHONY: install uninstall dist

@@ -12,7 +12,8 @@ fi
 
 # A runtime often lies in a folder that only its own compiler searches.
 for folder in $(echo "$plan" | sed -n 's/^-L//p'); do
-    if [ -e "$folder/lib$runtime.so" ] || [ -e "$folder/lib$runtime.a" ]; then
+    if [ -e "$folder/lib$runtime.so" ] || [ -e "$folder/lib$runtime.a" ] ||
+        [ -e "$folder/lib$runtime.dylib" ]; then
         printf -- '-L%s ' "$(cd "$folder" && pwd -P)"
         break
     fi

@@ -5,7 +5,7 @@ XRAYLIB_CFLAGS ?= $(or $(XRAY_CFLAGS),$(shell $(PKG_CONFIG) --cflags libxrl 2>/d
 XRAYLIB_LIBS ?= $(or $(XRAY_LIBS),$(shell $(PKG_CONFIG) --libs libxrl 2>/dev/null))
 
 EPMA_STATIC_LIBRARY := $(BUILD)/libpnbc_epma.a
-EPMA_SHARED_LIBRARY := $(BUILD)/libpnbc_epma.so
+EPMA_SHARED_LIBRARY := $(BUILD)/libpnbc_epma$(SHARED)
 EPMA_TABLES := $(BUILD)/lib/epma/tables.c
 EPMA_OBJECTS := $(call objects,$(wildcard lib/epma/*.c)) $(EPMA_TABLES:.c=.o)
 

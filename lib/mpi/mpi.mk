@@ -9,7 +9,7 @@ MPIRUN ?= mpirun
 RANKS ?= 1 2 3 4 8
 
 MPI_STATIC_LIBRARY := $(BUILD)/libpnbc_mpi.a
-MPI_SHARED_LIBRARY := $(BUILD)/libpnbc_mpi.so
+MPI_SHARED_LIBRARY := $(BUILD)/libpnbc_mpi$(SHARED)
 MPI_LIB_OBJECTS := $(call objects,$(wildcard lib/mpi/*.c))
 MPI_EXAMPLE_COMMON := $(BUILD)/examples/libcommon_mpi.a
 MPI_EXAMPLES := $(patsubst %.c,$(BUILD)/%,$(wildcard examples/*_mpi.c))

@@ -9,7 +9,10 @@ PYTHON_MODULES := $(PYTHON_COPIES) $(addprefix $(PYTHON_PACKAGE)/,capi.py _epma_
 # pnbc.epma gets its library where xraylib is present, or `make deps` is about to install it.
 HAS_XRAYLIB := $(or $(and $(filter deps,$(MAKECMDGOALS)),$(wildcard /etc/debian_version)), \
     $(strip $(XRAYLIB_LIBS)))
-PYTHON_LIBRARIES := $(addprefix $(PYTHON_PACKAGE)/,libpnbc.so $(if $(HAS_XRAYLIB),libpnbc_epma.so))
+# Under Mach-O each keeps the name by which the other asks for it.
+PYTHON_SHARED := $(if $(filter .so,$(SHARED)),.so,$(call shared_name,,.$(MAJOR)))
+PYTHON_LIBRARIES := $(patsubst %,$(PYTHON_PACKAGE)/lib%$(PYTHON_SHARED), \
+    pnbc $(if $(HAS_XRAYLIB),pnbc_epma))
 PYTHON_FILES := $(PYTHON_MODULES) $(PYTHON_LIBRARIES) \
     $(addprefix $(PYTHON_PACKAGE)/,declarations.h epma_declarations.h)
 RUN_PYTHON := PYTHONPATH=$(call quote,$(abspath $(BUILD)/python)) $(PYTHON) -B
@@ -49,7 +52,7 @@ python-figures: $(PYTHON_FILES) ## draw the figures of docs/python.md and docs/g
 $(PYTHON_COPIES): $(BUILD)/python/%: lib/python/%
 	@mkdir -p $(@D); cp $< $@
 
-$(PYTHON_LIBRARIES): $(PYTHON_PACKAGE)/%: $(BUILD)/%
+$(PYTHON_LIBRARIES): $(PYTHON_PACKAGE)/%$(PYTHON_SHARED): $(BUILD)/%$(SHARED)
 	@mkdir -p $(@D); $(RM) $@; cp $< $@
 
 $(addprefix $(PYTHON_PACKAGE)/,declarations.h epma_declarations.h _epma_capi.py): \

@@ -6,6 +6,7 @@ import copy
 import functools
 import itertools
 import re
+import sys
 import threading
 import weakref
 from contextlib import ExitStack, contextmanager, suppress
@@ -23,11 +24,12 @@ ffi: Any = cffi.FFI()
 _declared: dict[str, str] = {}
 # The library of each function that is not libpnbc's.
 _add_ons: dict[str, Any] = {}
+_SUFFIX = ".1.dylib" if sys.platform == "darwin" else ".so"
 
 
 def _open(library: str, declarations: str) -> Any:
     text = Path(__file__).with_name(declarations).read_text(encoding="utf-8")
-    opened = ffi.dlopen(str(Path(__file__).with_name(library)))
+    opened = ffi.dlopen(str(Path(__file__).with_name(library + _SUFFIX)))
     ffi.cdef(text)
     _declared.update(re.findall(r" (\w+)\((.*)\);", text))
     return opened
@@ -41,7 +43,7 @@ def open_add_on(library: str, declarations: str) -> Any:
     return opened
 
 
-lib: Any = _open("libpnbc.so", "declarations.h")
+lib: Any = _open("libpnbc", "declarations.h")
 
 Pointer = Any
 Function = Callable[..., None]

@@ -40,10 +40,11 @@ TAG = "py3-none-" + sysconfig.get_platform().replace("-", "_").replace(".", "_")
 
 def make(*arguments: str) -> None:
     """Runs make, which takes CC, CFLAGS, BLAS, OPENMP and the like from the environment."""
-    if not shutil.which("make"):
+    program = shutil.which("gmake") or shutil.which("make")  # the make of macOS is too old
+    if not program:
         sys.exit("pnbc needs GNU Make, a C compiler, LAPACKE and CBLAS; see docs/python.md")
     python = shlex.quote(sys.executable)
-    command = ["make", "-s", f"-j{os.cpu_count() or 1}", f"PYTHON={python}", *arguments]
+    command = [program, "-s", f"-j{os.cpu_count() or 1}", f"PYTHON={python}", *arguments]
     # The options of a make that runs pip, such as -n or -B, are not meant for this one.
     outer = "MAKEFLAGS", "GNUMAKEFLAGS", "MFLAGS", "MAKELEVEL"
     environment = {name: value for name, value in os.environ.items() if name not in outer}

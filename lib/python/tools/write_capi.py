@@ -43,7 +43,7 @@ A text is given as bytes. This file is written from the header by lib/python/too
 from ._library import Pointer, call, ffi, open_add_on
 
 try:
-    lib = open_add_on("libpnbc_epma.so", "epma_declarations.h")
+    lib = open_add_on("libpnbc_epma", "epma_declarations.h")
 except OSError as error:
     raise ImportError(
         "pnbc.epma needs the C library xraylib. Install it (libxrl-dev on Debian, xraylib on "

@@ -54,13 +54,13 @@ typedef enum pnbc_quantity {
 #define PNBC_PARTICLES_BODY_TERMS 16       /**< The length of the array with a body. */
 /** @} */
 
-/** While `ignore` is 1, a state is described as if the evaluator had no sources: without uncollided
+/** While `on` is 1, a state is described as if the evaluator had no sources: without uncollided
  * beams, and without inflow. That is right for an adjoint state, which the sources play no part in.
  * It holds for quantities, particles, budgets and radiances, for pnbc_detector_read() and
  * pnbc_detector_map(), and for the state that pnbc_rhs_add_nodal_source_from() takes from this
  * evaluator. Evaluations, solves, steppers and responses keep their sources, and none of them
  * counts this as a change of the evaluator. It is 0 at first. */
-pnbc_status pnbc_rhs_ignore_sources(pnbc_rhs *rhs, int ignore);
+pnbc_status pnbc_rhs_set_adjoint_diagnostics(pnbc_rhs *rhs, int on);
 
 /** Writes a quantity on its own nodes, laid out as in pnbc_rhs_get_moment(). With a body, a flux or
  * a current is 0 at the nodes that lie outside it. The absorption and the particles are multiplied

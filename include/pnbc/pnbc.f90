@@ -209,7 +209,7 @@ module pnbc
     public :: pnbc_stepper_clear_detectors
     public :: pnbc_stepper_readings
     public :: pnbc_stepper_map
-    public :: pnbc_rhs_ignore_sources
+    public :: pnbc_rhs_set_adjoint_diagnostics
     public :: pnbc_rhs_quantity
     public :: pnbc_rhs_quantity_at
     public :: pnbc_rhs_moment_at
@@ -1163,18 +1163,18 @@ contains
         pnbc_stepper_map = c_pnbc_stepper_map(stepper%ptr, index, values, length)
     end function
 
-    recursive integer(c_int) function pnbc_rhs_ignore_sources(rhs, ignore)
+    recursive integer(c_int) function pnbc_rhs_set_adjoint_diagnostics(rhs, on)
         type(pnbc_rhs), intent(in) :: rhs
-        integer(c_int), intent(in) :: ignore
+        integer(c_int), intent(in) :: on
         interface
-            integer(c_int) function c_pnbc_rhs_ignore_sources(rhs, ignore) bind(c, &
-                    name="pnbc_rhs_ignore_sources")
+            integer(c_int) function c_pnbc_rhs_set_adjoint_diagnostics(rhs, on) bind(c, &
+                    name="pnbc_rhs_set_adjoint_diagnostics")
                 import
                 type(c_ptr), value :: rhs
-                integer(c_int), value :: ignore
+                integer(c_int), value :: on
             end function
         end interface
-        pnbc_rhs_ignore_sources = c_pnbc_rhs_ignore_sources(rhs%ptr, ignore)
+        pnbc_rhs_set_adjoint_diagnostics = c_pnbc_rhs_set_adjoint_diagnostics(rhs%ptr, on)
     end function
 
     recursive integer(c_int) function pnbc_rhs_quantity(rhs, quantity, t, u, values, length)

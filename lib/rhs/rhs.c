@@ -60,12 +60,12 @@ pnbc_status pnbci_rhs_replan(pnbc_rhs *rhs, pnbc_status status) {
     return status;
 }
 
-pnbc_status pnbc_rhs_ignore_sources(pnbc_rhs *rhs, int ignore) {
+pnbc_status pnbc_rhs_set_adjoint_diagnostics(pnbc_rhs *rhs, int on) {
     PNBCI_REQUIRE(rhs);
     pnbci_coefficients *made = NULL;
-    PNBCI_EXPECT(&rhs->problem, "ignore", ignore);
-    pnbc_status status = pnbci_check_integer("ignore", ignore, 0, 1);
-    if (status == PNBC_OK && ignore)
+    PNBCI_EXPECT(&rhs->problem, "on", on);
+    pnbc_status status = pnbci_check_integer("on", on, 0, 1);
+    if (status == PNBC_OK && on)
         status = pnbci_coefficients_create(&rhs->problem, &no_sources, &made);
     status = pnbci_agree(&rhs->problem, status);
     pnbci_coefficients_destroy(status == PNBC_OK ? rhs->without_sources : made);

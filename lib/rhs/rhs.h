@@ -12,7 +12,7 @@ struct pnbc_rhs {
     pnbci_sources sources;
     pnbci_plan_options options;
     pnbci_plan plan;
-    pnbci_coefficients *without_sources; /* NULL unless pnbc_rhs_ignore_sources is on */
+    pnbci_coefficients *without_sources; /* NULL unless pnbc_rhs_set_adjoint_diagnostics is on */
     pnbci_run_ends run_ends;
     struct {
         pnbc_filter kind;

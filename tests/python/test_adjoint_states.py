@@ -68,8 +68,8 @@ def test_a_resumed_solve_is_still_adjoint():
 
 def test_the_switch_of_the_library_outlasts_a_new_medium():
     problem = medium(True)
-    pnbc.capi.pnbc_rhs_ignore_sources(problem, 1)
+    pnbc.capi.pnbc_rhs_set_adjoint_diagnostics(problem, 1)
     problem.add_material(pnbc.Material(0.1))
     assert pnbc.State(problem).particles() == 0
-    pnbc.capi.pnbc_rhs_ignore_sources(problem, 0)
+    pnbc.capi.pnbc_rhs_set_adjoint_diagnostics(problem, 0)
     assert pnbc.State(problem).particles() > 0

@@ -32,7 +32,7 @@ void call_gradient(const driver *d, world *w) {
     static const double weights[] = {1, -0.5};
     static const int materials[] = {0, 0}, properties[] = {PNBC_PROPERTY_DENSITY, PNBC_PROPERTY_G};
     static double jacobian[4]; /* a failure may leave it partly written */
-    CALL(pnbc_rhs_ignore_sources(HAVE(rhs), small(1)));
+    CALL(pnbc_rhs_set_adjoint_diagnostics(HAVE(rhs), small(1)));
     CALL(pnbc_response_create(MAKE(response)));
     CALL(pnbc_response_add_detector(HAVE(response), HAVE(detector)));
     CALL(pnbc_response_add_source(HAVE(response), HAVE(source)));

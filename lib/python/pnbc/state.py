@@ -312,10 +312,10 @@ class State:
             return
         with locked(self._problem):
             try:
-                capi.pnbc_rhs_ignore_sources(self._problem, 1)
+                capi.pnbc_rhs_set_adjoint_diagnostics(self._problem, 1)
                 yield
             finally:
-                capi.pnbc_rhs_ignore_sources(self._problem, 0)
+                capi.pnbc_rhs_set_adjoint_diagnostics(self._problem, 0)
 
     # Warnings about results. Only a state whose history is known has a sign to keep.
 

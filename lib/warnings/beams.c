@@ -15,8 +15,9 @@
 static const double on_own_face[2] = {0.25, 1}, behind_jump = 0.8;
 
 /* A fibre, or a beam on a body, gives each node its share of the collisions, which is far better.
- * At these limits of h sigma_tr / sqrt(mu), what is absorbed is off by about 7%. */
-static const double of_bundle[2] = {1.5, 8};
+ * At these limits of h sigma_tr / sqrt(mu), what is absorbed is off by about 7%: at order 2,
+ * above it, and on a body. */
+static const double of_bundle[3] = {1.5, 8, 1.05};
 
 /* Limits of the moment <P_(N+1)> that a kernel loses. At the first, fluxes are off by about 3%. The
  * second is relative to 1 - <P_1>, and holds for radiances. */
@@ -118,7 +119,7 @@ static pnbc_status check_fading(pnbci_inspection *s, const beams *b, pnbci_extre
             const double weight = d == b->dim || b->dim < 0
                                       ? 1 / sqrt(b->mu)
                                       : sqrt(b->across[d]) * fmax(1 - thinner / *total, 0);
-            const double limit = !b->parallel ? of_bundle[high]
+            const double limit = !b->parallel ? of_bundle[s->problem->body ? 2 : high]
                                  : d == b->dim && pnbci_on_face(nodes, &c, d, b->side)
                                      ? on_own_face[high]
                                  : thinner < *total / 2 ? behind_jump

@@ -220,3 +220,23 @@ def test_gates_before_the_light_arrives_are_quiet():
     slab.add_inflow("z_low", pnbc.Source(amplitude=lambda t: np.exp(-((t - 2) ** 2) * 4)))
     stepper, state = pnbc.Stepper(detectors=[pnbc.Detector.leaving("z_high")]), pnbc.State(slab)
     assert said_by(lambda: [stepper.advance(state, end) for end in range(1, 30)]) == []
+
+
+@pytest.mark.parametrize("on_body", [False, True])
+def test_a_fibre_warns_if_it_fades_within_a_cell(on_body):
+    def absorbed(cells):
+        side = pnbc.Axis(-10, 10, cells, order=2)
+        box = pnbc.Problem(3, x=side, z=side)
+        if on_body:
+            box.set_body(lambda x, y, z: 9.5 - np.hypot(x, z))
+        box.add_material(pnbc.Material(0.01, 10, g=0.9, delta_m=True))
+        fibre = pnbc.Source.fibre([0.1, 0, -9 if on_body else -10], radius=0.2, aperture=0.2)
+        box.add_beam("surface" if on_body else "z_low", fibre)
+        return solve(box).particle_budget().absorbed
+
+    right = absorbed(96)
+    for cells in 8, 16, 32:
+        got = []
+        said = said_by(lambda: got.append(absorbed(cells)))
+        assert bool(said) == (abs(got[0] / right - 1) > 0.08)
+        assert all("scatters within the cell" in message for message in said)

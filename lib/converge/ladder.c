@@ -6,6 +6,10 @@
  *     |dk| / (rk^pk - 1) / (n / nk)^pk   each earlier change, carried on to the present n,
  *     |d1| q / (1 - q), q = d1 / d2      the rest of a geometric series, if that converges slowly.
  *
+ * On the grids of a box, errors of two orders can also cancel for several levels, so that the
+ * values pass through a flat hump. There the grid's share is at least a few times the last two
+ * changes, up to the error that is typical of that level.
+ *
  * Each change is between two rungs that differ in that cause alone. */
 #include "converge/ladder.h"
 
@@ -28,6 +32,7 @@ static const double UNEVEN_ORDER[PNBCI_CAUSES][CHANGES] = {
 /* The largest q: where the last change alone is slow, and where the one before it was too. The
  * latter is how a void, or a flux that diverges as log N, shows. */
 static const double SLOW_ONCE = 0.85, SLOW_TWICE = 0.95;
+static const double HUMP = 3; /* the "few times" above */
 static const double ROUNDING = 1e-10;
 /* A cause with less than this part of the errors is not worth a larger solve. */
 static const double LEAST_VOTE = 0.2;
@@ -118,6 +123,13 @@ static double share_of(const climb *c, int cause, const pair *change, int known,
         const double p = order[k], r = ratio_of(change[k], cause);
         share = fmax(share, change_of(c, change[k], reading) / (pow(r, p) - 1) / pow(carried, p));
         carried *= r;
+    }
+    if (cause == PNBC_CAUSE_GRID && known > 1) {
+        const pnbci_solved_rung *best = best_of(c);
+        const double size = pnbci_distance(best->value, NULL, reading, c->solver->parts);
+        const double recent =
+            fmax(change_of(c, change[0], reading), change_of(c, change[1], reading));
+        share = fmax(share, fmin(HUMP * recent, best->size.typical * size));
     }
     const double unknown = c->solver->changes[cause] > 1 ? 1 : 0;
     const bool twice = known > 2 && contraction(c, cause, change + 1, reading) > SLOW_ONCE;

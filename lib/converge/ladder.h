@@ -21,7 +21,8 @@ typedef struct {
     bool exists;
     double resolution[PNBCI_CAUSES]; /* in proportion to the cells, N + 1, and the steps */
     double bytes, work;              /* the work is a guess, right in its ratios */
-    double hidden;                   /* a relative error of the grid that no change shows */
+    double typical; /* the relative error that such a grid often has; 0 if changes tell enough */
+    double hidden;  /* a relative error of the grid that no change shows */
 } pnbci_rung_size;
 
 typedef struct {

@@ -11,6 +11,8 @@ enum { GRID_LEVELS = 10 };
 static const int FEWEST[3][GRID_LEVELS] = {{2, 4, 8, 16, 32, 64, 128, 256, 512, 1024},
                                            {2, 3, 4, 6, 9, 13, 19, 28, 42, 63},
                                            {2, 3, 4, 6, 8, 11, 15, 20, 27, 36}};
+/* In a box, a relative error is often about this over the square of those cells. */
+static const double TYPICAL_ERROR = 0.1;
 /* A degree costs N^3 or more, but only N in the explicit steps of a slab. A 0 ends each list. */
 static const int DEGREES[] = {1, 3, 5, 7, 11, 17, 25, 39, 59, 89, 133, 199, 299, 0};
 static const int CHEAP_DEGREES[] = {1, 3, 7, 15, 31, 63, 127, 255, 511, 0};
@@ -133,6 +135,8 @@ static pnbc_status size_rung(void *context, pnbci_rung rung, pnbci_rung_size *si
             size->resolution[PNBC_CAUSE_GRID] *=
                 pow((double)grid.axis[d]->cells, 1.0 / varying_axes(survey));
             size->hidden = fmax(size->hidden, pnbci_hidden_error(&survey->axis[d], grid.axis[d]));
+            if (varying_axes(survey) > 1)
+                size->typical = TYPICAL_ERROR / pow(grid.grading[d].fewest, 2);
         }
     if (size->exists)
         on->task->size(on->task->context, &grid, size);

@@ -8,6 +8,7 @@ import pytest
 from scipy.special import expn
 
 import pnbc
+from pnbc.study import _rebuilt
 from pnbc import Axis, Box, Detector, Field, Material, Problem
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -222,3 +223,19 @@ def test_fibres():
     glow.add_source(8.0)  # a black body of radiance 1
     result = pnbc.converge(glow, Detector.fibre("surface", [2, 0, 1.5], aperture=0.5), 0.1)
     assert abs(result.values[0] - np.pi * 0.5**2) <= result.errors[0]
+
+
+def test_a_bar_allows_for_a_value_that_stands_still_on_coarse_grids():
+    """From the first grid to the third, this reading is 0.45% too high on each."""
+    radius, depth = pnbc.Axis(0, 30, 8, radial=True), pnbc.Axis(0, 10, 8)
+    skin = pnbc.Problem(1, x=radius, z=depth)
+    for *z, a, s, g in (0, 0.1, 0.5, 20, 0.8), (0.1, 2, 0.03, 12, 0.85), (2, 10, 0.01, 6, 0.8):
+        layer = pnbc.Field(boxes=[pnbc.Box(1, z=z)])
+        skin.add_material(pnbc.Material(a, s, g=g, delta_m=True), layer)
+    for face in "z_low", "z_high":
+        skin.set_wall(face, "fresnel", 1.4)
+    skin.add_beam("z_low", pnbc.Source.fibre([0, 0, 0], radius=0.05))
+    ring = pnbc.Detector.leaving("z_low", profile=pnbc.Field(boxes=[pnbc.Box(1, x=(8, 10))]))
+    found = pnbc.converge(skin, ring, 3e-3)
+    fine = _rebuilt(skin, found.degree, pnbc.graded_axes(skin, ring, level=4))
+    assert abs(pnbc.SteadySolver().solve(fine).read(ring) - found.values) <= 2 * found.errors

@@ -54,10 +54,12 @@ class Readings:
 
 def _with_error(value: complex, error: float) -> str:
     """Shows the digits of a value down to the second of its error."""
-    digits = 6
-    if value and 0 < error < math.inf:
-        digits = max(math.floor(math.log10(abs(value))) - math.floor(math.log10(error)) + 2, 2)
-    return f"{value:#.{digits}g} +- {error:.2g}"
+    if not (value and 0 < error < math.inf):
+        return f"{value:#.6g} +- {error:.2g}"
+    size, last = (math.floor(math.log10(x)) for x in (abs(value), float(f"{error:.1e}") / 10))
+    if size >= -4 and -12 <= last <= 0:
+        return f"{value:.{-last}f} +- {error:.{-last}f}"
+    return f"{value:.{max(size - last, 1)}e} +- {error:.1e}"
 
 
 def _layered(own: Axis, *grading: Any) -> Axis:

@@ -1,6 +1,6 @@
 # The same tests in other builds, each in its own folder.
 
-.PHONY: test-sanitize test-minimal test-arm coverage
+.PHONY: test-sanitize test-minimal test-arm test-conda coverage
 PACKAGES_test-sanitize := $(PACKAGES_test)
 PACKAGES_test-minimal := $(PACKAGES_test) clang libblas-dev liblapack-dev
 PACKAGES_test-arm := gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user
@@ -51,6 +51,9 @@ test-arm: $(ARM)/root/complete ## the kernel's tests, cross-compiled for Arm and
 	    BLAS_CFLAGS= BLAS_LIBS='-llapacke -llapack -lblas' ONLY=sweep LEFT_OUT=sweep/test_threads
 	@aarch64-linux-gnu-objdump -d $(ARM)/lib/kernel/instance_baseline.o | grep -q 'fmla.*2d' || \
 	    { echo 'the kernel has no fused multiply-add on Arm' >&2; exit 1; }
+
+test-conda: ## some tests, with conda-forge's newest compilers, Python, BLAS and MPI; needs micromamba
+	@bash .ci/conda-check.sh $(BUILD)/conda
 
 # Counters that threads share would have to be atomic, which is slow; a lost count hides no line.
 coverage: ## the lines of lib/ that the tests run, with a report in build/coverage/html

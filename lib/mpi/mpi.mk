@@ -1,7 +1,9 @@
 # libpnbc_mpi, with its example, tests and benchmark. No other goal needs MPI.
 
 # MPI: name its pkg-config module, or give MPI_CFLAGS and MPI_LIBS outright.
-MPI ?= mpi-c
+# By default it is the first of these that is installed.
+MPI ?= $(shell for module in mpi-c ompi-c mpich; do \
+    $(PKG_CONFIG) --exists $$module 2>/dev/null && break; done; echo $$module)
 MPI_CFLAGS ?= $(call ask_once,MPI_CFLAGS,--cflags $(MPI))
 MPI_LIBS ?= $(call ask_once,MPI_LIBS,--libs $(MPI))
 MPIFC ?= mpifort

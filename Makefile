@@ -28,6 +28,10 @@ VERSION := $(MAJOR).$(call version_part,MINOR).$(call version_part,PATCH)
 
 WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wcast-qual -Wvla
 C_WARNINGS := $(WARNINGS) -Wstrict-prototypes -Wmissing-prototypes
+CC_IS_CLANG := $(findstring clang,$(shell $(CC) --version 2>/dev/null))
+# In C the constants of an enumeration are plain ints, and here they name counts. A new clang warns
+# wherever one meets a double, as C++ would.
+C_WARNINGS += $(if $(CC_IS_CLANG),-Wno-enum-float-conversion)
 ifeq ($(OPENMP),0)
 OPENMP_CFLAGS := -fopenmp-simd -Wno-unknown-pragmas
 OPENMP_LIBS :=

@@ -26,7 +26,7 @@ LIB_OBJECTS := $(KERNEL_OBJECTS) $(call objects,$(sort $(LIB_SOURCES)))
 
 # Unlike gcc, clang by default moves arithmetic ahead of the check that guards it, which would trap
 # in a host that asks for traps. The flag stops it vectorising, so the loops over a state go without.
-ifneq ($(findstring clang,$(shell $(CC) --version 2>/dev/null)),)
+ifneq ($(CC_IS_CLANG),)
 STATE_LOOPS := $(addprefix $(BUILD)/lib/,kernel/% sweep/% operator/vector.o) \
     $(call objects,$(shell grep -l 'pragma omp simd' $(LIB_SOURCES)))
 $(filter-out $(STATE_LOOPS),$(LIB_OBJECTS)): private FLAGS_lib += -ftrapping-math

@@ -6,8 +6,8 @@ output=$1 compiler=$2 blas=$3 openmp=$4
 # Usage: require MESSAGE FLAGS HEADERS EXPRESSION
 require() {
     # shellcheck disable=SC2086 # the lists are to be split
-    { printf '#include <%s>\n' $3 && echo "int main(void) { return $4; }"; } |
-        eval "$compiler -x c - -x none $2 -o \"\$output\"" >"$output.log" 2>&1 && return
+    { printf '#include <%s>\n' $3 && echo "int main(void) { return $4; }"; } >"$output.c"
+    eval "$compiler \"\$output.c\" $2 -o \"\$output\"" >"$output.log" 2>&1 && return
     echo "$1 (details in $output.log)" >&2
     exit 1
 }

@@ -1,6 +1,8 @@
 # tests/FOLDER/test_NAME.c becomes one cmocka program. All run from the top folder.
 
 FLAGS_tests = -Ilib -Itests $(FLAGS_examples) -DBUILD_DIR='"$(BUILD)"'
+# cmocka 2 deprecates assertions whose successors cmocka 1 lacks.
+FLAGS_tests += -Wno-deprecated-declarations
 TEST_SUPPORT := $(BUILD)/tests/libsupport.a
 TEST_ARCHIVES := $(TEST_SUPPORT) $(EXAMPLE_COMMON) $(STATIC_LIBRARY)
 TEST_LIBS = -lcmocka -pthread $(LIBS)

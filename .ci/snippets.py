@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Checks that the code shown in README.md and docs/*.md is code that the tests compile.
+"""Checks that the code shown in README.md and docs/ is code that the tests compile.
 
 A fenced block tagged c, cpp, fortran or cmake must be consecutive lines of one file of that
 language under examples/, tests/ or include/. No marker is needed. The block may be shifted left
@@ -30,6 +30,10 @@ class Block(NamedTuple):
     place: str
     language: str
     code: str
+
+
+def pages() -> list[Path]:
+    return [*ROOT.glob("README.md"), *sorted(ROOT.glob("docs/**/*.md"))]
 
 
 def blocks(page: Path) -> Iterator[Block]:
@@ -71,8 +75,7 @@ def is_cut_from(code: str, source: list[str]) -> bool:
 
 
 def main() -> int:
-    pages = [*ROOT.glob("README.md"), *sorted(ROOT.glob("docs/*.md"))]
-    shown = [block for page in pages for block in blocks(page)]
+    shown = [block for page in pages() for block in blocks(page)]
     stray = [
         block
         for block in shown

@@ -1,4 +1,4 @@
-/* An element's elastic cross sections for electrons. docs/tables.md gives the format. */
+/* An element's elastic cross sections for electrons. docs/tutorial.md gives the format. */
 #ifndef EXAMPLES_COMMON_ELASTIC_H
 #define EXAMPLES_COMMON_ELASTIC_H
 

@@ -31,7 +31,7 @@ bench-microanalysis: $(MICROANALYSIS) ## the time to quantify one glass, and tha
 	@bash -c 'TIMEFORMAT="quantify %R s"; time $(BUILD)/examples/quantify oxygen=stoichiometry &>/dev/null'
 	@bash -c 'TIMEFORMAT="kratios %R s"; time $(BUILD)/examples/kratios >/dev/null'
 
-figures-microanalysis: $(MICROANALYSIS) ## draw the figures of docs/microanalysis.md and inverse.md
+figures-microanalysis: $(MICROANALYSIS) ## draw the figures of docs/microanalysis.md
 	bash examples/figures/draw.sh $(BUILD) microanalysis
 
 install-epma: install-lib-epma $(MICROANALYSIS) ## install libpnbc, libpnbc_epma and its programs

@@ -4,7 +4,8 @@
  * These rules hold for every function of the library.
  *
  * - A call that can fail returns a ::pnbc_status, and pnbc_last_error() then names the cause.
- *   A failed call changes nothing, and its handles stay usable. NULL where it is not allowed,
+ *   Its handles stay usable. It changes nothing, except where its own comment says what it leaves:
+ *   a stepper keeps the steps that it took, and a solver its work. NULL where it is not allowed,
  *   a NaN, an infinity, a value out of range or a short array gives ::PNBC_ERROR_ARGUMENT.
  * - A value within rounding of an allowed one is taken as that one. Rounding is 4.8e-7 of its
  *   scale, which lets single precision through.

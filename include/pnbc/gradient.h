@@ -105,9 +105,9 @@ pnbc_status pnbc_response_advance(pnbc_response *response, const pnbc_stepper *s
 pnbc_status pnbc_response_differentiate(pnbc_response *response, pnbc_rhs *rhs,
                                         const double *weights, int64_t length);
 
-/** Copies out the latest gradient by the density of one material: a value for each of its voxels,
- * in the order of pnbc_field_create_voxels(), or a single value if the density is a constant or
- * NULL. Boxes painted over either stay fixed. A density made from a function gives
+/** Copies out the latest gradient with respect to the density of one material: a value for each of
+ * its voxels, in the order of pnbc_field_create_voxels(), or a single value if the density is a
+ * constant or NULL. Boxes painted over either stay fixed. A density made from a function gives
  * ::PNBC_ERROR_UNSUPPORTED. */
 pnbc_status pnbc_response_gradient(const pnbc_response *response, int material, double *gradient,
                                    int64_t length);

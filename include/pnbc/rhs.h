@@ -9,7 +9,7 @@
  * - The linear Boltzmann equation has m = 1 / speed: see pnbc_rhs_set_speed().
  * - Continuous slowing down has m = S, the stopping power. It is solved when the materials have
  *   one. Every `t` of the library, in callbacks too, is then the particle energy. It falls as the
- *   particles travel, and du/dt means the derivative by the energy.
+ *   particles travel, and du/dt means the derivative with respect to the energy.
  *
  * A new evaluator has a void inside and vacuum outside. Any setter may be called between
  * evaluations; states stay valid. An evaluator holds scratch space, so one thread uses it at a

@@ -4,7 +4,7 @@
  * Create a set of warnings, pass it to the checks that apply, and show the messages that are not
  * empty. Each message names the place and the remedy. The set keeps the most severe warning of
  * each kind. A check costs little beside a solve, but it is a rule of thumb: a quiet one is no
- * error bar. docs/warnings.md has the rules, and what they miss.
+ * error bar. docs/choosing.md has the rules, and what they miss.
  *
  * The checks give ::PNBC_ERROR_UNSUPPORTED for a caller's own system. Over MPI they are collective,
  * and every rank gets the warnings of the whole box.

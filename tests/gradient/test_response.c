@@ -59,7 +59,7 @@ static void slab_destroy(const slab *s) {
     pnbc_response_destroy(s->response);
 }
 
-/* The misfit (reading - measured)^2 / 2, and its gradient by the `count` voxels of material 0. */
+/* The misfit (reading - measured)^2 / 2, and its gradient with respect to material 0's voxels. */
 static pnbc_status find_misfit(pnbc_rhs *rhs, const pnbc_steady *steady,
                                const pnbc_detector *detector, double measured, double *misfit,
                                double *gradient, int64_t count) {

@@ -88,7 +88,7 @@ static double reflectance(const stack *s, int cells, double *coarseness) {
     return rates[PNBC_PARTICLES_LEAVING + PNBC_FACE_Z_LOW];
 }
 
-/* Prints the table of docs/grids.md. */
+/* Prints the figures that docs/grids.md sums up. */
 static void it_bounds_the_error_of_the_reflectance(void **state) {
     (void)state;
     const stack stacks[] = {

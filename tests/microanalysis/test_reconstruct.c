@@ -44,7 +44,7 @@ static void the_gradient_is_that_of_central_differences(void **state) {
     microprobe_free(&probe);
 }
 
-/* These seeds have the largest errors of docs/inverse.md, and the limits are a third above those.
+/* These seeds have the largest errors in the manual, and the limits are a third above those.
  * The errors are formed again from the picture. */
 static void it_finds_the_inclusion_of_each_seed(void **state) {
     (void)state;

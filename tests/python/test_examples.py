@@ -44,3 +44,23 @@ def test_the_code_of_the_manual_runs():
     for block in blocks:
         exec(block, names)
     assert names["fit"].x == pytest.approx(np.ravel(names["true"]), abs=0.01)
+
+
+def names_after(page):
+    text, names = (ROOT / page).read_text(encoding="utf-8"), {}
+    exec("".join(re.findall(r"```python\n(.*?)```", text, re.DOTALL)), names)
+    return names
+
+
+def test_the_body_of_the_manual_keeps_the_light_of_its_fibre():
+    names = names_after("docs/boundaries.md")
+    absorbed = names["state"].read(names["pnbc"].Detector("absorption"))
+    assert names["light"].integral() + absorbed == pytest.approx(1 - (0.37 / 2.37) ** 2, rel=1e-3)
+
+
+def test_the_modulated_light_of_the_manual_lags_as_in_diffusion_theory():
+    """A slab's transmitted light falls with the wave number k over its extrapolated thickness."""
+    k = np.sqrt(3 * 1.01 * (0.01 + 2j * np.pi * 1e-4 * 1.4 / 0.2998 * np.array([0, 1])))
+    steady, wave = np.sinh(k * 1.7) * np.cosh(k * 0.7) / np.sinh(k * 21.4)
+    lag = names_after("docs/gradients.md")["lag_in_degrees"]
+    assert lag == pytest.approx(-np.angle(wave / steady, deg=True), rel=0.05)

@@ -1,7 +1,6 @@
 """The radial axis together with the other features, against boxes and closed forms."""
 
 import pickle
-import re
 
 import numpy as np
 import pytest
@@ -30,17 +29,40 @@ def cylinder(degree=3, cells=12, **options):
     return pnbc.Problem(degree, x=radius, z=pnbc.Axis(0, 1, 8), **options)
 
 
-def test_the_manual_meets_monte_carlo():
-    names = {}
-    for block in re.findall(r"```python\n(.*?)```", (ROOT / "docs/radial.md").read_text(), re.S):
-        exec(block, names)
-    logs = np.log(names["distance"]), np.log(np.abs(names["reflectance"]))
+def skin(x, degree):
+    problem = pnbc.Problem(degree, x=x, z=pnbc.Axis.graded([0, 0.1, 2, 10], [0.01, 0.03, 0.2, 1]))
+    layers = [((0, 0.1), 0.5, 20, 0.8), ((0.1, 2), 0.03, 12, 0.85), ((2, 10), 0.01, 6, 0.8)]
+    for depths, absorption, scattering, g in layers:
+        layer = pnbc.Field(boxes=[pnbc.Box(1, z=depths)])
+        problem.add_material(pnbc.Material(absorption, scattering, g=g, delta_m=True), layer)
+    problem.set_wall("z_low", "fresnel", 1.4)
+    problem.set_wall("z_high", "fresnel", 1.4)
+    return problem
+
+
+def test_a_pencil_beam_on_skin_meets_monte_carlo():
+    problem = skin(pnbc.Axis.graded([0, 30], [0.03, np.inf], growth=0.15, radial=True), 15)
+    spot = pnbc.Field(boxes=[pnbc.Box(1, x=(0, 0.03))])
+    problem.add_beam("z_low", pnbc.Source(DOWN, profile=spot))
+    state = pnbc.SteadySolver(tolerance=1e-5).solve(problem)
+    leaving = state.map(pnbc.Detector.leaving("z_low"))
+    reflectance = leaving.values / state.particle_budget().entering["z_low"]
+    logs = np.log(leaving.x), np.log(np.abs(reflectance))
     for ring in table("skin_reflectance.csv")[2:]:
         r = np.linspace(ring["r_low"], ring["r_high"], 101)
         mean = np.average(np.exp(np.interp(np.log(r), *logs)), weights=r)
         assert mean == pytest.approx(ring["R"], rel=0.02)
-    for row in table("skin_frequencies.csv")[1:]:
-        assert names["contrast"](row["fx"]) == pytest.approx(row["R"], rel=0.01)
+
+
+def test_stripes_on_skin_meet_monte_carlo():
+    for f, right, _ in table("skin_frequencies.csv")[1:]:
+        stripes = pnbc.Field.from_function(lambda x, y, z: np.cos(2 * np.pi * f * x))
+        problem = skin(pnbc.Axis(0, 0.5 / f, cells=8, mirror="both"), 11)
+        problem.add_beam("z_low", pnbc.Source(DOWN, profile=stripes))
+        state = pnbc.SteadySolver(tolerance=1e-5).solve(problem)
+        leaving = state.read(pnbc.Detector.leaving("z_low", profile=stripes))
+        entering = state.read(pnbc.Detector.entering("z_low", profile=stripes))
+        assert leaving / entering == pytest.approx(right, rel=0.01)
 
 
 def readings_of(sides, slowing):

@@ -1,4 +1,4 @@
-/* The recipes that docs/boundaries.md shows, each against a closed form. */
+/* The recipes of docs/boundaries.md, each against a closed form. */
 #include "support/states.h"
 
 /* A channel of half-width 0.5 along z, lit diffusely at z = 0. Its far end is open. */

@@ -1,4 +1,4 @@
-/* The callers' own steppers that docs/solvers.md shows. */
+/* Callers' own steppers, as docs/solvers.md describes them. */
 #include "support/model.h"
 #include "support/states.h"
 

@@ -374,7 +374,7 @@ static void a_response_is_judged_by_its_own_sources(void **state) {
     posed_free(&posed);
 }
 
-/* Prints the table of docs/warnings.md. The error is that of the grid alone. */
+/* Prints a table of docs/choosing.md. The error is that of the grid alone. */
 static void wrong_slabs_get_a_warning_and_right_ones_seldom(void **state) {
     (void)state;
     static const double limits[] = {0.01, 0.03, 0.1, INFINITY};

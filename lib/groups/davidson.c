@@ -13,6 +13,7 @@
 #include "groups/davidson.h"
 
 #include "core/dense.h"
+#include "groups/arnoldi.h"
 
 #include <math.h>
 
@@ -37,6 +38,11 @@ static const double least_new_share = 1e-10;
 /* A group that gets less than this share of what the strongest gets has no accuracy of its own. */
 static const double least_group_share = 1e-20;
 
+/* The projection of an unsymmetric problem can run in a cycle, as between the modes of loosely
+ * coupled cores. Plain passes cannot, and they damp whatever changes its sign. So ever more of them
+ * are put in between the iterations while the residual does not halve. */
+enum { IDLE_BEFORE_PASSES = 8, BETWEEN_PASSES = 4, MOST_PASSES = 32 };
+
 /* A solve is given up once its residual has not halved in this many iterations and twice as many as
  * went before. */
 enum { PATIENCE = 100 };
@@ -56,6 +62,7 @@ typedef struct {
     int64_t size;
     double *loss, *fission, *source;
     double *right, *left; /* [kept vector][size]: the bases of the solution and of the equations */
+    int64_t *first;       /* by kept vector: the first of its group's columns, which alone it has */
     double *work[3], *y;
     pnbci_pool pool;
 } davidson;
@@ -80,6 +87,7 @@ static pnbc_status allocate(davidson *self) {
                                  self->work + 2};
     for (size_t m = 0; m < sizeof matrices / sizeof *matrices; m++)
         PNBCI_TRY(PNBCI_POOL_NEW(pool, *matrices[m], n * n));
+    PNBCI_TRY(PNBCI_POOL_NEW(pool, self->first, n));
     return PNBCI_POOL_NEW(pool, self->y, n);
 }
 
@@ -162,7 +170,7 @@ static void orthonormalise(const davidson *self, int g, double a[BASIS][BASIS], 
             self->left[*kept * self->size + g * BASIS + i] = next[i] / scale;
         }
         count++;
-        ++*kept;
+        self->first[(*kept)++] = (int64_t)g * BASIS;
     }
 }
 
@@ -200,9 +208,15 @@ static pnbc_status project(const davidson *self, int64_t *kept) {
 static void reduce_matrix(const davidson *self, int64_t kept, const double *matrix,
                           double *reduced) {
     const int64_t n = self->size;
-    pnbci_dense_multiply(kept, n, n, self->left, PNBCI_PLAIN, matrix, PNBCI_PLAIN, self->work[0]);
-    pnbci_dense_multiply(kept, kept, n, self->work[0], PNBCI_PLAIN, self->right, PNBCI_TRANSPOSED,
-                         reduced);
+    for (int64_t row = 0; row < kept; row++)
+        for (int64_t column = 0; column < kept; column++) {
+            double sum = 0;
+            for (int64_t i = self->first[row]; i < self->first[row] + BASIS; i++)
+                for (int64_t j = self->first[column]; j < self->first[column] + BASIS; j++)
+                    sum +=
+                        self->left[row * n + i] * matrix[i * n + j] * self->right[column * n + j];
+            reduced[row * kept + column] = sum;
+        }
 }
 
 /* From a solution of the reduced problem to y. Parts must go on with the same numbers, whatever
@@ -224,8 +238,19 @@ static pnbc_status solve_for_source(const davidson *self, int64_t kept) {
     return expand(self, kept, solution);
 }
 
-/* Likewise, with its k. It is scaled to one birth. Until a particle has got to fission there is
- * no mode, and the pass stands as it is.
+/* With many groups, only the modes of the largest k are found. That search starts from the iterate,
+ * which is the sum of each group's first vector. */
+static pnbc_status find_modes(const davidson *self, int64_t kept, double *generation, double *k,
+                              double *modes) {
+    if (kept <= PNBCI_ARNOLDI_STEPS)
+        return pnbci_dense_general_eigen(kept, generation, k, modes);
+    for (int64_t i = 0; i < kept; i++)
+        modes[i] = i == 0 || self->first[i] != self->first[i - 1];
+    return pnbci_arnoldi(kept, generation, k, modes);
+}
+
+/* Finds y for the mode, and its k. It is scaled to one birth. Until a particle has got to fission
+ * there is no mode, and the pass stands as it is.
  */
 static pnbc_status solve_for_mode(davidson *self, int64_t kept) {
     double *k = self->work[0], *modes = self->work[1], *generation = self->work[2];
@@ -233,7 +258,7 @@ static pnbc_status solve_for_mode(davidson *self, int64_t kept) {
     reduce_matrix(self, kept, self->fission, generation);
     pnbc_status status = pnbci_dense_solve(kept, kept, self->work[1], generation);
     if (status == PNBC_OK)
-        status = pnbci_dense_general_eigen(kept, generation, k, modes);
+        status = find_modes(self, kept, generation, k, modes);
     PNBCI_TRY(pnbci_agree(self->problem, status));
     PNBCI_TRY(pnbci_reduce(self->problem, PNBCI_MAX, k, kept));
     double best_rank = 0, best_births = 1;
@@ -311,6 +336,17 @@ static pnbc_status check_mode(const davidson *self) {
                       self->outcome->k);
 }
 
+static pnbc_status restart_after_passes(davidson *self, int64_t passes) {
+    for (int64_t n = 0; n < passes && n < MOST_PASSES; n++) {
+        PNBCI_TRY(find_corrections(self));
+        for (int g = 0; g < self->equations->groups; g++) {
+            combine(self, g, 1, self->basis[ITERATE][g], 1, self->basis[CORRECTION][g]);
+            combine(self, g, 0, self->basis[STEP][g], 0, self->basis[CORRECTION][g]);
+        }
+    }
+    return PNBC_OK;
+}
+
 static pnbc_status iterate(davidson *self, const pnbci_group_goal *goal) {
     pnbci_group_outcome *outcome = self->outcome;
     double mark = HUGE_VAL;
@@ -341,14 +377,19 @@ static pnbc_status iterate(davidson *self, const pnbci_group_goal *goal) {
         }
         const bool exhausted = outcome->outer >= goal->max_iterations;
         if (exhausted || n > PATIENCE + 3 * marked)
-            return PNBCI_FAIL(PNBC_ERROR_NUMERICAL,
-                              "no convergence: the residual is %s after %" PRId64
-                              " outer iterations, above the tolerance %s. %s",
-                              PNBCI_DIGITS(outcome->residual), outcome->outer,
-                              PNBCI_DIGITS(self->tolerance),
-                              exhausted ? "No more iterations are allowed"
-                                        : "It has stopped falling: there is no steady state, or "
-                                          "rounding hides it");
+            return PNBCI_FAIL(
+                PNBC_ERROR_NUMERICAL,
+                "no convergence: the residual is %s after %" PRId64
+                " outer iterations, above the tolerance %s. %s",
+                PNBCI_DIGITS(outcome->residual), outcome->outer, PNBCI_DIGITS(self->tolerance),
+                exhausted       ? "No more iterations are allowed"
+                : self->finds_k ? "It has stopped falling: the cells are too coarse for one clear "
+                                  "mode, or rounding hides it"
+                                : "It has stopped falling: there is no steady state, or "
+                                  "rounding hides it");
+        const int64_t idle = n - marked;
+        if (idle > IDLE_BEFORE_PASSES && idle % BETWEEN_PASSES == 0)
+            PNBCI_TRY(restart_after_passes(self, idle - IDLE_BEFORE_PASSES));
         PNBCI_TRY(find_corrections(self));
         PNBCI_TRY(move_to_projected(self));
         outcome->outer++;

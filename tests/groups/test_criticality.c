@@ -80,7 +80,7 @@ static void assert_balance(const model *m, const group_states *mode, double tole
 static void the_mode_keeps_its_particles_and_has_an_adjoint(void **state) {
     (void)state;
     for (int dims = 1; dims <= 3; dims++) {
-        model *m = create_core(3, "xyz" + 3 - dims, 8);
+        model *m = create_core(3, &"xyz"[3 - dims], 8);
         const group_states mode = find_mode(m->rhs, 1e-9);
         assert_balance(m, &mode, 1e-7);
         assert_true(largest_size(m->size, mode.u + 3 * m->size) == 0);
@@ -100,7 +100,7 @@ static void the_mode_keeps_its_particles_and_has_an_adjoint(void **state) {
 static void groups_of_a_lower_degree_are_those_of_a_lower_evaluator(void **state) {
     (void)state;
     for (int dims = 1; dims <= 2; dims++) {
-        model *high = create_core(5, "xz" + 2 - dims, 8), *low = create_core(3, "xz" + 2 - dims, 8);
+        model *high = create_core(5, &"xz"[2 - dims], 8), *low = create_core(3, &"xz"[2 - dims], 8);
         pnbc_group_solver *solver = create_group_solver(1e-9);
         group_states mode = new_group_states(high->rhs);
         assert_ok(pnbc_group_solver_set_degrees(solver, (int[]){3, 3, 3, 5}, 4));
@@ -140,6 +140,56 @@ static void the_largest_k_is_found(void **state) {
     }
     assert_true(fabs(k[0] - k[1]) > 1e-3);
     assert_close(k[2], fmax(k[0], k[1]), 2e-5);
+}
+
+enum { SPLIT_GROUPS = 4 * 12 };
+
+/* Each group is cut into 12 with its cross sections, which share unevenly what enters it. */
+static void add_split_material(pnbc_rhs *rhs, const group_spec *spec, pnbc_field *density) {
+    double total[SPLIT_GROUPS], nu_fission[SPLIT_GROUPS], chi[SPLIT_GROUPS];
+    static double scattering[2][SPLIT_GROUPS][SPLIT_GROUPS];
+    for (int from = 0; from < SPLIT_GROUPS; from++) {
+        total[from] = spec->total[from / 12];
+        nu_fission[from] = spec->nu_fission[from / 12];
+        chi[from] = spec->chi[from / 12] * (1 + from % 12) / 78;
+        for (int l = 0; l < 2; l++)
+            for (int to = 0; to < SPLIT_GROUPS; to++)
+                scattering[l][from][to] =
+                    spec->scattering[l][from / 12][to / 12] *
+                    (from / 12 == to / 12 ? from == to : (1.0 + (from + to) % 12) / 78);
+    }
+    pnbc_material *material;
+    assert_ok(
+        pnbc_material_create_groups(SPLIT_GROUPS, total, (const double *)scattering, 2, &material));
+    assert_ok(pnbc_material_set_fission(material, nu_fission, chi, SPLIT_GROUPS));
+    assert_ok(pnbc_rhs_add_material(rhs, material, density));
+    pnbc_material_destroy(material);
+    pnbc_field_destroy(density);
+}
+
+/* In a closed box, in a core with a wall in its fuel, and in the two cores above. */
+static void many_groups_have_the_k_of_the_few_that_they_split(void **state) {
+    (void)state;
+    for (int trial = 0; trial < 3; trial++) {
+        double k[2];
+        for (int split = 0; split < 2; split++) {
+            problem p =
+                trial ? problem_cube(3, "z", 2, trial == 1 ? 16 : 400) : closed_box(3, "z", 1);
+            p.axis[2].high = trial == 2 ? 200 : 8;
+            if (trial == 1)
+                p.face[PNBC_FACE_Z_LOW] = (face_spec){PNBC_WALL_SPECULAR, .parameter = 1};
+            model *m = model_create(&p);
+            pnbc_field *fuel = create_block(0, 1, (double[]){-1, -1, 0}, (double[]){1, 1, 30});
+            assert_ok(
+                pnbc_field_set_box(fuel, (double[]){-1, -1, 170}, (double[]){1, 1, 175}, 5.5));
+            (split ? add_split_material : add_group_material)(m->rhs, &FUEL, fuel);
+            (split ? add_split_material : add_group_material)(
+                m->rhs, &WATER, create_block(0, 1, (double[]){-1, -1, 30}, (double[]){1, 1, 170}));
+            k[split] = find_k(m->rhs, 0);
+            model_destroy(m);
+        }
+        assert_close(k[1], k[0], 1e-7);
+    }
 }
 
 /* On these cells, a wiggle at the wall has a larger k than the fundamental mode. */
@@ -278,6 +328,7 @@ int main(void) {
         cmocka_unit_test(the_mode_keeps_its_particles_and_has_an_adjoint),
         cmocka_unit_test(groups_of_a_lower_degree_are_those_of_a_lower_evaluator),
         cmocka_unit_test(the_largest_k_is_found),
+        cmocka_unit_test(many_groups_have_the_k_of_the_few_that_they_split),
         cmocka_unit_test(a_wall_in_the_fuel_gives_no_false_mode),
         cmocka_unit_test(nor_does_a_coarse_grid),
         cmocka_unit_test(a_solve_that_ends_early_changes_nothing),

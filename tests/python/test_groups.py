@@ -1,10 +1,13 @@
 """Energy groups, through the classes."""
 
+import csv
 import pickle
 import re
 
 import numpy as np
 import pytest
+from scipy import sparse
+from scipy.sparse.linalg import LinearOperator, eigs, splu
 from support import ROOT
 
 import pnbc
@@ -44,6 +47,53 @@ def test_an_infinite_medium_has_the_mode_and_the_importance_of_its_matrices():
     assert importance[0].particles() / importance[1].particles() == pytest.approx(
         expected[0] / expected[1]
     )
+
+
+def c5g7(name):
+    """A material's total, scattering, nu_fission and chi."""
+    lines = (ROOT / "examples/data/c5g7_materials.csv").read_text(encoding="utf-8").splitlines()
+    table = csv.DictReader(line for line in lines if not line.startswith("#"))
+    columns = ["total", "nu_fission", "chi", *(f"to_{g}" for g in range(1, 8))]
+    rows = np.array([[row[c] for c in columns] for row in table if row["material"] == name], float)
+    return rows[:, 0], rows[:, 3:], rows[:, 1], rows[:, 2]
+
+
+def k_by_arpack(problem, axis, mixture):
+    """With the groups coupled here, from each one's own matrix."""
+    loss, fission = sparse.block_diag([-problem.matrix(t=g) for g in range(7)]), 0
+    for (_, scattering, nu_fission, chi), density in mixture:
+        plain = pnbc.Problem(1, z=axis)
+        streaming = plain.matrix()
+        plain.add_material(pnbc.Material(1), density)
+        is_flux = pnbc.State(plain, 1.0).array != 0
+        on_flux = sparse.diags((streaming - plain.matrix()).diagonal() * is_flux)
+        loss = loss - sparse.kron(scattering.T - np.diag(np.diag(scattering)), on_flux)
+        fission = fission + sparse.kron(np.outer(chi, nu_fission), on_flux)
+    factors = splu(loss.tocsc())
+    generation = LinearOperator(loss.shape, lambda u: factors.solve(fission @ u))
+    return eigs(generation, 1, v0=np.ones(loss.shape[0]))[0][0].real
+
+
+@pytest.mark.filterwarnings("ignore::pnbc.ResolutionWarning")
+@pytest.mark.parametrize(
+    "length, uranium, plutonium",
+    [
+        (160, [0.3, 0.55, 0, 0, 0.13, 0.26], [0, 0, 0, 0, 0.58, 0.3]),
+        (364, [0.3, 0, 0.21, 0.43, 0, 0], [0, 0, 0, 0, 0.49, 0.75]),
+        (667, [0.3, 0, 0, 0.5, 0.53, 0], [0, 0, 0, 0.03, 0, 0.75]),
+    ],
+)
+def test_loosely_coupled_cores_do_not_trap_the_iteration(length, uranium, plutonium):
+    axis = pnbc.Axis.graded(np.linspace(0, length, 7), 0.2, largest=2.5)
+    zones = [pnbc.Field.from_voxels(values, z=(0, length)) for values in (uranium, plutonium)]
+    mixture = list(zip(map(c5g7, ["Water", "UO2", "MOX-8.7%"]), [0.4, *zones]))
+    problem = pnbc.GroupProblem(1, z=axis)
+    problem.set_wall("z_low", "specular", 1)
+    for (total, scattering, nu_fission, chi), density in mixture:
+        material = pnbc.GroupMaterial(total, scattering, nu_fission=nu_fission, chi=chi)
+        problem.add_material(material, density)
+    k = pnbc.GroupSolver().criticality(problem).k
+    assert k == pytest.approx(k_by_arpack(problem, axis, mixture), abs=1e-7)
 
 
 def test_a_fixed_source_and_its_gradient():

@@ -193,7 +193,9 @@ def _restore(
 class GroupSolver(Solver):
     """Solves problems with groups, until each group's relative residual is within `tolerance`.
 
-    By default that is 1e-8, but 2e-4 for criticality in 2D and 3D, which leaves k within 2e-5.
+    By default that is 1e-8, but 2e-4 for criticality in 2D and 3D, which leaves k within about
+    2e-5, or 1e-4 if cores are loosely coupled.
+
     In each solve, `guess` is an earlier `GroupState` to start from, and `progress` is True or a
     function of the outer iteration and the true residual. `max_iterations` limits those iterations.
     """
@@ -217,7 +219,7 @@ class GroupSolver(Solver):
         The problem's sources play no part. With `adjoint`, the state is the importance.
         """
         u, k = _first_guess(problem, guess), np.zeros(1)
-        solve = capi.pnbc_group_solver_criticality
+        solve: Function = capi.pnbc_group_solver_criticality
         if adjoint:
             solve = capi.pnbc_group_solver_criticality_adjoint
         self._run(solve, problem, progress, u, u.size, k)

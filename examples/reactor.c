@@ -128,7 +128,6 @@ static double share_of_pin(int i, int j, int n) {
 
 /* Equal cells in the core, and ever wider ones in the reflector. `user` has the core's share of
  * them. */
-
 static int stretch(double xi, double *x, double *slope, void *user) {
     const double core = *(const double *)user, inner = 2.0 / 3 / core;
     const double s = fmax(xi - core, 0) / (1 - core);
@@ -260,6 +259,8 @@ int main(int argc, char **argv) {
     const bool is_c5g7 = strcmp(model, "c5g7") == 0, has_rod = strcmp(model, "takeda_rod") == 0;
     if (!is_c5g7 && !has_rod && strcmp(model, "takeda_void") != 0)
         die("model is %s; it must be c5g7, takeda_rod or takeda_void", model);
+    if (is_c5g7 && finest > 0)
+        die("finest is for Takeda's models; refine C5G7 with cells");
     pnbc_rhs *rhs = is_c5g7 ? create_c5g7(degree, order, cells ? cells : 4)
                             : create_takeda(has_rod ? "Control_Rod" : "Void", degree, order,
                                             cells ? cells : 25, finest);
@@ -282,6 +283,7 @@ int main(int argc, char **argv) {
     (is_c5g7 ? write_c5g7 : write_takeda)(out, rhs, u, size);
     print_result("outer_iterations", (double)outer);
     print_result("inner_iterations", (double)inner);
+    warn_if_coarse(rhs, groups - 1, true);
     free(u);
     pnbc_group_solver_destroy(solver);
     pnbc_rhs_destroy(rhs);

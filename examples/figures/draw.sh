@@ -55,6 +55,9 @@ draw materials materials
 run tissue out="$data/tissue.csv" times="$data/tissue_times.csv"
 draw tissue tissue
 
+run reactor degree=7 cells=8 out="$data/reactor.csv"
+draw reactor reactor
+
 run cloud zenith=0 out="$data/cloud_0.csv"
 run cloud zenith=60 out="$data/cloud_60.csv"
 draw cloud cloud

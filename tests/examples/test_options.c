@@ -2,10 +2,12 @@
 #include "support/check.h"
 #include "support/program.h"
 
-static const char *const EXAMPLES[] = {
-    "backscatter",   "boundary_stability", "cloud",   "criticality", "electron_beam",
-    "electron_bulk", "free_streaming",     "lattice", "microprobe",  "slab",
-    "tissue"};
+static const char *const EXAMPLES[] = {"backscatter",    "boundary_stability",
+                                       "cloud",          "criticality",
+                                       "electron_beam",  "electron_bulk",
+                                       "free_streaming", "lattice",
+                                       "microprobe",     "reactor",
+                                       "slab",           "tissue"};
 
 static void help_lists_the_options(void **state) {
     (void)state;

@@ -28,5 +28,7 @@ void verify_reed(report_fn *report);
 void verify_criticality(report_fn *report);
 void verify_sood_slabs(report_fn *report);
 void verify_sood_curved(report_fn *report);
+void verify_takeda(report_fn *report);
+void verify_c5g7(report_fn *report);
 
 #endif

@@ -177,3 +177,32 @@ void verify_sood_curved(report_fn *report) {
     report(spheres);
     table_free(&t);
 }
+
+/* The references are in the first lines of examples/data/takeda1.csv. A void needs a high degree.
+ */
+void verify_takeda(report_fn *report) {
+    const program rod =
+        program_run("reactor model=takeda_rod degree=7 order=4 cells=12 finest=0.4");
+    report(comparison_of(comparison_named("Takeda 1 with the rod, k"), program_value(&rod, "k"),
+                         0.9624, 8e-4));
+    const program empty =
+        program_run("reactor model=takeda_void degree=11 order=4 cells=12 finest=0.4");
+    report(comparison_of(comparison_named("Takeda 1 with the void, k"), program_value(&empty, "k"),
+                         0.9780, 2e-3));
+}
+
+/* Those of c5g7_layout.csv. Its k needs P15, and so is in tests/large. */
+void verify_c5g7(report_fn *report) {
+    static const struct {
+        const char *key;
+        double power;
+    } POWERS[] = {{"peak_pin", 2.498},
+                  {"inner_assembly", 492.8},
+                  {"mox_assembly", 211.7},
+                  {"outer_assembly", 139.8}};
+    const program run = program_run("reactor degree=7 cells=8");
+    for (size_t i = 0; i < sizeof POWERS / sizeof *POWERS; i++)
+        report(comparison_of(comparison_named("C5G7, %s", POWERS[i].key),
+                             program_value(&run, POWERS[i].key), POWERS[i].power,
+                             0.01 * POWERS[i].power));
+}

@@ -36,6 +36,8 @@ static const struct {
     {"criticality", verify_criticality},
     {"sood_cases", verify_sood_slabs},
     {"sood_curved", verify_sood_curved},
+    {"takeda1", verify_takeda},
+    {"c5g7", verify_c5g7},
 };
 
 static int rows, misses;

@@ -119,4 +119,4 @@ help: ## this list
 	@sed -n 's/^\([a-z-]*\):.*## /\1|/p' $(filter-out %.d,$(MAKEFILE_LIST)) | \
 	    awk -F'|' '{ printf "%-16s %s\n", $$1, $$2 }'
 
--include $(wildcard $(addprefix $(BUILD)/,*/*.d */*/*.d */*/*/*.d))
+-include $(wildcard $(foreach top,lib examples tests,$(addprefix $(BUILD)/$(top)/,*.d */*.d */*/*.d)))

@@ -31,6 +31,7 @@ header-check: $(patsubst include/%,alone/%,$(wildcard include/pnbc/*.h)) ## each
 
 snippet-check: ## the code in the manual is code that the tests compile
 	@python3 .ci/snippets.py
+	@python3 -B .ci/links.py
 
 layer-check: ## each folder of lib/ uses only those before it, and no includes circle
 	@python3 .ci/layers.py
@@ -84,7 +85,7 @@ abi-libraries: $(BUILD)/flags
 .PHONY: fortran-module fortran-check install-check
 PACKAGES_fortran-module := python3
 PACKAGES_fortran-check := python3
-PACKAGES_install-check := g++ clang gfortran cmake git
+PACKAGES_install-check := g++ clang gfortran cmake git libopenmpi-dev $(PACKAGES_lib-epma)
 
 fortran-module: ## write the Fortran modules anew from the headers
 	@python3 -B .ci/fortran/generate.py

@@ -87,14 +87,14 @@ pnbc_status pnbc_rhs_moment_at(pnbc_rhs *rhs, int64_t moment, const double *u, c
  * travel, and is scaled to unit length. A point may lie outside the box, as the pixels of an image
  * do, and a ray that misses the box gives 0. A point on a face, with a direction out of the box,
  * counts as outside: a Fresnel face has then refracted the ray. Light that is still collimated has
- * no finite radiance, and is left out. With delta-M, the result within about ten degrees of a beam
- * needs a high degree.
+ * no finite radiance, and is left out.
  *
  * The state and the sources are held as they are at `t`: the time of flight along the ray is
  * ignored. Over MPI, every rank passes the same rays.
- * @return ::PNBC_ERROR_UNSUPPORTED with slowing down, a face of pnbc_rhs_set_onsager(), or inflow
- * from pnbc_source_create_function(); ::PNBC_ERROR_NUMERICAL for a ray that never leaves the box
- * and has no finite radiance; ::PNBC_ERROR_MEMORY. */
+ * @return ::PNBC_ERROR_UNSUPPORTED with slowing down, groups, a body, a radial axis, a fibre, a
+ * face of pnbc_rhs_set_onsager(), or inflow from pnbc_source_create_function();
+ * ::PNBC_ERROR_NUMERICAL for a ray that never leaves the box and has no finite radiance;
+ * ::PNBC_ERROR_MEMORY. */
 pnbc_status pnbc_rhs_radiance(pnbc_rhs *rhs, double t, const double *u, const double *points,
                               const double *directions, int64_t count, double *values,
                               int64_t length);

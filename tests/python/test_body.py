@@ -306,3 +306,12 @@ def test_what_cannot_be_done_is_refused_with_its_cause():
     ]:
         with pytest.raises(pnbc.Error, match=words):
             call()
+
+
+def test_axes_without_cells_take_a_body():
+    disc = pnbc.Problem(x=pnbc.Axis(-1, 1), z=pnbc.Axis(-1, 1))
+    disc.set_body(lambda x, y, z: np.hypot(x, z) < 0.9)
+    disc.add_material(pnbc.Material(0, 1))
+    disc.add_inflow("surface", 1 / np.pi)
+    result = pnbc.converge(disc, pnbc.Detector.leaving("surface"), 0.02)
+    assert result.values == pytest.approx(2 * np.pi * 0.9, rel=0.02)  # all that enters

@@ -68,6 +68,7 @@ class Axis(Handle):
         create = capi.pnbc_sbp_create_periodic if periodic else capi.pnbc_sbp_create
         if cells is None:
             cells, self._has_cells = _CELLS_FOR_ANY_ORDER, False
+            order = order or 2  # which a body takes too
         super().__init__(create, _order(order, radial), cells, low, high)
         self._finish(low, high, mirror, radial)
         if refinement is not None:

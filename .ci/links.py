@@ -15,7 +15,7 @@ from snippets import FENCE, ROOT, pages
 LINK = re.compile(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)")
 NAME = re.compile(r"`((?:pnbc|PNBC)_\w*[^\W_])[`(]")
 PAGE = re.compile(r"\b(docs/[\w/]+\.md)(?:#([\w-]+))?")
-SOURCES = (".c", ".h", ".cpp", ".py", ".sh", ".mk", ".gp")
+SOURCES = (".c", ".in", ".h", ".cpp", ".py", ".sh", ".mk", ".gp")
 
 
 def prose(page: Path) -> str:
@@ -32,7 +32,7 @@ def exists(target: Path, anchor: str) -> bool:
 def faults() -> Iterator[str]:
     sources = {
         path: path.read_text(encoding="utf-8", errors="replace")
-        for folder in (".ci", "examples", "include", "lib", "tests")
+        for folder in (".ci", "examples", "include", "lib", "pkgconfig", "tests")
         for path in (ROOT / folder).rglob("*")
         if path.suffix in SOURCES
     }

@@ -13,6 +13,7 @@
 #include <pnbc/fibre.h>
 #include <pnbc/field.h>
 #include <pnbc/gradient.h>
+#include <pnbc/groups.h>
 #include <pnbc/material.h>
 #include <pnbc/nodal_source.h>
 #include <pnbc/onsager.h>

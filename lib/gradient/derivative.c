@@ -99,6 +99,13 @@ pnbc_status pnbci_derivative_init_for(pnbci_derivative *derivative, pnbci_plan *
                                                                       : PNBC_OK;
 }
 
+pnbc_status pnbci_derivative_keep_weights(pnbci_derivative *derivative) {
+    const pnbci_problem *problem = derivative->plan->problem;
+    return problem->body ? PNBCI_POOL_NEW(&derivative->pool, derivative->cut,
+                                          (int64_t)PNBCI_FAMILIES * problem->constituents)
+                         : PNBC_OK;
+}
+
 void pnbci_derivative_clear(pnbci_derivative *derivative) {
     const pnbci_gradient *gradient = &derivative->gradient;
     const pnbci_family *family = derivative->plan->problem->layout.family;
@@ -216,6 +223,21 @@ static pnbc_status spread_way_out(pnbci_derivative *derivative, int64_t d) {
                                         &(pnbci_density_sink){spread_line, derivative});
 }
 
+static pnbc_status spread_density(pnbci_derivative *derivative, int constituent, int family) {
+    const pnbci_problem *problem = derivative->plan->problem;
+    const pnbci_shares *shares = pnbci_shares_of(problem->body);
+    const pnbc_field *field = problem->constituent[constituent].field;
+    double *by_node = derivative->by_density[constituent].family[family];
+    double *by_value = values_of(derivative, constituent);
+    if (derivative->cut) {
+        pnbci_cut_weights *cut = &derivative->cut[constituent * PNBCI_FAMILIES + family];
+        if (!cut->found)
+            PNBCI_TRY(pnbci_cut_weights_find(cut, shares, field, family, &derivative->pool));
+        pnbci_cut_weights_spread(cut, by_node, by_value);
+    }
+    return pnbci_spread_in_body(shares, &problem->layout, field, family, by_node, by_value);
+}
+
 static pnbc_status spread(pnbci_derivative *derivative) {
     const pnbci_problem *problem = derivative->plan->problem;
     for (int64_t d = 0; d < derivative->detectors; d++)
@@ -230,8 +252,7 @@ static pnbc_status spread(pnbci_derivative *derivative) {
             if (!pnbci_nodal_starts(&derivative->by_density[n], f))
                 continue;
             if (n < problem->constituents)
-                PNBCI_TRY(pnbci_spread_in_body(pnbci_shares_of(problem->body), &problem->layout,
-                                               own->field, f, by_node, sum));
+                PNBCI_TRY(spread_density(derivative, n, f));
             for (int64_t row = 0; n >= problem->constituents && row < pnbci_row_count(family);
                  row++)
                 for (int64_t i = 0; i < family->count[0]; i++)

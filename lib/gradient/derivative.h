@@ -4,6 +4,7 @@
 #define PNBCI_GRADIENT_DERIVATIVE_H
 
 #include "gradient/beam_terms.h"
+#include "gradient/cut_weights.h"
 #include "measure/inertia.h"
 #include "voids/damping.h"
 
@@ -39,6 +40,7 @@ typedef struct {
     pnbc_status status;    /* of handing on what beams have summed */
     pnbci_damping damping; /* of the latest solve */
     bool has_steady_damping;
+    pnbci_cut_weights *cut; /* by constituent and family, or NULL unless they are to be kept */
     pnbci_gradient gradient;
     pnbci_pool pool;
 } pnbci_derivative;
@@ -64,6 +66,9 @@ static inline pnbci_detector_derivatives pnbci_derivative_sums(const pnbci_deriv
                                         sums + (int64_t)PNBC_PROPERTY_ABSORPTION *
                                                    derivative->gradient.constituents};
 }
+
+/* Prepares it for being finished and cleared many times. Not collective. */
+pnbc_status pnbci_derivative_keep_weights(pnbci_derivative *derivative);
 
 void pnbci_derivative_clear(pnbci_derivative *derivative);
 void pnbci_derivative_release(pnbci_derivative *derivative);

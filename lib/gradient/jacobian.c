@@ -153,6 +153,7 @@ static pnbc_status fill_by_gradients(jacobian *j) {
 pnbc_status pnbci_jacobian_fill(pnbci_runs *runs, pnbci_store *store, pnbci_derivative *derivative,
                                 const pnbci_jacobian_block *blocks, int64_t count) {
     PNBCI_TRY(pnbci_runs_hold_store(runs, store));
+    PNBCI_TRY(pnbci_agree(derivative->plan->problem, pnbci_derivative_keep_weights(derivative)));
     jacobian j = {runs, derivative, blocks, count, .source = -1};
     const pnbc_status status =
         runs->experiment.method->scheme ? fill_by_gradients(&j) : fill_by_pairs(&j);

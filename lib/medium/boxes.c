@@ -152,6 +152,10 @@ void pnbci_field_spread_line(const pnbc_field *field, const pnbci_cell *cell, in
                              double *by_value) {
     static const pnbc_field one = {.constant = 1};
     field = field ? field : &one;
+    if (axis == 0 && count > 1 && field->voxels.values && field->box_count == 0) {
+        pnbci_voxels_spread_row(&field->voxels, cell, bounds, count, by_sample, by_value);
+        return;
+    }
     piece own = {*cell, field->box_count, 0};
     for (int64_t i = 0; i < count; i++) {
         own.cell.low[axis] = bounds[i];

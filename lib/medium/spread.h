@@ -22,4 +22,9 @@ void pnbci_field_spread_line(const pnbc_field *field, const pnbci_cell *cell, in
 void pnbci_voxels_spread(const pnbci_voxels *voxels, const pnbci_cell *cell, double by_mean,
                          double *by_value);
 
+/* The same for a line of cells along x. */
+void pnbci_voxels_spread_row(const pnbci_voxels *voxels, const pnbci_cell *cell,
+                             const double *bounds, int64_t count, const double *by_mean,
+                             double *by_value);
+
 #endif

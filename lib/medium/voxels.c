@@ -241,3 +241,49 @@ void pnbci_voxels_spread(const pnbci_voxels *voxels, const pnbci_cell *cell, dou
         spans[d] = span_of(voxels, d, cell);
     spread_along(voxels, spans, 2, 0, by_mean, by_value);
 }
+
+/* The derivatives by a run of voxels along x, at the place of a row of cells across it. */
+enum { RUN = 64 };
+typedef struct {
+    span across[2];
+    int64_t first, end; /* those from `end` on are 0 */
+    double sum[RUN];
+} voxel_run;
+
+static void flush(const pnbci_voxels *voxels, voxel_run *run, double *by_value) {
+    const span *y = &run->across[0], *z = &run->across[1];
+    const int64_t *count = voxels->count;
+    const double total[2] = {total_width(y), total_width(z)};
+    for (int64_t k = z->first < 0 ? 0 : z->first; k <= z->last && k < count[2]; k++)
+        for (int64_t j = y->first < 0 ? 0 : y->first; j <= y->last && j < count[1]; j++) {
+            const double share = width_of(y, j) / total[0] * (width_of(z, k) / total[1]);
+            double *row = by_value + count[0] * (j + count[1] * k);
+            for (int64_t i = run->first; i < run->end; i++)
+                row[i] += share * run->sum[i - run->first];
+        }
+    memset(run->sum, 0, sizeof run->sum);
+}
+
+void pnbci_voxels_spread_row(const pnbci_voxels *voxels, const pnbci_cell *cell,
+                             const double *bounds, int64_t count, const double *by_mean,
+                             double *by_value) {
+    voxel_run run = {{span_of(voxels, 1, cell), span_of(voxels, 2, cell)}, 0, 0, {0}};
+    pnbci_cell own = *cell;
+    for (int64_t n = 0; n < count; n++) {
+        if (by_mean[n] == 0)
+            continue;
+        own.low[0] = bounds[n];
+        own.high[0] = bounds[n + 1];
+        const span s = span_of(voxels, 0, &own);
+        const double total = total_width(&s);
+        for (int64_t i = s.first < 0 ? 0 : s.first; i <= s.last && i < voxels->count[0]; i++) {
+            if (i < run.first || i >= run.first + RUN) {
+                flush(voxels, &run, by_value);
+                run.first = run.end = i;
+            }
+            run.sum[i - run.first] += by_mean[n] * (width_of(&s, i) / total);
+            run.end = i < run.end ? run.end : i + 1;
+        }
+    }
+    flush(voxels, &run, by_value);
+}

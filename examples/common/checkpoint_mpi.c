@@ -49,7 +49,8 @@ static bool everywhere(const checkpoint *c, bool here) {
 static checkpoint describe(MPI_Comm comm, const pnbc_rhs *rhs) {
     checkpoint c = {.comm = comm, .rhs = rhs, .blocks = blocks_of(rhs)};
     MPI_Comm_rank(comm, &c.rank);
-    c.head = (header){.magic = "PNBCCKPT", .version = 1, .moments = c.blocks.count};
+    c.head = (header){
+        .magic = {'P', 'N', 'B', 'C', 'C', 'K', 'P', 'T'}, .version = 1, .moments = c.blocks.count};
     memcpy(c.head.nodes, c.blocks.each[0].whole, sizeof c.head.nodes);
     c.head.values = c.blocks.each[c.blocks.count - 1].end;
     return c;

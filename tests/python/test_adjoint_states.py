@@ -32,7 +32,7 @@ def medium(with_sources):
 def everything(state):
     particles, energy, target = state.particle_budget(), state.energy_budget(), medium(False)
     state.scatter_into(target, [1.0])
-    with pytest.warns(UserWarning, match="no importance"):
+    with pytest.warns(UserWarning, match="follows forward rays"):
         radiance = state.radiance([0, 0, 1], x=0.5, z=2)
     parts = [state.flux(), state.quantity("current_z"), state.quantity_at(x=0.5, z=0), radiance]
     parts += [state.particles(), particles.absorbed, particles.emitted, energy.sources]

@@ -145,6 +145,7 @@ static pnbc_status build(const pnbci_problem *problem, pnbci_beam *beam) {
     else
         beam->moves = (1 << problem->layout.dims) - 1;
     PNBCI_TRY(find_moments(problem, beam));
+    PNBCI_TRY(PNBCI_POOL_NEW(&beam->pool, beam->work, 1));
     size_t kind = 0;
     while (kind + 1 < sizeof kinds / sizeof kinds[0] && !kinds[kind]->carries(beam))
         kind++;

@@ -38,6 +38,10 @@ typedef struct {
     int64_t profiles;
     int64_t changes; /* of the profile */
 
+    /* What its fills have cost, in evaluations of one unknown, if that is far more than a pass over
+     * the nodes. A study limits its work by it. */
+    double *work;
+
     const pnbci_beam_kind *kind;
     void *rays; /* private to the kind */
     pnbci_pool pool;

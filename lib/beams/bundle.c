@@ -14,6 +14,9 @@
 
 enum { MOST_KNOTS = 1 << 14 };
 
+/* For the beam's `work`: that of a stride, and of one moment of a station, in 2D. */
+static const double STRIDE_WORK = 80, MOMENT_WORK = 4;
+
 /* The results at one t, or the seeds of them. */
 typedef struct {
     const pnbci_beam *beam;
@@ -166,10 +169,12 @@ static double exchange_current(const pnbci_tracer *tracer, double *current, int 
 static pnbc_status deposit_ray(const pnbci_tracer *tracer, bundle *b, const pnbci_launched_ray *ray,
                                double power) {
     const pnbci_leg *leg = b->launch->leg + ray->first_leg;
+    const double station_work =
+        ldexp(STRIDE_WORK + MOMENT_WORK * (double)b->beam->slots, tracer->problem->layout.dims - 2);
     double left = 1, path = ray->delay;
     exchange_current(tracer, b->current[0][ray->port], ray->port, leg, false,
                      power * amplitude_after(b, path), false);
-    for (; leg < b->launch->leg + ray->end_leg && left > PNBCI_NEGLIGIBLE; path += leg++->length) {
+    for (; leg < b->launch->leg + ray->end_leg && left > PNBCI_NEGLIGIBLE; leg++) {
         pnbci_station station[2];
         pnbci_station_at(tracer, leg, 0, &station[0]);
         double waiting = 0; /* the station's track from the stride before it */
@@ -185,6 +190,7 @@ static pnbc_status deposit_ray(const pnbci_tracer *tracer, bundle *b, const pnbc
                 power * amplitude_after(b, path + here->path) * (waiting + left * stride.track[0]);
             if (track != 0)
                 exchange(tracer, b, here, track, false);
+            *b->beam->work += track != 0 ? station_work : STRIDE_WORK;
             waiting = left * stride.track[1];
             left *= stride.left;
             if (last)
@@ -198,6 +204,7 @@ static pnbc_status deposit_ray(const pnbci_tracer *tracer, bundle *b, const pnbc
                              false);
         }
         left *= leg->reflected;
+        path += leg->length;
     }
     return left > PNBCI_MOST_LOST ? pnbci_beam_trapped() : PNBC_OK;
 }
@@ -347,7 +354,7 @@ static double reverse_ray(const pnbci_tracer *tracer, const bundle *b, bundle *s
                           const pnbci_launched_ray *ray, double power, double total) {
     const pnbci_leg *leg = b->launch->leg + ray->first_leg;
     double left = 1, path = ray->delay, sum = 0;
-    for (; leg < b->launch->leg + ray->end_leg && left > PNBCI_NEGLIGIBLE; path += leg++->length) {
+    for (; leg < b->launch->leg + ray->end_leg && left > PNBCI_NEGLIGIBLE; leg++) {
         pnbci_station station[2];
         pnbci_station_at(tracer, leg, 0, &station[0]);
         double seed[2] = {0, amplitude_after(b, path) * exchange(tracer, s, &station[0], 0, true)};
@@ -372,6 +379,7 @@ static double reverse_ray(const pnbci_tracer *tracer, const bundle *b, bundle *s
                 (s->leaving[leg - b->launch->leg] +
                  exchange_current(tracer, s->current[1][leg->port], leg->port, leg, true, 0, true));
         left *= leg->reflected;
+        path += leg->length;
     }
     return sum;
 }

@@ -77,7 +77,7 @@ static pnbc_status solve(void *context, const pnbci_discretization *grid, pnbci_
         status = pnbci_tighten(iterate, &s, 2, readings_of(task->question), task->goal,
                                meter->ladder, solved);
     pnbc_group_solver_destroy(s.solver);
-    return pnbci_solution_settle(&s.solution, status, keep, &task->best);
+    return pnbci_solution_settle(&s.solution, meter, status, keep, &task->best);
 }
 
 static void size(void *context, const pnbci_discretization *grid, pnbci_rung_size *rung) {

@@ -65,7 +65,7 @@ static pnbc_status solve(void *context, const pnbci_discretization *grid, pnbci_
         status = read_all(task->question, response, steady, solution.rhs, solved);
     pnbc_response_destroy(response);
     pnbc_steady_destroy(steady);
-    return pnbci_solution_settle(&solution, status, keep, &task->best);
+    return pnbci_solution_settle(&solution, meter, status, keep, &task->best);
 }
 
 pnbc_status pnbci_modulated_task(pnbci_reading_task *context, const pnbci_discretization *typical,

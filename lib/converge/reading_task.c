@@ -17,9 +17,10 @@ pnbc_status pnbci_solution_init(pnbci_solution *solution, pnbci_reading_task *ta
     return states > 0 ? PNBCI_NEW(solution->u, solution->length) : PNBC_OK;
 }
 
-pnbc_status pnbci_solution_settle(pnbci_solution *solution, pnbc_status status, bool keep,
-                                  pnbci_solution *best) {
+pnbc_status pnbci_solution_settle(pnbci_solution *solution, pnbci_meter *meter, pnbc_status status,
+                                  bool keep, pnbci_solution *best) {
     const bool replaces = status == PNBC_OK && keep;
+    pnbci_meter_add_beams(meter, solution->rhs);
     pnbci_solution_release(replaces ? best : solution);
     if (replaces)
         *best = *solution;

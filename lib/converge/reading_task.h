@@ -52,8 +52,8 @@ pnbc_status pnbci_solution_init(pnbci_solution *solution, pnbci_reading_task *ta
                                 const pnbci_discretization *grid, int states);
 
 /* Ends a task's solve: the solution replaces `best` if it is to be kept, or is released. */
-pnbc_status pnbci_solution_settle(pnbci_solution *solution, pnbc_status status, bool keep,
-                                  pnbci_solution *best);
+pnbc_status pnbci_solution_settle(pnbci_solution *solution, pnbci_meter *meter, pnbc_status status,
+                                  bool keep, pnbci_solution *best);
 void pnbci_solution_release(pnbci_solution *solution);
 
 /* The work of one evaluation, and the memory and the work of one linear solve from nothing. */

@@ -27,6 +27,16 @@ int pnbci_meter_add(pnbci_meter *meter, double work) {
     return meter->stopped || meter->work > meter->allowed;
 }
 
+void pnbci_meter_add_beams(pnbci_meter *meter, const pnbc_rhs *rhs) {
+    for (const pnbci_sampled_source *s = rhs ? rhs->sources.added : NULL; s; s = s->next) {
+        const pnbci_beam *beam = pnbci_beam_of(s);
+        if (beam) {
+            meter->work += *beam->work;
+            *beam->work = 0;
+        }
+    }
+}
+
 static int varying_axes(const pnbci_survey *survey) {
     return survey->axis[0].varies + survey->axis[1].varies + survey->axis[2].varies;
 }

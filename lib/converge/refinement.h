@@ -31,6 +31,9 @@ typedef struct {
 /* Adds work. Tells whether to stop, which a solver's own callback can return. */
 int pnbci_meter_add(pnbci_meter *meter, double work);
 
+/* Adds what the evaluator's beams have cost since the last such call. */
+void pnbci_meter_add_beams(pnbci_meter *meter, const pnbc_rhs *rhs);
+
 /* What is solved on a rung: a steady state, a run, or any other task with numbers for results. */
 typedef struct {
     void *context;

@@ -67,6 +67,7 @@ static void size(void *context, const pnbci_discretization *grid, pnbci_rung_siz
 
 typedef struct {
     pnbci_meter *meter;
+    const pnbc_rhs *rhs;
     double work; /* of a step */
     int64_t interval, counted;
 } step_meter;
@@ -76,6 +77,7 @@ static int count_steps(double t, const double *u, void *user) {
     (void)t;
     (void)u;
     counter->counted += counter->interval;
+    pnbci_meter_add_beams(counter->meter, counter->rhs);
     return pnbci_meter_add(counter->meter, counter->work * (double)counter->interval);
 }
 
@@ -103,9 +105,12 @@ static pnbc_status advance(const pnbci_question *question, pnbc_stepper *stepper
 pnbc_status pnbci_read_run(const pnbci_question *question, const pnbci_discretization *grid,
                            pnbci_meter *meter, pnbci_solution *solution, double *values) {
     const pnbc_method method = solution->stepping.method;
-    step_meter counter = {.meter = meter, .work = step_work(solution->rhs, grid, method)};
+    step_meter counter = {meter, solution->rhs, .work = step_work(solution->rhs, grid, method)};
     counter.interval =
         (int64_t)fmax(REPORTED_WORK / counter.work, method == PNBC_METHOD_STRANG ? 16 : 1);
+    for (const pnbci_sampled_source *s = solution->rhs->sources.added; s; s = s->next)
+        if (pnbci_beam_of(s) && !pnbci_beam_of(s)->parallel && counter.interval > 16)
+            counter.interval = 16; /* following its rays may cost far more than the step */
     pnbc_stepper *stepper = NULL;
     meter->work += 20 * pnbci_evaluation_work(grid);
     PNBCI_TRY(pnbc_stepper_create(method, &stepper));
@@ -146,7 +151,7 @@ static pnbc_status solve(void *context, const pnbci_discretization *grid, pnbci_
             solved->unsolved[i] = HUGE_VAL;
     solved->size.work =
         steps_of(task, grid, task->method) * step_work(task->rhs, grid, task->method);
-    return pnbci_solution_settle(&solution, status, keep, &task->best);
+    return pnbci_solution_settle(&solution, meter, status, keep, &task->best);
 }
 
 /* With slowing down, the thinnest material sets an explicit step, so that is asked of an evaluator.

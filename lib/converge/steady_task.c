@@ -47,7 +47,7 @@ static pnbc_status solve(void *context, const pnbci_discretization *grid, pnbci_
         status = pnbci_tighten(iterate, &s, direct ? 4 : 2, task->question->detectors, task->goal,
                                meter->ladder, solved);
     pnbc_steady_destroy(s.steady);
-    return pnbci_solution_settle(&s.solution, status, keep, &task->best);
+    return pnbci_solution_settle(&s.solution, meter, status, keep, &task->best);
 }
 
 static void size(void *context, const pnbci_discretization *grid, pnbci_rung_size *rung) {

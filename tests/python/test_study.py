@@ -239,3 +239,19 @@ def test_a_bar_allows_for_a_value_that_stands_still_on_coarse_grids():
     found = pnbc.converge(skin, ring, 3e-3)
     fine = _rebuilt(skin, found.degree, pnbc.graded_axes(skin, ring, level=4))
     assert abs(pnbc.SteadySolver().solve(fine).read(ring) - found.values) <= 2 * found.errors
+
+
+def test_the_limit_on_work_counts_the_rays_of_a_pulsed_fibre():
+    """They cost far more than the steps, so the same limit allows a much smaller problem."""
+    sizes = []
+    for add, light in [
+        (pnbc.Problem.add_beam, pnbc.Source.fibre([0, 0, 0], radius=0.3, aperture=0.2, flash=0)),
+        (pnbc.Problem.add_inflow, pnbc.Source(flash=0)),
+    ]:
+        box = pnbc.Problem(3, x=pnbc.Axis(-1, 1, 10), z=pnbc.Axis(0, 2, 10))
+        box.add_material(pnbc.Material(0.2, 2))
+        add(box, "z_low", light)
+        with pytest.warns(pnbc.ToleranceWarning):
+            found = pnbc.converge(box, pnbc.Detector("absorption"), 1e-6, end=3, max_work=2e8)
+        sizes.append(found.problem.size)
+    assert sizes[0] < sizes[1] / 4

@@ -5,7 +5,7 @@ SHARED_LIBRARY := $(BUILD)/libpnbc$(SHARED)
 FLAGS_lib = -Ilib $(PIC_FLAGS) $(BLAS_CFLAGS)
 
 # The kernels are compiled for each instruction set; the library picks one at run time.
-KERNEL_SOURCE := $(wildcard lib/kernel/instance.c lib/kernel/solver.c)
+KERNEL_SOURCE := $(wildcard lib/kernel/instance.c lib/kernel/solver_instance.c)
 KERNELS := baseline
 KERNEL_baseline := -DPNBCI_LANES=2
 # Each is slow to compile, so a check may leave out the first.

@@ -101,10 +101,11 @@ pnbc_status pnbc_steady_set_progress(pnbc_steady *steady, pnbc_steady_progress_f
 
 /** Solves du/dt = 0 with the materials and sources at `t`. A slab is solved directly, and other
  * problems by a Krylov method that starts from `u`. No convergence, or no steady state, gives
- * ::PNBC_ERROR_NUMERICAL. Unless the call succeeds, `u` is unchanged. Over MPI a slab is solved
- * like other problems. Slowing down gives ::PNBC_ERROR_UNSUPPORTED, and so does a Marshak face
- * unless the solve is direct. Where the medium is thin, the equation has the damping of
- * pnbc_rhs_set_void_damping() added; that holds for all the solves below. */
+ * ::PNBC_ERROR_NUMERICAL. Unless the call succeeds, `u` is unchanged, but a callback must not use
+ * it meanwhile. Over MPI a slab is solved like other problems. Slowing down gives
+ * ::PNBC_ERROR_UNSUPPORTED, and so does a Marshak face unless the solve is direct. Where the medium
+ * is thin, the equation has the damping of pnbc_rhs_set_void_damping() added; that holds for all
+ * the solves below. */
 pnbc_status pnbc_steady_solve(pnbc_steady *steady, pnbc_rhs *rhs, double t, double *u);
 
 /** Solves J* v + `detector` = 0 likewise; `detector` is a state. The response <detector, u> of

@@ -3,18 +3,20 @@
 #ifndef PNBCI_KERNEL_SOLVER_H
 #define PNBCI_KERNEL_SOLVER_H
 
-#include "kernel/kernel.h"
+#include "kernel/schur.h"
 
 /* A symmetric matrix on a box of nodes, each of which is coupled to its neighbours:
  *
- *     (A x)_i = row_sum_i x_i + the sum over neighbours j of coupling_ij (x_i - x_j).
+ *     (A x)_i = diagonal_i x_i - the sum over neighbours j of coupling_ij x_j.
  *
- * The couplings are the off-diagonal entries, negated. In this form, a nearly constant x loses no
- * digits. Every array may be read a `stride` before and after its `size` entries. */
+ * The couplings are the off-diagonal entries, negated. Every array may be read a `stride` before
+ * and after its `size` entries. */
 typedef struct {
     int dims;
     int64_t size, stride[3];
-    float *row_sum;
+    /* The matrix is assembled and coarsened with its row sums here, which would be lost in the
+     * rounding of a diagonal. `add_couplings` then turns them into that. */
+    float *diagonal;
     float *coupling[3]; /* to the next node in that dimension; 0 where there is none */
 } pnbci_stencil_matrix;
 
@@ -69,13 +71,14 @@ typedef struct pnbci_solver_kernel {
     void (*from_lines)(const pnbci_weighted_tile *tile, const pnbci_line_map *map, double factor,
                        const float *lines, double old, double *p);
 
-    /* y = x + weight D^-1 (b - A x), where D is the diagonal of A. A NULL x is 0; that step writes
-     * D^-1 to `inverse`, and the later ones read it. */
-    void (*relax)(const pnbci_stencil_matrix *a, float weight, float *inverse, const float *b,
-                  const float *x, float *y);
+    void (*add_couplings)(const pnbci_stencil_matrix *a);
+    /* y = x + weight D^-1 (b - A x), where D is the diagonal of A. A NULL x is 0. Otherwise y may
+     * be b, and it then gives the sum of y times the old b. */
+    double (*relax)(const pnbci_stencil_matrix *a, float weight, const float *b, const float *x,
+                    float *y);
     /* y = b - A x. */
     void (*residual)(const pnbci_stencil_matrix *a, const float *b, const float *x, float *y);
-    /* Adds each fine value to its coarse one, and the transpose of that. */
+    /* Sets the coarse values that have fine ones to the sums of those. Its transpose adds. */
     void (*restrict_to)(const pnbci_transfer *transfer, const float *fine, float *coarse);
     void (*prolong)(const pnbci_transfer *transfer, const float *coarse, float *fine);
     /* b = x. Gives the sum of x times the old b. */
@@ -86,6 +89,7 @@ typedef struct pnbci_solver_kernel {
     /* Adds to the real and the imaginary `sum`. */
     void (*complex_pass)(const pnbci_weighted_tile *tile, const pnbci_complex_pass *pass,
                          double sum[2]);
+    const pnbci_schur_kernel *schur;
 } pnbci_solver_kernel;
 
 extern const pnbci_solver_kernel pnbci_solver_kernel_avx512, pnbci_solver_kernel_avx2,

@@ -123,5 +123,18 @@ static void destroy(void *state) {
     pnbci_free(self);
 }
 
+pnbc_status pnbci_conjugate_gradients_with(const pnbci_operator *op,
+                                           pnbci_preconditioner *preconditioner, void **state) {
+    void *made = NULL;
+    const pnbc_status status = allocate(&op->plan->problem->layout, &made);
+    if (status != PNBC_OK) {
+        destroy(made);
+        return status;
+    }
+    ((conjugate_gradients *)made)->preconditioner = preconditioner;
+    *state = made;
+    return PNBC_OK;
+}
+
 const pnbci_method pnbci_conjugate_gradients = {create, start, step, destroy,
                                                 .eliminates_odd = true};

@@ -262,7 +262,7 @@ static void add_relaxation(assembly *a, const double *v) {
     a->row = -1;
     for (int64_t k = 0; k < level->count[2]; k++)
         for (int64_t j = 0; j < level->count[1]; j++) {
-            float *row_sum = level->matrix.row_sum + pnbci_level_offset(level, j, k);
+            float *row_sum = level->matrix.diagonal + pnbci_level_offset(level, j, k);
             find_line(a, a->family, j, k, find_relaxation);
             add_line(a, a->diffusion->unit * norm_at(a, 1, j) * norm_at(a, 2, k), row_sum);
             for (int64_t i = 0; i < level->count[0]; i++)
@@ -292,7 +292,7 @@ static void correct_end_mode(const assembly *a, int64_t patch, int index, const 
         const double moved = 0.999 * (t0 + 4 * t1 - (t0 - 2 * t1) * (t0 - 2 * t1)) / 3 *
                              a->diffusion->unit * body->cut.patch[patch].area *
                              forms[surface->normal_of[patch]];
-        float *row_sum = a->level->matrix.row_sum;
+        float *row_sum = a->level->matrix.diagonal;
         row_sum[pnbci_level_offset(a->level, first->node[1], first->node[2]) + first->node[0]] +=
             (float)moved;
         row_sum[pnbci_level_offset(a->level, second->node[1], second->node[2]) + second->node[0]] -=
@@ -309,8 +309,8 @@ static void add_walls_of_body(const assembly *a, const double *v, double *forms)
     for (int64_t n = 0; n < surface->nodes; n++) {
         const pnbci_surface_node *node = &surface->node[n];
         if (node->family == a->family && node->held)
-            a->level->matrix.row_sum[pnbci_level_offset(a->level, node->node[1], node->node[2]) +
-                                     node->node[0]] +=
+            a->level->matrix.diagonal[pnbci_level_offset(a->level, node->node[1], node->node[2]) +
+                                      node->node[0]] +=
                 (float)(a->diffusion->unit * node->volume *
                         pnbci_surface_row_sum(surface, n, forms, 1, of_face));
     }
@@ -344,7 +344,7 @@ static void add_turning(assembly *a, const double *v) {
     weigh_by_spectra(a, partner, turned);
     a->row = -1;
     for (int64_t j = 0; j < a->level->count[1]; j++) {
-        float *row_sum = a->level->matrix.row_sum + pnbci_level_offset(a->level, j, 0);
+        float *row_sum = a->level->matrix.diagonal + pnbci_level_offset(a->level, j, 0);
         const double height = a->diffusion->unit * norm_at(a, 1, j);
         find_line(a, partner, j, 0, find_conductivity);
         for (int64_t i = 0; i < a->level->count[0]; i++)
@@ -402,7 +402,7 @@ static void add_dimension(assembly *a, int d, const double *v, float *diagonal) 
                                PNBCI_ALL_DIMS & ~(1 << d), PNBCI_MODE_LUMP, to[n]);
 #pragma omp simd
     for (int64_t i = 0; i < matrix->size; i++)
-        matrix->row_sum[i] += diagonal[i];
+        matrix->diagonal[i] += diagonal[i];
 }
 
 void pnbci_diffusion_fill(const pnbci_diffusion *diffusion, int family, const double *v, int thread,
@@ -428,7 +428,7 @@ void pnbci_diffusion_fill(const pnbci_diffusion *diffusion, int family, const do
     if (a.order > 0)
         add_turning(&a, v);
     pnbci_end_modes_change(&diffusion->modes[family], level, PNBCI_ALL_DIMS, PNBCI_MODE_LUMP,
-                           level->matrix.row_sum);
+                           level->matrix.diagonal);
     for (int d = 0; d < layout->dims; d++)
         add_dimension(&a, d, v, scratch);
 }

@@ -110,6 +110,12 @@ static void add_layer(float *y, float factor, const float *x, int64_t width, int
                 y[i] += factor * x[i];
 }
 
+static inline void mix(float *end, float *next, float to_end, float from_end) {
+    const float old = *end;
+    *end += to_end * *next;
+    *next += from_end * old;
+}
+
 /* A face has no ghosts, so its layer is the first or the last. */
 static void change_end(const pnbci_end_mode *mode, pnbci_mode_change change,
                        const pnbci_level *level, int d, int side, float *values) {
@@ -122,12 +128,14 @@ static void change_end(const pnbci_end_mode *mode, pnbci_mode_change change,
     const float v = (float)(mode->value[1] * (change == PNBCI_MODE_LUMP ? mode->value[1] : 1));
     const float to_end = change == PNBCI_MODE_EXPAND ? 1 : v;
     const float from_end = change == PNBCI_MODE_EXPAND ? v : 1;
-    for (int64_t first = 0; first < size; first += apart)
-        for (int64_t i = first; i < first + width; i++) {
-            const float old = end[i];
-            end[i] += to_end * end[i + inward];
-            end[i + inward] += from_end * old;
-        }
+    if (width == 1)
+        for (int64_t i = 0; i < size; i += apart)
+            mix(end + i, end + i + inward, to_end, from_end);
+    else
+        for (int64_t first = 0; first < size; first += apart)
+#pragma omp simd
+            for (int64_t i = first; i < first + width; i++)
+                mix(end + i, end + i + inward, to_end, from_end);
     for (int i = 2; change != PNBCI_MODE_EXPAND && i < mode->nodes; i++)
         add_layer(end, (float)(mode->value[i] * (change == PNBCI_MODE_LUMP ? mode->value[i] : 1)),
                   end + i * inward, width, apart, size);

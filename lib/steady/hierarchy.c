@@ -98,9 +98,10 @@ static pnbc_status create_level(pnbci_level *level, const coarsening *c, pnbci_p
     pnbci_stencil_matrix *a = &level->matrix;
     set_shape(level, c);
     const int64_t pitch = a->size + level->margin;
-    PNBCI_TRY(PNBCI_POOL_NEW(pool, a->row_sum, a->size + c->dims * pitch));
+    PNBCI_TRY(PNBCI_POOL_NEW(pool, a->diagonal, a->size + c->dims * pitch));
+    pnbci_ask_for_huge_pages(a->diagonal, (size_t)(a->size + c->dims * pitch) * sizeof(float));
     for (int d = 0; d < c->dims; d++)
-        a->coupling[d] = a->row_sum + (d + 1) * pitch;
+        a->coupling[d] = a->diagonal + (d + 1) * pitch;
     return PNBC_OK;
 }
 

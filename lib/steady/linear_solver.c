@@ -87,11 +87,14 @@ static pnbc_status norm_of_r(const solve *s, double *norm) {
     return PNBC_OK;
 }
 
-/* Turns the right-hand side in r into the residual, and records its size. */
-static pnbc_status subtract_product(const solve *s) {
+/* Turns the right-hand side in r into the residual, and records its size. With `sources` they are
+ * the whole of it, and r need not hold them. */
+static pnbc_status subtract_product(const solve *s, const pnbci_coefficients *sources) {
     const pnbci_round *round = s->round;
     double norm;
-    PNBCI_TRY(pnbci_operator_apply(round->op, PNBCI_ALL_DEGREES, 1, round->r, -1, round->x));
+    PNBCI_TRY(sources
+                  ? pnbci_operator_residual(round->op, sources, round->x, round->r)
+                  : pnbci_operator_apply(round->op, PNBCI_ALL_DEGREES, 1, round->r, -1, round->x));
     PNBCI_TRY(norm_of_r(s, &norm));
     s->outcome->residual = norm / s->history->scale;
     return PNBC_OK;
@@ -100,14 +103,12 @@ static pnbc_status subtract_product(const solve *s) {
 /* Brings all of x up to date, and takes its true residual. */
 static pnbc_status measure(const solve *s) {
     const pnbci_round *round = s->round;
-    if (s->setup->method->eliminates_odd && !round->refines) {
+    const pnbci_coefficients *sources = s->system->b ? NULL : s->system->coefficients;
+    if (!sources)
         PNBCI_TRY(load(s));
-        PNBCI_TRY(pnbci_operator_apply(round->op, PNBCI_ODD_DEGREES, 1, round->r, -1, round->x));
-        pnbci_operator_solve_odd(round->op, 0, round->r, round->r);
-        pnbci_vector_combine(round->op->plan, PNBCI_ODD_DEGREES, 1, round->x, 1, round->r);
-    }
-    PNBCI_TRY(load(s));
-    return subtract_product(s);
+    if (s->setup->method->eliminates_odd && !round->refines)
+        PNBCI_TRY(pnbci_operator_complete(round->op, sources, round->r, round->x));
+    return subtract_product(s, sources);
 }
 
 static double tolerance_of(const solve *s) {
@@ -170,8 +171,11 @@ static pnbc_status end_round(const solve *s) {
     history *h = s->history;
     PNBCI_TRY(measure(s));
     h->in_round = false;
-    h->round.refines = true;
-    h->idle = isless(s->outcome->residual, h->best / 2) ? 0 : h->idle + 1;
+    const bool halved = isless(s->outcome->residual, h->best / 2);
+    /* What single precision cannot do, double precision may. */
+    h->round.refines = !h->round.single || h->round.failed || !halved;
+    h->round.failed = h->round.failed && !h->round.single;
+    h->idle = halved || h->round.single ? 0 : h->idle + 1;
     h->best = fmin(h->best, s->outcome->residual);
     return PNBC_OK;
 }
@@ -268,7 +272,10 @@ static pnbc_status begin(const solve *s) {
         s->outcome->residual = 0;
         return PNBC_OK;
     }
-    PNBCI_TRY(subtract_product(s));
+    double moved = !pnbci_is_all_zero(s->round->x, s->system->plan->problem->layout.size);
+    PNBCI_TRY(pnbci_reduce(s->system->plan->problem, PNBCI_MAX, &moved, 1));
+    if (moved > 0)
+        PNBCI_TRY(subtract_product(s, NULL));
     s->history->best = s->outcome->residual;
     s->history->first = isfinite(s->outcome->residual) ? s->outcome->residual : 0;
     if (has_converged(s))

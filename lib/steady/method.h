@@ -3,7 +3,7 @@
 #ifndef PNBCI_STEADY_METHOD_H
 #define PNBCI_STEADY_METHOD_H
 
-#include "steady/operator.h"
+#include "steady/preconditioner.h"
 
 typedef struct {
     const pnbci_operator *op;
@@ -12,7 +12,8 @@ typedef struct {
      * scratch within a step, and the solver may overwrite it between steps. */
     double *r;
     double norm;  /* of the residual: true at the start, and then the method's estimate */
-    bool refines; /* it is not the first round */
+    bool refines; /* an earlier round has come as far as rounding let it */
+    bool single;  /* `start` has chosen single precision; until then, it had for the last round */
     bool ended;   /* more steps in this round would not help */
     bool failed;  /* nor would another round */
 } pnbci_round;
@@ -24,8 +25,8 @@ typedef struct {
     pnbc_status (*start)(void *state, pnbci_round *round); /* or NULL */
     pnbc_status (*step)(void *state, pnbci_round *round);
     void (*destroy)(void *state);
-    /* The first round leaves out the odd degrees of x, which follow from the even ones. That is
-     * quicker, but the rounding of those is then differenced twice, so later rounds do not. */
+    /* A round leaves out the odd degrees of x, which follow from the even ones. That is quicker,
+     * but the rounding of those is then differenced twice, so one that refines does not. */
     bool eliminates_odd;
     /* If not 0, the estimate is only roughly in proportion to the norm, and is set by the true
      * residual after this many steps. */
@@ -33,5 +34,10 @@ typedef struct {
 } pnbci_method;
 
 extern const pnbci_method pnbci_slab, pnbci_conjugate_gradients, pnbci_minres;
+extern const pnbci_method pnbci_single_precision; /* for a whole box of three dimensions */
+
+/* A state of pnbci_conjugate_gradients with a preconditioner that outlives it. Not collective. */
+pnbc_status pnbci_conjugate_gradients_with(const pnbci_operator *op,
+                                           pnbci_preconditioner *preconditioner, void **state);
 
 #endif

@@ -15,20 +15,34 @@
 #include <stdatomic.h>
 #include <string.h>
 
-/* Before the coarse correction, and again after it. The weights are the inverse roots of
+/* Of the two steps before the coarse correction, and again after it: the inverse roots of
  * Chebyshev's polynomial on [1/2, 2], where D^-1 A has the waves that a coarser level cannot show.
  */
-enum { STEPS = 2 };
-static const float weights[STEPS] = {0.56F, 1.39F};
+static const float weights[2] = {0.56F, 1.39F};
+
+/* Of the single step on each side that the coarser levels of a light problem take. */
+static const float light_weight = 0.85F;
 
 /* The last level takes only the first steps, and all its waves lie about 1. */
-static const float last_weights[STEPS] = {0.8F, 1.2F};
+static const float last_weights[2] = {0.8F, 1.2F};
+
+/* What a level does, in this order. Each task reads what the one before has written. */
+typedef enum {
+    START,
+    SMOOTH,
+    RESIDUAL,
+    RESTRICT,
+    PROLONG,
+    SMOOTH_AGAIN,
+    FINISH, /* the last step, whose result replaces the right-hand side */
+} task;
 
 /* Parts take their problems in this many batches, which bounds the work space. */
 enum { BATCHES = 3 };
 
-/* The arrays of a level in a slot. Iterates take turns in the last two. */
-enum { RIGHT_SIDE, INVERSE_DIAGONAL, ITERATE, ARRAYS = ITERATE + 2 };
+/* The arrays of a level in a slot. The coarse correction goes to the iterate, and the spare array
+ * takes what lies between. */
+enum { RIGHT_SIDE, ITERATE, SPARE, ARRAYS };
 
 /* Neighbouring problems, each in a slot, at one depth of their hierarchies. */
 typedef struct {
@@ -40,7 +54,7 @@ typedef struct {
     pnbci_values_fn before, after;
     void *context;
     int depth;
-    int step; /* the number of iterates before the present one, or a dimension */
+    int step; /* a task, or a dimension */
 } batch;
 
 /* One of them. */
@@ -48,6 +62,7 @@ typedef struct {
     int64_t index;
     int thread;
     const pnbci_level *level; /* NULL if it has none so deep */
+    bool light;               /* it takes one step on each side */
     float *array[ARRAYS], *coarse[ARRAYS];
 } member;
 
@@ -73,6 +88,7 @@ static member member_of(const batch *b, int64_t n, int thread) {
             work += ARRAYS * m.level->extent;
         }
     }
+    m.light = problem->light && b->depth > 0 && m.level && m.level->coarser;
     if (m.level && m.level->coarser)
         find_arrays(m.level->coarser, work, m.coarse);
     return m;
@@ -263,7 +279,7 @@ static void fill_finest(const batch *b, const member *m) {
 
 static float *row_sums(const batch *b, const member *m) {
     (void)b;
-    return m->level->matrix.row_sum;
+    return m->level->matrix.diagonal;
 }
 
 static float *couplings(const batch *b, const member *m) {
@@ -287,15 +303,15 @@ static void coarsen_matrix(const batch *b, const member *m) {
     const pnbci_level *level = m->level;
     const pnbci_stencil_matrix *a = &level->matrix;
     for (int64_t i = 0; i < a->size; i++)
-        a->row_sum[i] = a->row_sum[i] == 0 ? 1 : a->row_sum[i];
-    if (!level->coarser)
-        return;
-    kernel->restrict_to(&level->transfer, a->row_sum, level->coarser->matrix.row_sum);
-    for (int d = 0; d < a->dims; d++) {
+        a->diagonal[i] = a->diagonal[i] == 0 ? 1 : a->diagonal[i];
+    if (level->coarser)
+        kernel->restrict_to(&level->transfer, a->diagonal, level->coarser->matrix.diagonal);
+    for (int d = 0; level->coarser && d < a->dims; d++) {
         scale_couplings(level, d, m->array[ITERATE]);
         kernel->restrict_to(&level->transfer, m->array[ITERATE],
                             level->coarser->matrix.coupling[d]);
     }
+    kernel->add_couplings(a);
 }
 
 static pnbc_status fill_batch(batch b) {
@@ -321,73 +337,94 @@ static float *right_side(const batch *b, const member *m) {
     return m->array[RIGHT_SIDE];
 }
 
-static float *latest_iterate(const batch *b, const member *m) {
-    return m->array[ITERATE + (b->step + 1) % 2];
+static bool has_ghosts(const pnbci_multigrid *multigrid) {
+    return multigrid->split || multigrid->periodic;
 }
 
-/* Each level makes an even number of iterates, and so ends in the second array. */
+static bool takes(const member *m, int t) {
+    if (!m->level->coarser)
+        return t == START || t == FINISH;
+    return !m->light || (t != SMOOTH && t != SMOOTH_AGAIN);
+}
+
+/* The array that the present task applies the matrix to. */
+static float *operand(const batch *b, const member *m) {
+    return m->array[m->light || b->step == RESIDUAL || b->step == SMOOTH_AGAIN ? ITERATE : SPARE];
+}
+
+/* The finest values must stay 0 at any ghosts, so there the result waits in the iterate. */
 static void smooth(const batch *b, const member *m) {
-    if (m->level->coarser || b->step < STEPS)
-        b->plan->kernel->solver->relax(
-            &m->level->matrix, (m->level->coarser ? weights : last_weights)[b->step % STEPS],
-            m->array[INVERSE_DIAGONAL], m->array[RIGHT_SIDE],
-            b->step == 0 ? NULL : latest_iterate(b, m), m->array[ITERATE + b->step % 2]);
+    const int t = b->step;
+    const float *pair = m->level->coarser ? weights : last_weights;
+    const bool waits = t == FINISH && b->depth == 0 && has_ghosts(b->multigrid);
+    const int result = waits || t == SMOOTH || (t == START && m->light) ? ITERATE
+                       : t == FINISH                                    ? RIGHT_SIDE
+                                                                        : SPARE;
+    const double product = b->plan->kernel->solver->relax(
+        &m->level->matrix, m->light ? light_weight : pair[t == SMOOTH || t == FINISH],
+        m->array[RIGHT_SIDE], t == START ? NULL : operand(b, m), m->array[result]);
+    if (b->depth == 0)
+        b->multigrid->problem[m->index].product = product;
 }
 
-static void restrict_residual(const batch *b, const member *m) {
+static bool is_taken(const batch *b) {
+    for (int64_t n = 0; n < b->count; n++) {
+        const member m = member_of(b, n, 0);
+        if (m.level && takes(&m, b->step))
+            return true;
+    }
+    return false;
+}
+
+static void run_task(const batch *b, const member *m) {
     const pnbci_solver_kernel *kernel = b->plan->kernel->solver;
     const pnbci_level *level = m->level;
-    float *residual = m->array[ITERATE + b->step % 2];
-    if (!level->coarser)
+    if (!takes(m, b->step))
         return;
-    kernel->residual(&level->matrix, m->array[RIGHT_SIDE], latest_iterate(b, m), residual);
-    memset(m->coarse[RIGHT_SIDE], 0, (size_t)level->coarser->matrix.size * sizeof *residual);
-    kernel->restrict_to(&level->transfer, residual, m->coarse[RIGHT_SIDE]);
-}
-
-static void add_correction(const batch *b, const member *m) {
-    if (m->level->coarser)
-        b->plan->kernel->solver->prolong(&m->level->transfer, m->coarse[ITERATE + 1],
-                                         latest_iterate(b, m));
+    if (b->step == RESTRICT) {
+        memset(m->coarse[RIGHT_SIDE], 0, (size_t)level->coarser->matrix.size * sizeof(float));
+        kernel->restrict_to(&level->transfer, m->array[SPARE], m->coarse[RIGHT_SIDE]);
+    } else if (b->step == PROLONG) {
+        kernel->prolong(&level->transfer, m->coarse[RIGHT_SIDE], m->array[ITERATE]);
+    } else if (b->step == RESIDUAL) {
+        kernel->residual(&level->matrix, m->array[RIGHT_SIDE], m->array[ITERATE], m->array[SPARE]);
+    } else {
+        smooth(b, m);
+    }
 }
 
 enum { ALL_FACES = (1 << PNBCI_FACES) - 1 };
 
-static pnbc_status descend(batch b) {
-    PNBCI_TRY(gather(&b, right_side));
-    while (b.step < STEPS) {
-        run_stage(&b, smooth);
-        b.step++;
-        PNBCI_TRY(fill_ghosts(&b, latest_iterate, ALL_FACES));
-    }
-    run_stage(&b, restrict_residual);
-    batch below = b;
-    below.depth++;
-    below.step = 0;
-    if (reaches_depth(&below))
-        PNBCI_TRY(descend(below));
-    run_stage(&b, add_correction);
-    for (; b.step < 2 * STEPS; b.step++) {
-        PNBCI_TRY(fill_ghosts(&b, latest_iterate, ALL_FACES));
-        run_stage(&b, smooth);
+static pnbc_status run_tasks(batch b, int first, int last) {
+    for (b.step = first; b.step <= last; b.step++) {
+        if (!is_taken(&b))
+            continue;
+        if (b.step != START && b.step != RESTRICT && b.step != PROLONG)
+            PNBCI_TRY(fill_ghosts(&b, operand, ALL_FACES));
+        run_stage(&b, run_task);
     }
     return PNBC_OK;
 }
 
-/* Lines that have no ghosts between them are taken as one. */
+static pnbc_status descend(batch b) {
+    batch below = b;
+    below.depth++;
+    PNBCI_TRY(gather(&b, right_side));
+    if (!reaches_depth(&below))
+        return run_tasks(b, START, FINISH);
+    PNBCI_TRY(run_tasks(b, START, RESTRICT));
+    PNBCI_TRY(descend(below));
+    return run_tasks(b, PROLONG, FINISH);
+}
+
 static void deliver(const batch *b, const member *m) {
     const pnbci_level *level = m->level;
-    const bool joined = level->matrix.stride[1] == level->count[0];
-    const int64_t lines = joined ? level->count[1] : 1;
-    double product = 0;
-    for (int64_t k = 0; k < level->count[2]; k++)
-        for (int64_t j = 0; j < level->count[1]; j += lines) {
+    for (int64_t k = 0; has_ghosts(b->multigrid) && k < level->count[2]; k++)
+        for (int64_t j = 0; j < level->count[1]; j++) {
             const int64_t first = pnbci_level_offset(level, j, k);
-            product += b->plan->kernel->solver->replace(lines * level->count[0],
-                                                        m->array[ITERATE + 1] + first,
-                                                        m->array[RIGHT_SIDE] + first);
+            b->multigrid->problem[m->index].product += b->plan->kernel->solver->replace(
+                level->count[0], m->array[ITERATE] + first, m->array[RIGHT_SIDE] + first);
         }
-    b->multigrid->problem[m->index].product = product;
     b->after(b->context, m->index);
 }
 
@@ -447,6 +484,8 @@ pnbc_status pnbci_multigrid_init(pnbci_multigrid *multigrid, const pnbci_plan *p
                            : pnbci_clamp(pnbci_threads_now(plan->threads), 1, multigrid->count);
     PNBCI_TRY(
         PNBCI_POOL_NEW(pool, multigrid->buffer, pnbci_product(multigrid->slots, buffer_size)));
-    return PNBCI_POOL_NEW(pool, multigrid->work,
-                          pnbci_product(multigrid->slots, multigrid->slot_size));
+    const int64_t size = pnbci_product(multigrid->slots, multigrid->slot_size);
+    PNBCI_TRY(PNBCI_POOL_NEW(pool, multigrid->work, size));
+    pnbci_ask_for_huge_pages(multigrid->work, (size_t)size * sizeof *multigrid->work);
+    return PNBC_OK;
 }

@@ -8,6 +8,7 @@
 typedef struct {
     pnbci_level finest;
     float *values;  /* an array on that level, which is 0 at the ghosts */
+    bool light;     /* its longest waves matter little, so the coarser levels smooth less */
     double product; /* after a cycle: that of the right-hand side and the result, in this part */
 } pnbci_scalar_problem;
 

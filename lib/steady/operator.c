@@ -4,6 +4,7 @@
 
 #include <float.h>
 #include <math.h>
+#include <string.h>
 
 pnbc_status pnbci_operator_init(pnbci_operator *op, pnbci_plan *plan, const pnbci_rates *rates,
                                 pnbci_shift shift, const pnbci_damping *damping) {
@@ -43,9 +44,46 @@ pnbc_status pnbci_operator_apply(const pnbci_operator *op, pnbci_degrees degrees
     return op->sparing ? pnbci_damping_add_means(op->sparing, degrees, -b, x, y) : PNBC_OK;
 }
 
+static pnbci_coefficients with_sources(const pnbci_operator *op,
+                                       const pnbci_coefficients *sources) {
+    pnbci_coefficients all = *sources;
+    all.rates = op->coefficients.rates;
+    return all;
+}
+
+pnbc_status pnbci_operator_residual(const pnbci_operator *op, const pnbci_coefficients *sources,
+                                    const double *x, double *r) {
+    const pnbci_coefficients all = with_sources(op, sources);
+    PNBCI_TRY(pnbci_sweep_accumulate(op->plan, &all, PNBC_TERMS_ALL, x, 0, 1, r));
+    return op->sparing ? pnbci_damping_add_means(op->sparing, PNBCI_ALL_DEGREES, 1, x, r) : PNBC_OK;
+}
+
 void pnbci_operator_solve_odd(const pnbci_operator *op, double extra, const double *b, double *x) {
     pnbci_sweep_solve(op->plan, &op->coefficients, PNBC_TERMS_OPERATOR | PNBC_TERMS_ODD_ONLY, extra,
                       1, b, x);
+}
+
+pnbc_status pnbci_operator_eliminate_odd(const pnbci_operator *op, double *r, double *norm) {
+    double square;
+    PNBCI_TRY(pnbci_vector_dot(op->plan, PNBCI_ODD_DEGREES, NULL, r, r, &square));
+    if (square == 0)
+        return PNBC_OK;
+    pnbci_operator_solve_odd(op, 0, r, r);
+    PNBCI_TRY(pnbci_sweep_run(&(pnbci_sweep){
+        op->plan, &op->coefficients, PNBC_TERMS_TRANSPORT | PNBC_TERMS_EVEN_ONLY,
+        .differences = true, .update = {.mass = 1, .keep = 1, .gain = 1}, .u = r, .y = r}));
+    PNBCI_TRY(pnbci_vector_dot(op->plan, PNBCI_EVEN_DEGREES, NULL, r, r, &square));
+    *norm = sqrt(square);
+    return PNBC_OK;
+}
+
+pnbc_status pnbci_operator_complete(const pnbci_operator *op, const pnbci_coefficients *sources,
+                                    const double *b, double *x) {
+    const pnbci_coefficients all = sources ? with_sources(op, sources) : op->coefficients;
+    return pnbci_sweep_run(&(pnbci_sweep){
+        op->plan, &all, (sources ? PNBC_TERMS_ALL : PNBC_TERMS_OPERATOR) | PNBC_TERMS_ODD_ONLY,
+        .differences = true, .update = {.implicit = 1, .gain = 1}, .u = x, .y = x,
+        .q = sources ? NULL : b});
 }
 
 pnbc_status pnbci_sum_even_rows(const pnbci_plan *plan, double *sum) {
@@ -122,6 +160,16 @@ pnbc_status pnbci_operator_rate_range(const pnbci_operator *op, pnbci_rate_range
     PNBCI_TRY(pnbci_reduce(problem, PNBCI_MAX, most, 5));
     *range = (pnbci_rate_range){-most[0], -most[1], -most[2], -most[3], most[4]};
     return PNBC_OK;
+}
+
+bool pnbci_is_all_zero(const double *x, int64_t count) {
+    static const double zeros[512];
+    const size_t bytes = (size_t)count * sizeof *x;
+    for (size_t at = 0; at < bytes; at += sizeof zeros)
+        if (memcmp((const char *)x + at, zeros,
+                   bytes - at < sizeof zeros ? bytes - at : sizeof zeros) != 0)
+            return false;
+    return true;
 }
 
 void pnbci_flip_odd(const pnbci_plan *plan, const double *x, double *y) {

@@ -16,6 +16,7 @@ typedef struct {
     /* They have m = 1, the shift in their rates and no sources, so that J is -A with them. */
     pnbci_coefficients coefficients;
     const pnbci_damping *sparing; /* the damping if it spares means, and else NULL */
+    int64_t serial; /* in a set-up: tells it from those that went before, and is not 0 */
 } pnbci_operator;
 
 /* Fills a zeroed operator. `damping` may be NULL. Release it even if this fails. */
@@ -29,8 +30,21 @@ void pnbci_operator_release(pnbci_operator *op);
 pnbc_status pnbci_operator_apply(const pnbci_operator *op, pnbci_degrees degrees, double a,
                                  double *y, double b, const double *x);
 
+/* r = q - A x, for the sources q of some coefficients. Collective. */
+pnbc_status pnbci_operator_residual(const pnbci_operator *op, const pnbci_coefficients *sources,
+                                    const double *x, double *r);
+
 /* x_odd = (C_odd + extra)^-1 b_odd. x may be b. Needs pnbci_plan_prepare_solves. */
 void pnbci_operator_solve_odd(const pnbci_operator *op, double extra, const double *b, double *x);
+
+/* Turns r_even into r_even + K C_odd^-1 r_odd, and gives its norm. On entry, `norm` is that of r.
+ * It overwrites r_odd, and needs the same. Collective. */
+pnbc_status pnbci_operator_eliminate_odd(const pnbci_operator *op, double *r, double *norm);
+
+/* x_odd = C_odd^-1 (b_odd - K* x_even). Unless `sources` is NULL, theirs stand for b. It needs the
+ * same. Collective. */
+pnbc_status pnbci_operator_complete(const pnbci_operator *op, const pnbci_coefficients *sources,
+                                    const double *b, double *x);
 
 /* q_even = (C_even + K C_odd^-1 K*) p_even, and `product` = <p_even, q_even>. It overwrites p_odd,
  * and needs the same. It knows of no spared means. Collective. */
@@ -47,6 +61,9 @@ typedef struct {
 
 /* Collective. */
 pnbc_status pnbci_operator_rate_range(const pnbci_operator *op, pnbci_rate_range *range);
+
+/* Whether every bit is 0. */
+bool pnbci_is_all_zero(const double *x, int64_t count);
 
 /* y = S x, which negates the odd degrees. x may be y. */
 void pnbci_flip_odd(const pnbci_plan *plan, const double *x, double *y);

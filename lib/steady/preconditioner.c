@@ -49,6 +49,7 @@ struct pnbci_preconditioner {
     double strip_product[STRIPS];
     int strips;
     double root_volume, unit; /* of the box, and of the matrices */
+    float gain;               /* see pnbci_problem_lines */
     double factor;            /* by which the latest r was multiplied */
     float *work;              /* work_size for each thread */
     int64_t work_size;
@@ -92,6 +93,7 @@ static pnbc_status survey(builder *b) {
     b->thickness = (b->range.thinnest + b->diffusion.extra) * cell / thin_cell;
     b->self->root_volume = sqrt(volume);
     b->self->unit = b->diffusion.unit = side / volume / fmax(1, b->range.most * side);
+    b->self->gain = (float)(1 / fmax(1, b->range.most * side));
     return pnbci_find_loose_faces(problem, &op->coefficients.rates, &b->loose);
 }
 
@@ -201,6 +203,12 @@ static pnbc_status create_hierarchy(const builder *b, int f, int64_t n, pnbci_le
                                 relaxation, conductivity, b->pool);
 }
 
+static bool is_flux(const builder *b, int f, int64_t n) {
+    const family_problems *family = &b->self->family[f];
+    return f == 0 &&
+           n == (family->basis ? family->count - 1 : pnbci_within(&b->plan->problem->layout, 0, 0));
+}
+
 /* The values are followed by room for what a kernel reads beyond the last line. */
 static pnbc_status create_family(const builder *b, int f) {
     family_problems *family = &b->self->family[f];
@@ -209,8 +217,13 @@ static pnbc_status create_family(const builder *b, int f) {
         PNBCI_TRY(create_hierarchy(b, f, n, &problems[n].finest));
     family->pitch = problems->finest.matrix.size + PNBCI_MAX_LANES;
     PNBCI_TRY(PNBCI_POOL_NEW(b->pool, family->values, pnbci_product(family->count, family->pitch)));
-    for (int64_t n = 0; n < family->count; n++)
+    pnbci_ask_for_huge_pages(family->values,
+                             (size_t)(family->count * family->pitch) * sizeof(float));
+    for (int64_t n = 0; n < family->count; n++) {
         problems[n].values = family->values + n * family->pitch;
+        problems[n].light =
+            b->plan->problem->layout.dims == 3 && b->plan->problem->system->l && !is_flux(b, f, n);
+    }
     return PNBC_OK;
 }
 
@@ -358,16 +371,21 @@ static void expand_modes(void *context, int64_t index) {
     change_unknowns(context, index, PNBCI_MODE_EXPAND);
 }
 
+static pnbc_status cycle(pnbci_preconditioner *self, const pnbci_plan *plan, double *product) {
+    PNBCI_TRY(pnbci_multigrid_cycle(&self->multigrid, plan, gather_modes, expand_modes, self));
+    *product = 0;
+    for (int64_t n = 0; n < self->multigrid.count; n++)
+        *product += self->multigrid.problem[n].product;
+    return PNBC_OK;
+}
+
 pnbc_status pnbci_precondition(pnbci_preconditioner *preconditioner, const pnbci_plan *plan,
                                const pnbci_family *families, const double *r, double norm,
                                double *product) {
     pnbci_preconditioner *self = preconditioner;
     self->factor = norm > 0 ? 1 / self->root_volume / norm : 1;
     run_pass((pass){self, plan, families, .r = r});
-    PNBCI_TRY(pnbci_multigrid_cycle(&self->multigrid, plan, gather_modes, expand_modes, self));
-    *product = 0;
-    for (int64_t n = 0; n < self->multigrid.count; n++)
-        *product += self->multigrid.problem[n].product;
+    PNBCI_TRY(cycle(self, plan, product));
     for (int n = 0; n < self->strips; n++)
         *product += strip_weight * self->strip_product[n];
     *product *= self->unit / self->factor / self->factor;
@@ -383,4 +401,24 @@ void pnbci_preconditioner_add(pnbci_preconditioner *preconditioner, const pnbci_
     for (int n = 0; n < preconditioner->strips; n++)
         pnbci_strip_add(preconditioner->strip[n], &plan->problem->layout,
                         strip_weight * preconditioner->unit / preconditioner->factor, p);
+}
+
+pnbci_problem_lines pnbci_preconditioner_lines(const pnbci_preconditioner *preconditioner,
+                                               int family, int64_t k) {
+    const family_problems *own = &preconditioner->family[family];
+    const pnbci_level *level = &preconditioner->multigrid.problem[own->first].finest;
+    return (pnbci_problem_lines){own->values + pnbci_level_offset(level, 0, k),
+                                 level->matrix.stride[1],
+                                 {own->count, own->pitch, own->to},
+                                 {own->count, own->pitch, own->from},
+                                 preconditioner->gain};
+}
+
+pnbc_status pnbci_preconditioner_cycle(pnbci_preconditioner *preconditioner, const pnbci_plan *plan,
+                                       double *product) {
+    PNBCI_TRY(cycle(preconditioner, plan, product));
+    *product *= (double)preconditioner->gain;
+    if (!isfinite(*product))
+        pnbci_multigrid_clear(&preconditioner->multigrid);
+    return PNBC_OK;
 }

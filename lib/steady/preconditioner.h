@@ -22,4 +22,21 @@ pnbc_status pnbci_precondition(pnbci_preconditioner *preconditioner, const pnbci
 void pnbci_preconditioner_add(pnbci_preconditioner *preconditioner, const pnbci_plan *plan,
                               double old, double *p);
 
+/* A caller may also pass its residual to the scalar problems, and take their results, by itself.
+ * These are the lines of one plane of an even family. With the units of schur/schur.h, `to` takes
+ * V r to them, and after a cycle `gain` times `from` takes them to z. */
+typedef struct {
+    float *values;
+    int64_t stride; /* from a row to the next */
+    pnbci_row_map to, from;
+    float gain;
+} pnbci_problem_lines;
+
+pnbci_problem_lines pnbci_preconditioner_lines(const pnbci_preconditioner *preconditioner,
+                                               int family, int64_t k);
+
+/* Replaces all those lines by their results. `product` gets the sum of V r z. */
+pnbc_status pnbci_preconditioner_cycle(pnbci_preconditioner *preconditioner, const pnbci_plan *plan,
+                                       double *product);
+
 #endif

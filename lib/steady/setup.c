@@ -77,6 +77,7 @@ static pnbc_status fill_operator(pnbci_setup *setup, pnbci_plan *plan, const pnb
     }
     PNBCI_TRY(pnbci_operator_init(&setup->undamped, plan, rates, shift, NULL));
     setup->op.sparing = setup->damping.spares_means ? &setup->damping : NULL;
+    setup->op.serial = ++setup->operators;
     return pnbci_operator_init(&setup->op, plan, rates, shift, &setup->damping);
 }
 
@@ -111,7 +112,10 @@ static pnbc_status create_method(pnbci_setup *setup) {
         pnbci_rate_range range;
         PNBCI_TRY(pnbci_operator_rate_range(&setup->op, &range));
         const bool singular = range.least_odd < least_odd_rate / pnbci_longest_side(problem);
-        setup->method = singular || setup->op.sparing ? &pnbci_minres : &pnbci_conjugate_gradients;
+        setup->method = singular || setup->op.sparing ? &pnbci_minres
+                        : problem->layout.dims == 3 && !problem->comm.context
+                            ? &pnbci_single_precision
+                            : &pnbci_conjugate_gradients;
     }
     return setup->method->create(&setup->op, &setup->state);
 }

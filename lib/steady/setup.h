@@ -12,7 +12,8 @@ typedef struct {
     void *state;                /* of the method */
     double *r;                  /* a state */
 
-    uint64_t medium; /* of the problem; 0 while `op` is not made */
+    uint64_t medium;   /* of the problem; 0 while `op` is not made */
+    int64_t operators; /* how many were made */
     pnbci_damping damping;
     pnbci_operator undamped; /* what `op` was made from */
     pnbci_operator basis;    /* and likewise for `state` */

@@ -89,6 +89,54 @@ static void large_rectangles_have_the_same_bits_on_two_threads(void **state) {
     }
 }
 
+/* Lines of eight nodes or more are iterated in single precision, in rounds. Those must add up to
+ * one run of conjugate gradients, whatever the threads. */
+static void boxes_in_single_precision_keep_their_bits_and_their_adjoints(void **state) {
+    uint64_t seed = 78;
+    for (int trial = 0; trial < TRIALS(8); trial++) {
+        problem p = problem_cube(1 + trial % 2 * 2, "xyz", 2, trial % 2 ? 17 + trial : 33 + trial);
+        randomize_problem(&seed, WITH_SOURCES, &p);
+        p.materials = p.materials > 0;
+        problem_add_material(&p, (material_spec){.absorption = 0.3, .scattering = 10});
+        p.source[0].kind = SOURCE_PRODUCT;
+        model *m = model_create(&p);
+        double *u[2];
+        for (int threads = 1; threads <= 2; threads++) {
+            assert_ok(pnbc_rhs_set_threads(m->rhs, threads));
+            u[threads - 1] = new_steady_state(*state, m, 0);
+        }
+        assert_same_bits(u[0], u[1], m->size);
+        assert_reciprocity(&seed, *state, m, 0);
+        free(u[0]);
+        free(u[1]);
+        model_destroy(m);
+    }
+}
+
+/* The same box, turned so that its short side lies along the lines, takes double precision. */
+static void single_precision_takes_no_more_iterations(void **state) {
+    const double thickness[] = {0.5, 30, 1e4};
+    assert_ok(pnbc_steady_set_tolerance(*state, 1e-10));
+    for (int k = 0; k < COUNT(thickness); k++) {
+        int64_t counts[2];
+        for (int thin = 0; thin < 2; thin++) {
+            problem p = problem_cube(3, "xyz", 2, 18);
+            p.axis[thin].cells = 6;
+            p.axis[thin].high = 1.0 / 3;
+            problem_add_material(&p, (material_spec){.scattering = thickness[k]});
+            model *m = model_create(&p);
+            pnbc_source *source = create_isotropic_source(1);
+            double residual;
+            assert_ok(pnbc_rhs_add_source(m->rhs, source));
+            free(new_steady_state(*state, m, 0));
+            assert_ok(pnbc_steady_result(*state, &counts[thin], &residual));
+            pnbc_source_destroy(source);
+            model_destroy(m);
+        }
+        assert_at_most((double)counts[1], 1.05 * (double)counts[0] + 1);
+    }
+}
+
 static void every_kernel_solves(void **state) {
     problem p = problem_cube(5, "xz", 2, 75);
     problem_add_material(&p, (material_spec){.absorption = 5, .scattering = 1});
@@ -107,8 +155,8 @@ static void every_kernel_solves(void **state) {
 }
 
 /* Twice differenced, the rounding of the flux would leave a residual of about 1e-5 here. */
-static void very_thin_cells_reach_the_tolerance(void **state) {
-    problem p = problem_cube(3, "xz", 2, 12);
+static void assert_thin_cells_converge(void **state, const char *axes) {
+    problem p = problem_cube(3, axes, 2, 12);
     p.axis[0].high = 1e-4;
     p.axis[0].mirror[0] = p.axis[0].mirror[1] = true;
     problem_add_material(&p, (material_spec){.scattering = 1});
@@ -123,6 +171,11 @@ static void very_thin_cells_reach_the_tolerance(void **state) {
     free(r);
     free(u);
     model_destroy(m);
+}
+
+static void very_thin_cells_reach_the_tolerance(void **state) {
+    assert_thin_cells_converge(state, "xz");
+    assert_thin_cells_converge(state, "xyz");
 }
 
 static void add_isotropic(const model *m, int face, double intensity) {
@@ -231,8 +284,8 @@ static model *create_lit_box(const char *axes, int closure, double absorption) {
 }
 
 static void a_closed_box_that_does_not_absorb_is_an_error(void **state) {
-    for (int k = 0; k < 12; k++) {
-        model *m = create_lit_box(boxes[k % 2], 1 + k % 3, k < 6 ? 0 : 1e-15);
+    for (int k = 0; k < 18; k++) {
+        model *m = create_lit_box(boxes[k / 3 % 3], 1 + k % 3, k < 9 ? 0 : 1e-15);
         double *u = new_doubles(m->size), residual;
         int64_t iterations;
         assert_fails(pnbc_steady_solve(*state, m->rhs, 0, u), PNBC_ERROR_NUMERICAL,
@@ -251,10 +304,12 @@ static int stop_at_third(int64_t iteration, double residual, void *user) {
     return iteration == 3;
 }
 
-static void limits_and_stops_leave_the_state_alone(void **state) {
-    model *m = create_lit_box("xz", 0, 0.1);
+/* A guess of zeros is worked on in place, and any other is copied. */
+static void assert_left_alone(void **state, const char *axes, double first) {
+    model *m = create_lit_box(axes, 0, 0.1);
     double *u = new_doubles(m->size), stopped, limited;
     int64_t iterations;
+    u[0] = first;
     assert_ok(pnbc_steady_set_progress(*state, stop_at_third, NULL));
     assert_fails(pnbc_steady_solve(*state, m->rhs, 0, u), PNBC_STOPPED, "iteration 3");
     assert_ok(pnbc_steady_result(*state, &iterations, &stopped));
@@ -266,9 +321,14 @@ static void limits_and_stops_leave_the_state_alone(void **state) {
     assert_ok(pnbc_steady_set_max_iterations(*state, 100000));
     assert_ok(pnbc_steady_set_tolerance(*state, 1e-30));
     assert_fails(pnbc_steady_solve(*state, m->rhs, 0, u), PNBC_ERROR_NUMERICAL, "rounding");
-    assert_true(largest_size(m->size, u) == 0);
+    assert_true(u[0] == first && largest_size(m->size - 1, u + 1) == 0);
     free(u);
     model_destroy(m);
+}
+
+static void limits_and_stops_leave_the_state_alone(void **state) {
+    for (int k = 0; k < 4; k++)
+        assert_left_alone(state, boxes[1 + k % 2], k < 2 ? 0 : 0.5);
 }
 
 static void a_solution_needs_no_iteration(void **state) {
@@ -325,6 +385,8 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         steady_test(forward_and_adjoint_agree_on_random_problems),
         steady_test(large_rectangles_have_the_same_bits_on_two_threads),
+        steady_test(boxes_in_single_precision_keep_their_bits_and_their_adjoints),
+        steady_test(single_precision_takes_no_more_iterations),
         steady_test(every_kernel_solves),
         steady_test(very_thin_cells_reach_the_tolerance),
         steady_test(p1_gives_the_diffusion_solution),

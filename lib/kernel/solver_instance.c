@@ -1,31 +1,11 @@
 /* The kernels of solver.h. Compiled once for each instruction set, with PNBCI_SOLVER_KERNEL and
  * PNBCI_LANES defined. */
+#include "kernel/multigrid_loops.h"
+#include "kernel/schur_loops.h"
 #include "kernel/solver.h"
 #include "kernel/span.h"
 
-/* The width of a body's tile is a multiple of this. */
-enum { SINGLES = PNBCI_LANES == 2 ? 4 : 8, LINE_VECTORS = CACHE_LINE / LANES };
-
-typedef float singles __attribute__((vector_size(4 * SINGLES)));
-
-INLINE singles load_singles(const float *from) {
-    singles value;
-    memcpy(&value, from, sizeof value);
-    return value;
-}
-
-INLINE void store_singles(float *to, singles value) {
-    memcpy(to, &value, sizeof value);
-}
-
-/* a b + c. */
-INLINE singles fuse_singles(singles a, singles b, singles c) {
-#if PNBCI_LANES > 2 && defined(__FMA__)
-    return _mm256_fmadd_ps(a, b, c);
-#else
-    return a * b + c;
-#endif
-}
+enum { LINE_VECTORS = CACHE_LINE / LANES };
 
 INLINE double sum_lanes(const vector sums[LINE_VECTORS], double sum) {
     EACH_VECTOR (v, LINE_VECTORS)
@@ -134,113 +114,6 @@ static void from_lines(const pnbci_weighted_tile *tile, const pnbci_line_map *ma
             p[m * width + i] = old * p[m * width + i] + factor * (double)z[m * pitch + i];
 }
 
-typedef enum { RELAX_FROM_ZERO, RELAX, RESIDUAL } stencil_pass;
-
-/* Adds what a pass needs of the neighbours: coupling, coupling x, or coupling (x - own x). */
-INLINE singles add_neighbours(const pnbci_stencil_matrix *a, int dims, stencil_pass pass, int64_t i,
-                              const float *x, singles sum) {
-    EACH_VECTOR (d, dims)
-        EACH_VECTOR (side, 2) {
-            const int64_t step = d == 0 ? 1 : a->stride[d];
-            const singles coupling = load_singles(a->coupling[d] + i - (side ? 0 : step));
-            if (pass == RELAX_FROM_ZERO) {
-                sum += coupling;
-                continue;
-            }
-            const singles other = load_singles(x + i + (side ? step : -step));
-            sum =
-                fuse_singles(coupling, pass == RESIDUAL ? other - load_singles(x + i) : other, sum);
-        }
-    return sum;
-}
-
-/* A `size` is a whole number of vectors. Only a residual needs the accuracy of differences. */
-INLINE void run_stencil(const pnbci_stencil_matrix *matrix, int dims, stencil_pass pass,
-                        float weight, float *inverse, const float *b, const float *x, float *y) {
-    const pnbci_stencil_matrix a = *matrix;
-    for (int64_t i = 0; i < a.size; i += SINGLES) {
-        const singles right = load_singles(b + i);
-        if (pass == RELAX_FROM_ZERO) {
-            const singles own =
-                1 / add_neighbours(&a, dims, pass, i, x, load_singles(a.row_sum + i));
-            store_singles(inverse + i, own);
-            store_singles(y + i, weight * own * right);
-        } else if (pass == RELAX) {
-            const singles sum = add_neighbours(&a, dims, pass, i, x, right);
-            store_singles(y + i, fuse_singles(weight * load_singles(inverse + i), sum,
-                                              (1 - weight) * load_singles(x + i)));
-        } else {
-            const singles own =
-                fuse_singles(-load_singles(a.row_sum + i), load_singles(x + i), right);
-            store_singles(y + i, add_neighbours(&a, dims, pass, i, x, own));
-        }
-    }
-}
-
-INLINE void run_stencil_by_dims(const pnbci_stencil_matrix *a, stencil_pass pass, float weight,
-                                float *inverse, const float *b, const float *x, float *y) {
-    if (a->dims == 1)
-        run_stencil(a, 1, pass, weight, inverse, b, x, y);
-    else if (a->dims == 2)
-        run_stencil(a, 2, pass, weight, inverse, b, x, y);
-    else
-        run_stencil(a, 3, pass, weight, inverse, b, x, y);
-}
-
-static void relax(const pnbci_stencil_matrix *a, float weight, float *inverse, const float *b,
-                  const float *x, float *y) {
-    if (x)
-        run_stencil_by_dims(a, RELAX, weight, inverse, b, x, y);
-    else
-        run_stencil_by_dims(a, RELAX_FROM_ZERO, weight, inverse, b, x, y);
-}
-
-static void find_residual(const pnbci_stencil_matrix *a, const float *b, const float *x, float *y) {
-    run_stencil_by_dims(a, RESIDUAL, 0, NULL, b, x, y);
-}
-
-INLINE void restrict_run(const pnbci_node_run *run, const float *fine, float *coarse) {
-    if (!run->paired) {
-#pragma omp simd
-        for (int64_t i = 0; i < run->count; i++)
-            coarse[i] += fine[i];
-        return;
-    }
-#pragma omp simd
-    for (int64_t i = 0; i < run->count; i++)
-        coarse[i] += fine[2 * i] + fine[2 * i + 1];
-}
-
-INLINE void prolong_run(const pnbci_node_run *run, const float *coarse, float *fine) {
-    if (!run->paired) {
-#pragma omp simd
-        for (int64_t i = 0; i < run->count; i++)
-            fine[i] += coarse[i];
-        return;
-    }
-#pragma omp simd
-    for (int64_t i = 0; i < run->count; i++) {
-        fine[2 * i] += coarse[i];
-        fine[2 * i + 1] += coarse[i];
-    }
-}
-
-static void restrict_to(const pnbci_transfer *t, const float *fine, float *coarse) {
-    for (int64_t k = 0; k < t->count[1]; k++)
-        for (const pnbci_node_run *run = t->run; run < t->run + t->runs; run++)
-            for (int64_t j = 0; j < t->count[0]; j++)
-                restrict_run(run, fine + t->fine[1][k] + t->fine[0][j] + run->fine,
-                             coarse + t->coarse[1][k] + t->coarse[0][j] + run->coarse);
-}
-
-static void prolong(const pnbci_transfer *t, const float *coarse, float *fine) {
-    for (int64_t k = 0; k < t->count[1]; k++)
-        for (const pnbci_node_run *run = t->run; run < t->run + t->runs; run++)
-            for (int64_t j = 0; j < t->count[0]; j++)
-                prolong_run(run, coarse + t->coarse[1][k] + t->coarse[0][j] + run->coarse,
-                            fine + t->fine[1][k] + t->fine[0][j] + run->fine);
-}
-
 static double replace(int64_t count, const float *x, float *b) {
     double sums[SINGLES] = {0}, sum = 0;
     int64_t i = 0;
@@ -327,5 +200,6 @@ static void complex_pass(const pnbci_weighted_tile *tile, const pnbci_complex_pa
 }
 
 const pnbci_solver_kernel PNBCI_SOLVER_KERNEL = {
-    weighted_product, advance_tile, to_lines, from_lines,  relax,       find_residual,
-    restrict_to,      prolong,      replace,  add_product, complex_pass};
+    weighted_product, advance_tile, to_lines, from_lines, add_couplings, relax,
+    find_residual,    restrict_to,  prolong,  replace,    add_product,   complex_pass,
+    &schur_kernel};

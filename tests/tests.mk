@@ -71,3 +71,15 @@ $(BENCH_BASELINE): $(call objects,$(addprefix tests/bench/,baseline/main.c probl
 
 $(VERIFY): $(call program_objects,tests/verify) $(TEST_ARCHIVES)
 	$(call step,LD) $(LINK) $(TEST_LIBS)
+
+# The walks get the best that the compiler can do for this processor.
+WALKS := $(BUILD)/tests/bench/peers/walks.so
+.PHONY: bench-peers
+PACKAGES_bench-peers = $(PACKAGES_python)
+bench-peers: python-files $(WALKS) ## the time to an answer beside Monte Carlo; HEAD=FILE.npz adds the head
+	@OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(RUN_PYTHON) tests/bench/peers/peers.py \
+	    $(abspath $(WALKS)) $(HEAD) $(CASE)
+
+$(WALKS): $(wildcard tests/bench/peers/*.[ch])
+	$(call step,LD) $(CC) -std=c11 -Itests -O3 -march=native -fno-math-errno -shared -fPIC \
+	    $(filter %.c,$^) -lm -o $@

@@ -16,10 +16,10 @@ pnbc_status pnbci_sweep_accumulate(const pnbci_plan *plan, const pnbci_coefficie
 
 /* b = keep b + the sources, which are not divided by m. b must be finite. */
 static inline pnbc_status pnbci_sweep_add_sources(const pnbci_plan *plan,
-                                                  const pnbci_coefficients *coefficients,
-                                                  double keep, double *b) {
-    return pnbci_sweep_accumulate(plan, coefficients, PNBC_TERMS_SOURCES | PNBCI_TERMS_UNDIVIDED, b,
-                                  keep, 1, b);
+                                                  const pnbci_coefficients *filled, double keep,
+                                                  double *b) {
+    return pnbci_sweep_accumulate(plan, filled, PNBC_TERMS_SOURCES | PNBCI_TERMS_UNDIVIDED, b, keep,
+                                  1, b);
 }
 
 /* Solves (shift + gamma C) x = b, where -C is the part of J within each degree parity: the

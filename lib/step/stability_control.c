@@ -18,14 +18,17 @@ static const double worthwhile = 1.05;
 /* A run takes this many steps, or this share more than it would, rather than be cut at a flash. */
 static const double few_steps = 64, few_more = 1.1;
 
-/* Listed steps change their length without pnbci_change_step, so they may not do it often. */
-enum { MOST_LISTED_CHANGES = 16 };
+/* Listed steps change their length without pnbci_change_step. Each change can then raise the energy
+ * by a share that goes as the square of the step. So after a few changes the steps shrink with this
+ * power of their number, which keeps the sum of those shares finite. */
+static const double free_changes = 8, shrinking = 0.6;
 
 typedef struct {
     double *m, *rate;  /* those of the coefficients that were bounded last */
     double limit;      /* on the steps of this stretch, apart from stability */
     double allowed;    /* the longest step, by that and the latest coefficients */
-    int64_t changes;   /* of the length, from one stretch to the next */
+    double taken;      /* the length of the latest step */
+    double changes;    /* of that, from one stretch to the next */
     bool unresolved;   /* the step before had a jump or a pulse itself */
     bool opens;        /* the next step is the first of the stretch */
     bool adds_flashes; /* to u, before the next step */
@@ -92,12 +95,9 @@ static pnbc_status find_safe_step(controller *self, pnbci_run *run, double *step
 }
 
 static pnbc_status plan_steps(controller *self, const pnbci_run *run) {
-    const double before = self->length;
     self->origin = run->t;
     self->done = 0;
-    PNBCI_TRY(pnbci_run_divide(run, self->allowed, &self->planned, &self->length));
-    self->changes += self->opens && fabs(self->length - before) > 1e-6 * before;
-    return PNBC_OK;
+    return pnbci_run_divide(run, self->allowed, &self->planned, &self->length);
 }
 
 /* The time at a fraction of the next step. It never passes the end, which a table may share. */
@@ -128,8 +128,7 @@ static pnbc_status add_flashes(const pnbci_run *run, double length) {
  * the first edge of a gate between two times, and returns whether there is one. */
 static bool cut_at_gate(controller *self, pnbci_run *run, double first, double last) {
     const double stop = run->stop;
-    for (int n = 0; (!run->list || self->changes < MOST_LISTED_CHANGES) && n < 2 * run->detectors;
-         n++) {
+    for (int n = 0; n < 2 * run->detectors; n++) {
         const double edge = run->integrals[n / 2].detector->gate[n % 2];
         if (edge > fmin(first, last) && edge < fmax(first, last))
             run->stop = last = edge;
@@ -152,6 +151,8 @@ static pnbc_status start(pnbci_run *run) {
     self->adds_flashes = pnbci_run_set_off(run, self->length) > 0 && !spreads;
     run->stop = pnbci_amplitudes_flash_ahead(run->amplitudes, spreads);
     self->limit = run->max_step;
+    if (run->list && self->changes > free_changes)
+        self->limit = fmin(self->limit, run->stable * pow(free_changes / self->changes, shrinking));
     const double room = fabs(run->end - run->stop) / (PNBCI_FLASH_STEPS + 1);
     if (spreads && room > 0 && (room * few_more >= usual || room * few_steps >= distance)) {
         self->limit = fmin(self->limit, room);
@@ -223,6 +224,8 @@ static pnbc_status advance(pnbci_run *run, int64_t most) {
         PNBCI_TRY(pnbci_run_fill(run, 0, run->t, to, flash));
     const pnbci_listed_step step = pnbci_run_next_step(run, to, self->length);
     PNBCI_TRY(run->scheme->step(run, &step, count));
+    self->changes += self->opens && fabs(self->length - self->taken) > 1e-6 * self->length;
+    self->taken = self->length;
     self->done += count;
     self->opens = false;
     self->integrated = integrates;

@@ -75,3 +75,38 @@ def test_a_bright_source_hides_no_error_of_a_faint_one():
         for solver in (pnbc.Stepper("implicit"), pnbc.Stepper(max_step=0.02))
     ]
     np.testing.assert_allclose(*readings, rtol=3e-3)
+
+
+@pytest.mark.parametrize("light", ["measured", "chopped"])
+def test_a_response_follows_any_number_of_gates_on_jumps(light):
+    rng = np.random.default_rng(1)
+    if light == "measured":
+        edges = np.arange(0, 3, 0.02)
+        table = edges, np.exp(-(((edges - 1) / 0.3) ** 2)) * rng.uniform(0.5, 1.5, edges.size)
+    else:
+        edges = np.cumsum(rng.uniform(0.6, 1.2, 40))
+        table = np.repeat(edges, 2), np.tile([0, 1, 1, 0], 20)
+    problem = pnbc.Problem(5, z=pnbc.Axis(0, 5, 50, order=2))
+    problem.add_material(pnbc.Material(0.1, 0.9))
+    problem.add_inflow("z_low", pnbc.Source(amplitude=table))
+    gates = [pnbc.Detector.leaving("z_low", gate=gate) for gate in zip(edges, edges[1:])]
+    fine = pnbc.Stepper("rk4", max_step=0.01, detectors=gates)
+    fine.advance(pnbc.State(problem), edges[-1])
+    got = pnbc.Response(problem, gates, solver=pnbc.Stepper(), end=edges[-1]).readings()[0]
+    assert got == pytest.approx(fine.readings, abs=0.02 * max(fine.readings))
+
+
+def test_gates_on_jumps_do_not_pump_a_response():
+    """The box loses nothing, and a source with no mean over the box brings no particles."""
+    problem = pnbc.Problem(3, z=pnbc.Axis(0, 1, 16, order=2, periodic=True))
+    edges = np.cumsum(np.tile([0.068, 0.02], 400))
+    table = np.repeat(edges, 2), np.tile([0, 1, 1, 0], 400)
+    ripple = np.random.default_rng(2).normal(size=16)
+    profile = pnbc.Field.from_voxels(ripple - ripple.mean(), z=(0, 1))
+    problem.add_source(pnbc.Source(profile=profile, amplitude=table))
+    spot = pnbc.Field(boxes=[pnbc.Box(1, z=(0, 1 / 16))])
+    gates = [pnbc.Detector(profile=spot, gate=gate) for gate in zip(edges[::2], edges[1::2])]
+    fine = pnbc.Stepper("rk4", max_step=0.005, detectors=gates)
+    fine.advance(pnbc.State(problem), edges[-1])
+    got = pnbc.Response(problem, gates, solver=pnbc.Stepper(), end=edges[-1]).readings()[0]
+    assert np.abs(got).max() < 2 * np.abs(fine.readings).max()

@@ -1,4 +1,5 @@
-# tests/reference/coverage.sh writes the tables. A reference's noise is not taken off here.
+# tests/reference/coverage.sh writes the tables. A reading is left out if three standard errors of
+# its Monte Carlo reference exceed its bar, since the point would show that noise.
 eval canvas(940, 420)
 set multiplot layout 1,2 margins 0.08,0.98,0.13,0.92 spacing 0.09,0
 set logscale xy
@@ -6,7 +7,8 @@ set format xy '10^{%L}'
 set xlabel 'estimated relative error'
 set ylabel 'true relative error'
 set key top left reverse Left
-bar = "(column('estimate') / column('truth')):(abs(column('value') / column('truth') - 1))"
+bar = "(column('noise') < column('estimate') ? column('estimate') / column('truth') : NaN):".\
+    "(abs(column('value') / column('truth') - 1))"
 table(name) = data.'coverage_'.name.'.csv'
 
 set title 'converge'

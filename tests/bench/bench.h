@@ -66,6 +66,9 @@ void report_gradients(void);
 /* Modulated light and Jacobians, against steady solves. */
 void report_modulated(void);
 
+/* Steps and steady solves in a round body, against those in its box. */
+void report_bodies(void);
+
 /* Steady solves, against evaluations of the same operator. */
 void report_steady(void);
 

@@ -139,9 +139,10 @@ static const struct {
     void (*report)(void);
     bool slow; /* it runs only if it is named */
 } reports[] = {
-    {"setup_3d_p39", report_setup, false},  {"accuracy", report_accuracy, false},
-    {"gradients", report_gradients, false}, {"steady", report_steady, false},
-    {"modulated", report_modulated, false}, {"accuracy_slow", report_slow_accuracy, true},
+    {"setup_3d_p39", report_setup, false},         {"accuracy", report_accuracy, false},
+    {"gradients", report_gradients, false},        {"steady", report_steady, false},
+    {"modulated", report_modulated, false},        {"body", report_bodies, false},
+    {"accuracy_slow", report_slow_accuracy, true},
 };
 
 enum { REPORTS = sizeof reports / sizeof reports[0] };

@@ -12,6 +12,7 @@
 #include "problem/checks.h"
 #include "step/scheme.h"
 #include "step/step_change.h"
+#include "voids/extent.h"
 
 #include <math.h>
 
@@ -171,14 +172,38 @@ static pnbc_status flush(pnbci_run *run) {
     return pnbci_strang_flush(&((splitting *)run->method)->queue);
 }
 
+/* Whether the run has damped the fastest waves by more than the 1 / (1 - X) of step_change.h, which
+ * is the most that steps of another length can give them. Collisions leave alone only the flux,
+ * which holds half of such a wave's energy at P1, and under a fifth from P3 on. */
+static pnbc_status has_damped_ripple(const pnbci_run *run, bool *damped) {
+    const pnbci_problem *problem = run->plan->problem;
+    const int degree = problem->system->degree;
+    *damped = problem->system->l && !problem->slowing;
+    for (int c = 0; c < problem->constituents; c++)
+        *damped = *damped && !pnbci_material_varies(problem->constituent[c].material);
+    double extremes[2] = {*damped ? -HUGE_VAL : 0, 0}; /* minus the least rate, and the largest */
+    for (int l = 1; *damped && l <= degree && l <= 2; l++)
+        pnbci_density_sum_extremes(problem, &run->coefficients[0]->rates.rate[l], 0, extremes);
+    PNBCI_TRY(pnbci_reduce(problem, PNBCI_MAX, extremes, 1));
+    const double rate = fmin(-extremes[0] * problem->speed, 1 / run->longest);
+    const double x = pow(0.95 * run->longest / run->stable, 2);
+    *damped = rate > 0 && (degree < 3 ? 1 : 1.6) * rate * (run->t - run->before.t) > -log1p(-x);
+    return PNBC_OK;
+}
+
 /* A state that the evaluator does not know may come from steps that it has not seen, and may go on
  * to others. So it is changed to a step of 0, and the call as a whole gains no energy. A run from
- * t = 0 is taken to be a new one, and is left alone unless it has gained some. */
+ * t = 0 is taken to be a new one, and is left alone unless it has gained some. So is any run
+ * that is long enough for the medium to do that work. */
 static pnbc_status finish(pnbci_run *run, bool *changed) {
     const pnbci_run_end *before = &run->before;
     *changed = !run->list && before->energy > 0 &&
                (run->known ? before->mixed
                            : before->t != 0 || run->energy > (1 + rounding) * before->energy);
+    bool damped = false;
+    if (*changed)
+        PNBCI_TRY(has_damped_ripple(run, &damped));
+    *changed = *changed && !damped;
     if (!*changed)
         return PNBC_OK;
     PNBCI_TRY(unsettle(run));

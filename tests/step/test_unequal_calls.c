@@ -153,6 +153,54 @@ static void equal_calls_are_one_call(void **state) {
     model_destroy(m);
 }
 
+/* Each call has a new evaluator. The long ones are on either side of the length from which the
+ * scattering alone is trusted to damp what the short ones pump. */
+static void scattering_that_is_just_enough_is_not_pumped(void **state) {
+    (void)state;
+    uint64_t seed = 23;
+    for (int n = 0; n < TRIALS(24); n++) {
+        problem p = problem_cube(1 + 2 * (n % 3), "z", 2, 16);
+        p.axis[2].periodic = true;
+        model *m = model_create(&p);
+        const double step = own_step(m, 0);
+        const double lengths[] = {random_real(&seed, 0.97, 0.999) * random_int(&seed, 2, 8) * step,
+                                  random_real(&seed, 0.05, 0.6) * step};
+        const double scattering = random_real(&seed, 0.2, 3) / lengths[0];
+        problem_add_material(&p, (material_spec){.scattering = scattering});
+        double *u = random_doubles(&seed, m->size), t = 1;
+        const double first = state_energy(m->rhs, 0, u);
+        for (int call = 0; call < 40; call++) {
+            model_destroy(m);
+            m = model_create(&p);
+            advance_state(PNBC_METHOD_STRANG, m->rhs, t, t + lengths[call % 2], 0, u);
+            t += lengths[call % 2];
+            assert_at_most(state_energy(m->rhs, t, u), 1.01 * first);
+        }
+        free(u);
+        model_destroy(m);
+    }
+}
+
+/* It differs only in how the halves meet; a smoothed end would be off by over 1e-3. */
+static void a_restart_in_a_scattering_medium_ends_as_the_whole_run(void **state) {
+    (void)state;
+    problem p = problem_cube(3, "z", 2, 12);
+    p.axis[2].periodic = true;
+    problem_add_material(&p, (material_spec){.absorption = 0.5, .scattering = 2});
+    model *m = model_create(&p), *other = model_create(&p);
+    uint64_t seed = 24;
+    double *whole = random_doubles(&seed, m->size), *halves = new_copy(whole, m->size);
+    const double step = 0.0625 * (1 + 1e-9);
+    advance_state(PNBC_METHOD_STRANG, m->rhs, 0, 2, step, whole);
+    advance_state(PNBC_METHOD_STRANG, m->rhs, 0, 1, step, halves);
+    advance_state(PNBC_METHOD_STRANG, other->rhs, 1, 2, step, halves);
+    assert_at_most(largest_difference(m->size, whole, halves), 1e-3);
+    free(halves);
+    free(whole);
+    model_destroy(other);
+    model_destroy(m);
+}
+
 static void unequal_calls_keep_a_steady_state(void **state) {
     (void)state;
     model *m = thin_slab();
@@ -305,6 +353,8 @@ int main(void) {
         cmocka_unit_test(no_habit_of_a_caller_pumps_the_energy),
         cmocka_unit_test(flashes_do_not_pump_it),
         cmocka_unit_test(equal_calls_are_one_call),
+        cmocka_unit_test(scattering_that_is_just_enough_is_not_pumped),
+        cmocka_unit_test(a_restart_in_a_scattering_medium_ends_as_the_whole_run),
         cmocka_unit_test(unequal_calls_keep_a_steady_state),
         cmocka_unit_test(a_lamp_that_is_switched_between_calls_gives_its_due),
         cmocka_unit_test(the_first_gate_is_right_after_any_start),

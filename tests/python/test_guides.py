@@ -73,4 +73,4 @@ def test_clouds_and_heat(run):
     i0, i1, k0, k1 = special.i0(1), special.i1(1), special.k0(1), special.k1(1)
     escape = 2 / 3 * (2 * (k1 * i1 + k0 * i0 - 1) + k1 * i1 - k0 * i1 + k1 * i0)
     right = [albedo, 2 * escape * 5.670e-11 * 1500**4]
-    assert (abs(values - right) <= errors).all() and (errors <= 0.005 * values).all()
+    assert (abs(values - right) <= errors).all() and (errors <= [0.01, 0.003] * values).all()

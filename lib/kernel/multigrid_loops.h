@@ -15,56 +15,67 @@ static void add_couplings(const pnbci_stencil_matrix *matrix) {
     }
 }
 
-typedef enum { RELAX, RELAX_IN_PLACE, RESIDUAL } stencil_pass;
+typedef enum { RELAX_FROM_ZERO, RELAX, RELAX_IN_PLACE, RESIDUAL } stencil_pass;
 
-INLINE double run_stencil(pnbci_stencil_matrix a, int dims, stencil_pass pass, float weight,
-                          const float *b, const float *x, float *y) {
-    enum { RUN = 64 * SINGLES }; /* sums in single precision are kept short */
-    double total = 0;
-    for (int64_t first = 0; first < a.size; first += RUN) {
-        const int64_t end = a.size - first < RUN ? a.size : first + RUN;
-        singles product = {0};
-        for (int64_t i = first; i < end; i += SINGLES) {
-            const singles right = load_singles(b + i), own = load_singles(x + i);
-            const singles diagonal = load_singles(a.diagonal + i);
-            singles low = right, high = load_singles(a.coupling[0] + i) * load_singles(x + i + 1);
-            EACH_VECTOR (d, dims) {
-                const int64_t step = d == 0 ? 1 : a.stride[d];
-                low = fuse_singles(load_singles(a.coupling[d] + i - step),
-                                   load_singles(x + i - step), low);
-                if (d > 0)
-                    high = fuse_singles(load_singles(a.coupling[d] + i), load_singles(x + i + step),
-                                        high);
-            }
-            const singles next =
-                pass == RESIDUAL ? fuse_singles(-diagonal, own, low + high)
-                                 : fuse_singles(weight / diagonal, low + high, (1 - weight) * own);
-            if (pass == RELAX_IN_PLACE)
-                product = fuse_singles(next, right, product);
-            store_singles(y + i, next);
-        }
-        if (pass == RELAX_IN_PLACE)
-            total += sum_singles(product);
+/* `x` points at the entry, and the matrix has it at i. */
+INLINE singles stencil_at(const pnbci_stencil_matrix *a, int dims, stencil_pass pass, float weight,
+                          singles b, const float *x, int64_t i) {
+    const singles diagonal = load_singles(a->diagonal + i);
+    if (pass == RELAX_FROM_ZERO)
+        return weight / diagonal * b;
+    singles low = b, high = load_singles(a->coupling[0] + i) * load_singles(x + 1);
+    EACH_VECTOR (d, dims) {
+        const int64_t step = d == 0 ? 1 : a->stride[d];
+        low = fuse_singles(load_singles(a->coupling[d] + i - step), load_singles(x - step), low);
+        if (d > 0)
+            high = fuse_singles(load_singles(a->coupling[d] + i), load_singles(x + step), high);
     }
+    return pass == RESIDUAL
+               ? fuse_singles(-diagonal, load_singles(x), low + high)
+               : fuse_singles(weight / diagonal, low + high, (1 - weight) * load_singles(x));
+}
+
+INLINE double run_stencil(const pnbci_stencil_matrix *matrix, int dims, stencil_pass pass,
+                          float weight, const float *b, const float *x, float *y) {
+    enum { SHORT = 64 * SINGLES }; /* for a sum in single precision */
+    double total = 0;
+    int64_t i = 0;
+    for (const pnbci_entry_run *run = matrix->run; run->begin < run->end; run++) {
+        const pnbci_stencil_matrix a = *matrix;
+        const int64_t back = run->back, last = run->end;
+        for (; pass != RELAX_IN_PLACE && i < run->begin; i += SINGLES)
+            store_singles(y + i, splat_singles(0));
+        for (i = run->begin; i < last;) {
+            const int64_t end = pass != RELAX_IN_PLACE || last - i < SHORT ? last : i + SHORT;
+            singles product = {0};
+            for (; i < end; i += SINGLES) {
+                const singles right = load_singles(b + i);
+                const singles next = stencil_at(&a, dims, pass, weight, right, x + i, i - back);
+                if (pass == RELAX_IN_PLACE)
+                    product = fuse_singles(next, right, product);
+                store_singles(y + i, next);
+            }
+            if (pass == RELAX_IN_PLACE)
+                total += sum_singles(product);
+        }
+    }
+    if (pass != RELAX_IN_PLACE)
+        memset(y + i, 0, (size_t)(matrix->size - i) * sizeof *y);
     return total;
 }
 
 INLINE double run_stencil_by_dims(const pnbci_stencil_matrix *a, stencil_pass pass, float weight,
                                   const float *b, const float *x, float *y) {
-    return a->dims == 1   ? run_stencil(*a, 1, pass, weight, b, x, y)
-           : a->dims == 2 ? run_stencil(*a, 2, pass, weight, b, x, y)
-                          : run_stencil(*a, 3, pass, weight, b, x, y);
+    return a->dims == 1   ? run_stencil(a, 1, pass, weight, b, x, y)
+           : a->dims == 2 ? run_stencil(a, 2, pass, weight, b, x, y)
+                          : run_stencil(a, 3, pass, weight, b, x, y);
 }
 
-static double relax(const pnbci_stencil_matrix *matrix, float weight, const float *b,
-                    const float *x, float *y) {
-    if (x)
-        return y == b ? run_stencil_by_dims(matrix, RELAX_IN_PLACE, weight, b, x, y)
-                      : run_stencil_by_dims(matrix, RELAX, weight, b, x, y);
-    const pnbci_stencil_matrix a = *matrix;
-    for (int64_t i = 0; i < a.size; i += SINGLES)
-        store_singles(y + i, weight / load_singles(a.diagonal + i) * load_singles(b + i));
-    return 0;
+static double relax(const pnbci_stencil_matrix *a, float weight, const float *b, const float *x,
+                    float *y) {
+    return !x       ? run_stencil(a, 0, RELAX_FROM_ZERO, weight, b, b, y)
+           : y == b ? run_stencil_by_dims(a, RELAX_IN_PLACE, weight, b, x, y)
+                    : run_stencil_by_dims(a, RELAX, weight, b, x, y);
 }
 
 static void find_residual(const pnbci_stencil_matrix *a, const float *b, const float *x, float *y) {

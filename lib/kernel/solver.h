@@ -5,6 +5,11 @@
 
 #include "kernel/schur.h"
 
+/* Whole vectors of entries, whose matrix is the same as that `back` entries before. */
+typedef struct {
+    int64_t begin, end, back;
+} pnbci_entry_run;
+
 /* A symmetric matrix on a box of nodes, each of which is coupled to its neighbours:
  *
  *     (A x)_i = diagonal_i x_i - the sum over neighbours j of coupling_ij x_j.
@@ -18,6 +23,8 @@ typedef struct {
      * rounding of a diagonal. `add_couplings` then turns them into that. */
     float *diagonal;
     float *coupling[3]; /* to the next node in that dimension; 0 where there is none */
+    /* In order, up to an empty one. Entries that are in none have no couplings, and a b of 0. */
+    pnbci_entry_run *run;
 } pnbci_stencil_matrix;
 
 /* Neighbours along a line that join `count` coarse nodes, one by one or in pairs. */

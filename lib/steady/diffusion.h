@@ -31,6 +31,9 @@ typedef struct {
     double *forms; /* with a body: for each thread, a number for each normal */
 } pnbci_diffusion;
 
+/* The diagonal is below this at the unknowns that lie outside a body. */
+#define PNBCI_OUTSIDE_DIAGONAL 1e-25F
+
 /* Completes one that has the members up to `modes`. */
 pnbc_status pnbci_diffusion_prepare(pnbci_diffusion *diffusion, int threads, pnbci_pool *pool);
 

@@ -6,6 +6,7 @@
 
 #include <float.h>
 #include <math.h>
+#include <string.h>
 
 /* A pair is joined if its width / sqrt(conductivity) is within this factor of the least. */
 static const double strong = 2;
@@ -16,6 +17,9 @@ static const double most_spent = 6, most_kept = 0.6;
 
 /* A level of so few nodes costs less to repeat on every part than to exchange its ghosts. */
 enum { FEW_NODES = 1000 };
+
+/* Fewer entries are not worth skipping, or sharing. */
+enum { LEAST_RUN = 4 * PNBCI_GROUP };
 
 typedef struct {
     int dims;
@@ -102,6 +106,7 @@ static pnbc_status create_level(pnbci_level *level, const coarsening *c, pnbci_p
     pnbci_ask_for_huge_pages(a->diagonal, (size_t)(a->size + c->dims * pitch) * sizeof(float));
     for (int d = 0; d < c->dims; d++)
         a->coupling[d] = a->diagonal + (d + 1) * pitch;
+    PNBCI_TRY(PNBCI_POOL_NEW(pool, a->run, a->size / LEAST_RUN + 2));
     return PNBC_OK;
 }
 
@@ -249,4 +254,47 @@ pnbc_status pnbci_hierarchy_init(pnbci_level *finest, int dims, const pnbci_axis
         status = add_coarser(level, &c, pool);
     pnbci_pool_free(&scratch);
     return status;
+}
+
+void pnbci_level_skip_empty(const pnbci_level *level, float negligible) {
+    const pnbci_stencil_matrix *a = &level->matrix;
+    pnbci_entry_run *run = a->run;
+    for (int64_t first = 0; first < a->size; first += PNBCI_GROUP) {
+        bool matters = false;
+        for (int64_t i = first; i < first + PNBCI_GROUP && !matters; i++)
+            matters = a->diagonal[i] > negligible;
+        if (!matters)
+            continue;
+        run += run->end > 0 && first - run->end >= LEAST_RUN;
+        run->begin = run->end > 0 ? run->begin : first;
+        run->end = first + PNBCI_GROUP;
+    }
+}
+
+static bool repeats_slice(const pnbci_stencil_matrix *a, int64_t n) {
+    const int64_t size = a->stride[a->dims - 1];
+    bool same = n > 0 && (n + 1) * size <= a->size;
+    for (int d = 0; same && d <= a->dims; d++) {
+        const float *slice = (d < a->dims ? a->coupling[d] : a->diagonal) + n * size;
+        same = memcmp((const void *)slice, (const void *)(slice - size),
+                      (size_t)size * sizeof *slice) == 0;
+    }
+    return same;
+}
+
+/* A kernel reads the matrix from the slice before on, and its last vector ends in the next. */
+void pnbci_level_share_slices(const pnbci_level *level) {
+    const pnbci_stencil_matrix *a = &level->matrix;
+    const int64_t size = a->stride[a->dims - 1];
+    pnbci_entry_run *run = a->run;
+    *run = (pnbci_entry_run){0, a->size, 0};
+    for (int64_t n = 0, alike = 0; size >= 2 * (int64_t)LEAST_RUN && n * size < a->size; n++) {
+        alike = repeats_slice(a, n + 1) ? alike + 1 : 0;
+        const int64_t back = alike > 2 ? (alike - 2) * size : 0;
+        if (back == run->back)
+            continue;
+        run->end = pnbci_padded(n * size);
+        run[1] = (pnbci_entry_run){run->end, a->size, back};
+        run++;
+    }
 }

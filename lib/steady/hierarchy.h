@@ -36,6 +36,12 @@ typedef struct pnbci_level {
 pnbc_status pnbci_hierarchy_init(pnbci_level *finest, int dims, const pnbci_axis_nodes axes[3],
                                  double relaxation, const double conductivity[3], pnbci_pool *pool);
 
+/* One of these ends the making of a matrix. The kernels then skip long stretches whose diagonal is
+ * negligible. Or else they read a slice across the last dimension in place of later ones that are
+ * equal to it, which keeps the matrix of a uniform layer in the cache. */
+void pnbci_level_skip_empty(const pnbci_level *level, float negligible);
+void pnbci_level_share_slices(const pnbci_level *level);
+
 static inline int64_t pnbci_level_offset(const pnbci_level *level, int64_t j, int64_t k) {
     return level->origin + j * level->matrix.stride[1] + k * level->matrix.stride[2];
 }

@@ -20,9 +20,6 @@
  */
 static const float weights[2] = {0.56F, 1.39F};
 
-/* Of the single step on each side that the coarser levels of a light problem take. */
-static const float light_weight = 0.85F;
-
 /* The last level takes only the first steps, and all its waves lie about 1. */
 static const float last_weights[2] = {0.8F, 1.2F};
 
@@ -62,7 +59,6 @@ typedef struct {
     int64_t index;
     int thread;
     const pnbci_level *level; /* NULL if it has none so deep */
-    bool light;               /* it takes one step on each side */
     float *array[ARRAYS], *coarse[ARRAYS];
 } member;
 
@@ -88,7 +84,6 @@ static member member_of(const batch *b, int64_t n, int thread) {
             work += ARRAYS * m.level->extent;
         }
     }
-    m.light = problem->light && b->depth > 0 && m.level && m.level->coarser;
     if (m.level && m.level->coarser)
         find_arrays(m.level->coarser, work, m.coarse);
     return m;
@@ -312,6 +307,10 @@ static void coarsen_matrix(const batch *b, const member *m) {
                             level->coarser->matrix.coupling[d]);
     }
     kernel->add_couplings(a);
+    if (b->multigrid->negligible > 0 && b->depth == 0)
+        pnbci_level_skip_empty(level, b->multigrid->negligible);
+    else
+        pnbci_level_share_slices(level);
 }
 
 static pnbc_status fill_batch(batch b) {
@@ -342,14 +341,12 @@ static bool has_ghosts(const pnbci_multigrid *multigrid) {
 }
 
 static bool takes(const member *m, int t) {
-    if (!m->level->coarser)
-        return t == START || t == FINISH;
-    return !m->light || (t != SMOOTH && t != SMOOTH_AGAIN);
+    return m->level->coarser || t == START || t == FINISH;
 }
 
 /* The array that the present task applies the matrix to. */
 static float *operand(const batch *b, const member *m) {
-    return m->array[m->light || b->step == RESIDUAL || b->step == SMOOTH_AGAIN ? ITERATE : SPARE];
+    return m->array[b->step == RESIDUAL || b->step == SMOOTH_AGAIN ? ITERATE : SPARE];
 }
 
 /* The finest values must stay 0 at any ghosts, so there the result waits in the iterate. */
@@ -357,12 +354,10 @@ static void smooth(const batch *b, const member *m) {
     const int t = b->step;
     const float *pair = m->level->coarser ? weights : last_weights;
     const bool waits = t == FINISH && b->depth == 0 && has_ghosts(b->multigrid);
-    const int result = waits || t == SMOOTH || (t == START && m->light) ? ITERATE
-                       : t == FINISH                                    ? RIGHT_SIDE
-                                                                        : SPARE;
+    const int result = waits || t == SMOOTH ? ITERATE : t == FINISH ? RIGHT_SIDE : SPARE;
     const double product = b->plan->kernel->solver->relax(
-        &m->level->matrix, m->light ? light_weight : pair[t == SMOOTH || t == FINISH],
-        m->array[RIGHT_SIDE], t == START ? NULL : operand(b, m), m->array[result]);
+        &m->level->matrix, pair[t == SMOOTH || t == FINISH], m->array[RIGHT_SIDE],
+        t == START ? NULL : operand(b, m), m->array[result]);
     if (b->depth == 0)
         b->multigrid->problem[m->index].product = product;
 }
@@ -397,9 +392,8 @@ enum { ALL_FACES = (1 << PNBCI_FACES) - 1 };
 
 static pnbc_status run_tasks(batch b, int first, int last) {
     for (b.step = first; b.step <= last; b.step++) {
-        if (!is_taken(&b))
-            continue;
-        if (b.step != START && b.step != RESTRICT && b.step != PROLONG)
+        if (has_ghosts(b.multigrid) && b.step != START && b.step != RESTRICT && b.step != PROLONG &&
+            is_taken(&b))
             PNBCI_TRY(fill_ghosts(&b, operand, ALL_FACES));
         run_stage(&b, run_task);
     }

@@ -8,7 +8,6 @@
 typedef struct {
     pnbci_level finest;
     float *values;  /* an array on that level, which is 0 at the ghosts */
-    bool light;     /* its longest waves matter little, so the coarser levels smooth less */
     double product; /* after a cycle: that of the right-hand side and the result, in this part */
 } pnbci_scalar_problem;
 
@@ -21,6 +20,7 @@ typedef struct {
     pnbci_scalar_problem *problem;
     bool periodic;     /* some axis is */
     bool split;        /* the box is cut into parts */
+    float negligible;  /* if not 0: finest nodes with a smaller diagonal stand for nothing */
     int64_t slots;     /* how many problems are worked on at one time */
     int64_t slot_size; /* the floats that each of those works in */
     float *work;

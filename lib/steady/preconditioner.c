@@ -203,12 +203,6 @@ static pnbc_status create_hierarchy(const builder *b, int f, int64_t n, pnbci_le
                                 relaxation, conductivity, b->pool);
 }
 
-static bool is_flux(const builder *b, int f, int64_t n) {
-    const family_problems *family = &b->self->family[f];
-    return f == 0 &&
-           n == (family->basis ? family->count - 1 : pnbci_within(&b->plan->problem->layout, 0, 0));
-}
-
 /* The values are followed by room for what a kernel reads beyond the last line. */
 static pnbc_status create_family(const builder *b, int f) {
     family_problems *family = &b->self->family[f];
@@ -219,11 +213,8 @@ static pnbc_status create_family(const builder *b, int f) {
     PNBCI_TRY(PNBCI_POOL_NEW(b->pool, family->values, pnbci_product(family->count, family->pitch)));
     pnbci_ask_for_huge_pages(family->values,
                              (size_t)(family->count * family->pitch) * sizeof(float));
-    for (int64_t n = 0; n < family->count; n++) {
+    for (int64_t n = 0; n < family->count; n++)
         problems[n].values = family->values + n * family->pitch;
-        problems[n].light =
-            b->plan->problem->layout.dims == 3 && b->plan->problem->system->l && !is_flux(b, f, n);
-    }
     return PNBC_OK;
 }
 
@@ -290,6 +281,7 @@ static pnbc_status build(builder *b) {
     PNBCI_TRY(pnbci_agree(problem, create_problems(b)));
     PNBCI_TRY(pnbci_agree(problem, create_strips(b)));
     pnbci_parallel_run(b->plan->threads, factor_strips, b);
+    b->self->multigrid.negligible = problem->body ? PNBCI_OUTSIDE_DIAGONAL : 0;
     return pnbci_multigrid_fill(&b->self->multigrid, b->plan, fill_problem, b);
 }
 

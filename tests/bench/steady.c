@@ -8,16 +8,20 @@
 
 typedef struct {
     const char *name;
-    int axes, cells;
+    int axes, degree, cells;
     double thickness;
     bool hollow, on_threads;
 } steady_case;
 
-static const steady_case cases[] = {
-    {"steady_2d_100", 2, 128, 100, false, false}, {"steady_2d_10", 2, 128, 10, false, true},
-    {"steady_2d_0.1", 2, 128, 0.1, false, false}, {"steady_2d_void", 2, 64, 10, true, false},
-    {"steady_3d_10", 3, 32, 10, false, true},     {"steady_3d_1", 3, 32, 1, false, false},
-    {"steady_3d_void", 3, 32, 10, true, false}};
+static const steady_case cases[] = {{"steady_2d_100", 2, 7, 128, 100, false, false},
+                                    {"steady_2d_10", 2, 7, 128, 10, false, true},
+                                    {"steady_2d_0.1", 2, 7, 128, 0.1, false, false},
+                                    {"steady_2d_void", 2, 7, 64, 10, true, false},
+                                    {"steady_3d_p1_100", 3, 1, 96, 100, false, false},
+                                    {"steady_3d_p3_100", 3, 3, 64, 100, false, true},
+                                    {"steady_3d_10", 3, 7, 32, 10, false, true},
+                                    {"steady_3d_1", 3, 7, 32, 1, false, false},
+                                    {"steady_3d_void", 3, 7, 32, 10, true, false}};
 
 static pnbc_field *create_block(int axes, double around, double low, double high, double inside) {
     pnbc_field *field = NULL;
@@ -48,7 +52,7 @@ static pnbc_rhs *build_box(const steady_case *c) {
     pnbc_sbp *axis = NULL;
     pnbc_material *material = NULL;
     pnbc_rhs *rhs = NULL;
-    must(pnbc_basis_create(7, &basis));
+    must(pnbc_basis_create(c->degree, &basis));
     must(pnbc_sbp_create(2, c->cells, 0, 1, &axis));
     must(pnbc_rhs_create(basis, PNBC_MOMENTS_SYMMETRIC, axis, c->axes == 3 ? axis : NULL, axis,
                          &rhs));

@@ -1,6 +1,6 @@
 #include "gradient/experiment.h"
 
-#include "steady/modulated.h"
+#include "modulated/solver.h"
 
 static int unit_amplitude(double t, double *value, void *user) {
     (void)t;

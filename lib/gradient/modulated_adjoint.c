@@ -4,7 +4,7 @@
  * As a real system, its transpose is (-i omega m - L*) v = d. No density enters omega m, so the
  * derivative is that of a steady state for each component. */
 #include "gradient/context.h"
-#include "steady/modulated.h"
+#include "modulated/solver.h"
 
 enum { COMPONENTS = 2 };
 

@@ -41,6 +41,29 @@ def test_tissue_at_100_megahertz_meets_monte_carlo():
         assert -np.angle(per_area, deg=True) == pytest.approx(row["phase_deg"], abs=0.5)
 
 
+@pytest.mark.parametrize("body", [False, True])
+def test_tissue_in_3d_is_solved_in_single_precision_as_in_2d(body):
+    def run(y, threads=1):
+        x, z = pnbc.Axis(-22, 22, 37, order=2), pnbc.Axis(0, 30, 24, order=2, refinement=(3, 1))
+        tissue = pnbc.Problem(3, x=x, y=y, z=z, speed=SPEED, threads=threads)
+        density = np.random.default_rng(3).uniform(0.5, 2, (5, 4))
+        voxels = pnbc.Field.from_voxels(density, x=x.ends, z=z.ends)
+        tissue.add_material(pnbc.Material(0.01, 10, g=0.9, delta_m=True), voxels)
+        if body:
+            tissue.set_body(lambda x, y, z: 1.5 - np.hypot(x, z - 8) / 19)
+        tissue.set_wall("z_low", "fresnel", 1.4)
+        tissue.add_inflow("z_low", pnbc.Source(profile=pnbc.Field(boxes=[pnbc.Box(1, x=(2, 9))])))
+        response = respond(tissue, 2e-4)
+        readings = response.readings()
+        return readings, response.gradients(1j * readings)[0]
+
+    flat, slice_of_y = run(None), pnbc.Axis(0, 10, 6, order=2, periodic=True)
+    deep = run(slice_of_y)
+    assert_allclose(deep[0], 10 * flat[0], rtol=1e-4 if body else 1e-8)
+    assert_allclose(deep[1], 100 * flat[1], atol=(1e-3 if body else 1e-7) * abs(deep[1]).max())
+    assert (run(slice_of_y, threads=2)[0] == deep[0]).all()
+
+
 @pytest.mark.parametrize("frequency", [None, 0.2])
 def test_jacobians_are_central_differences(frequency):
     problem = fog("xyz", degree=1)

@@ -1,15 +1,10 @@
 /* Solves (i omega m - L) x = b and its adjoint, for sources that are modulated in time. L is that
- * of linear_solver.h without a shift, so it has the damping of voids that a steady state has.
- *
- * A complex state is its real part and then, pnbci_part_pitch further, its imaginary part. */
-#ifndef PNBCI_STEADY_MODULATED_H
-#define PNBCI_STEADY_MODULATED_H
+ * of linear_solver.h without a shift, so it has the damping of voids that a steady state has. */
+#ifndef PNBCI_MODULATED_SOLVER_H
+#define PNBCI_MODULATED_SOLVER_H
 
+#include "modulated/parts.h"
 #include "steady/linear_solver.h"
-
-static inline int64_t pnbci_part_pitch(const pnbci_layout *layout) {
-    return pnbci_padded(layout->size);
-}
 
 typedef struct pnbci_modulated_solver pnbci_modulated_solver;
 

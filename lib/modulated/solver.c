@@ -10,16 +10,17 @@
  *
  * - In tissue, w = omega m is small against C_odd, whose complex inverse is then the short series
  *   sum of (-i w C_odd^-1)^k C_odd^-1. That eliminates the odd degrees as in a steady solve, and
- * P^-1 is the steady solver's M. A further round corrects what the series leaves out.
+ *   P^-1 is the steady solver's M. A further round corrects what the series leaves out. In 3D, z is
+ *   instead a rough solution in single precision, and each p is just z.
  * - A slab has the factors of P.
  * - Otherwise P^-1 eliminates the odd degrees of the real operator:
  *
  *       t = C_odd^-1 r_odd,   z_even = M (r_even + K t),   z_odd = t - C_odd^-1 K* z_even. */
-#include "steady/modulated.h"
+#include "modulated/solver.h"
 
 #include "core/dense.h"
 #include "grid/rows.h"
-#include "steady/preconditioner.h"
+#include "modulated/single.h"
 #include "sweep/sweep.h"
 
 #include <complex.h>
@@ -32,9 +33,14 @@ static const double least_odd_rate = 1e-3, extra_rate = 1, extra_rate_if_sparing
 /* The series leaves out at most this much, and serves up to this ratio of w to C_odd. */
 static const double series_error = 1e-4, most_ratio = 0.15;
 
+/* A rough solution leaves out the ratio of w to C_odd, so it serves up to this one. It aims at this
+ * share of the ratio, as far as single precision goes, and stops where it would grow this much. */
+static const double most_rough_ratio = 0.03, rough_aim = 0.1, least_rough_share = 2e-5,
+                    most_rough_growth = 1e4;
+
 /* A round ends once its residual has not halved in this many steps and twice as many as went
  * before, and a solve after this many rounds in a row that do not halve the true residual. */
-enum { PATIENCE = 1000, MOST_IDLE_ROUNDS = 2 };
+enum { PATIENCE = 1000, ROUGH_PATIENCE = 100, MOST_IDLE_ROUNDS = 2 };
 
 struct pnbci_modulated_solver {
     pnbci_plan *plan;
@@ -47,8 +53,10 @@ struct pnbci_modulated_solver {
     double left_out;       /* by those; a round gains no more than this */
     void *factors;
     pnbci_preconditioner *preconditioner;
-    double *r, *p, *z; /* complex; z also holds q */
-    double *t;         /* real, and 0 in its even degrees */
+    pnbci_modulated_single *single; /* or NULL */
+    double rough_share;             /* of the residual, that it is to leave */
+    double *r, *p, *z;              /* complex; z also holds q */
+    double *t;                      /* real, and 0 in its even degrees */
     int64_t first_row[PNBCI_FAMILIES], rows;
     double complex *row_sums;
     pnbci_pool pool;
@@ -95,10 +103,13 @@ pnbc_status pnbci_modulated_create(pnbci_plan *plan, const pnbci_coefficients *c
                          : range.least_odd < least_odd_rate / side ? extra_rate / side
                                                                    : 0;
     PNBCI_TRY(pnbci_operator_rate_range(&s->steady, &range));
+    bool rough = false;
     if (!s->steady.sparing && range.least_odd >= least_odd_rate / side &&
         s->omega_m <= most_ratio * range.least_odd) {
         const double ratio = s->omega_m / range.least_odd;
         s->degrees = PNBCI_EVEN_DEGREES;
+        s->rough_share = fmax(rough_aim * ratio, least_rough_share);
+        rough = ratio <= most_rough_ratio;
         for (s->left_out = ratio; s->left_out > series_error; s->terms++)
             s->left_out *= ratio;
     }
@@ -107,7 +118,10 @@ pnbc_status pnbci_modulated_create(pnbci_plan *plan, const pnbci_coefficients *c
         rates->rate[l].base += extra;
         rates->uniform_rate[l] += extra;
     }
-    return pnbci_preconditioner_create(&s->near, 0, &s->pool, &s->preconditioner);
+    PNBCI_TRY(pnbci_preconditioner_create(&s->near, 0, &s->pool, &s->preconditioner));
+    return rough ? pnbci_modulated_single_create(&s->steady, s->omega_m, s->preconditioner,
+                                                 &s->pool, &s->single)
+                 : PNBC_OK;
 }
 
 void pnbci_modulated_destroy(pnbci_modulated_solver *solver) {
@@ -263,6 +277,27 @@ static pnbc_status report(const pnbci_problem *problem, const pnbci_goal *goal, 
     return pnbci_agree(problem, status);
 }
 
+/* z solves for r until its residual is `enough`, or as small as it is worth making it. */
+static pnbc_status solve_roughly(pnbci_modulated_solver *s, const pnbci_goal *goal, double scale,
+                                 double norm, double enough, int64_t *iterations) {
+    const int64_t im = pnbci_part_pitch(&s->plan->problem->layout);
+    for (int64_t part = 0; part <= im; part += im)
+        pnbci_vector_combine(s->plan, PNBCI_EVEN_DEGREES, 0, s->z + part, 0, s->z + part);
+    pnbci_modulated_single_start(s->single, s->r, norm);
+    double mark = 1;
+    for (int64_t step = 0, marked = 0;
+         step <= ROUGH_PATIENCE + 3 * marked && *iterations + 1 < goal->max_iterations; step++) {
+        double share = 0;
+        PNBCI_TRY(pnbci_modulated_single_step(s->single, s->z, &share));
+        if (!isgreater(share, fmax(s->rough_share, enough / norm)) || share > most_rough_growth)
+            break;
+        PNBCI_TRY(report(s->plan->problem, goal, ++*iterations, share * norm / scale));
+        marked = share < mark / 2 ? step : marked;
+        mark = share < mark / 2 ? share : mark;
+    }
+    return PNBC_OK;
+}
+
 /* Improves x from its residual r, whose norm is given. `scale` is that of b. A breakdown only ends
  * the round. */
 static pnbc_status run_round(pnbci_modulated_solver *s, const pnbci_goal *goal, double scale,
@@ -274,24 +309,34 @@ static pnbc_status run_round(pnbci_modulated_solver *s, const pnbci_goal *goal, 
     if (degrees == PNBCI_EVEN_DEGREES)
         PNBCI_TRY(eliminate_odd(s, x, &norm));
     double mark = norm;
-    for (int64_t step = 0, marked = 0; step <= PATIENCE + 3 * marked; step++, last = rho) {
+    bool rough = s->single;
+    for (int64_t step = 0, marked = 0; step <= PATIENCE + 3 * marked; step++) {
         if (!isgreater(norm, enough) || *iterations >= goal->max_iterations)
             break;
-        PNBCI_TRY(precondition(s, s->r, norm, s->z));
-        PNBCI_TRY(precondition(s, s->r + im, norm, s->z + im));
+        if (rough)
+            PNBCI_TRY(solve_roughly(s, goal, scale, norm, enough, iterations));
+        for (int64_t part = 0; !rough && part <= im; part += im)
+            PNBCI_TRY(precondition(s, s->r + part, norm, s->z + part));
         PNBCI_TRY(run_pass(s, (pass){degrees, .y = s->z, .u = s->r}, &rho));
-        PNBCI_TRY(run_pass(s, (pass){degrees, step ? rho / last : 0, s->p, 1, .x = s->z}, NULL));
+        PNBCI_TRY(
+            run_pass(s, (pass){degrees, last != 0 ? rho / last : 0, s->p, 1, .x = s->z}, NULL));
         for (int64_t part = 0; degrees == PNBCI_EVEN_DEGREES && part <= im; part += im)
             PNBCI_TRY(pnbci_sweep_balance(s->steady.plan, &s->steady.coefficients, s->p + part));
         PNBCI_TRY(add_terms(s));
         PNBCI_TRY(apply(s, degrees, s->p, &curvature));
-        if (!isgreater(cabs(rho), 0) || !isgreater(cabs(curvature), DBL_EPSILON * cabs(rho)))
-            break;
+        if (!isgreater(cabs(rho), 0) || !isgreater(cabs(curvature), DBL_EPSILON * cabs(rho))) {
+            if (!rough)
+                break;
+            rough = false;
+            continue;
+        }
         const double complex length = rho / curvature;
         PNBCI_TRY(run_pass(s, (pass){PNBCI_ALL_DEGREES, 1, x, length, .x = s->p}, NULL));
         PNBCI_TRY(run_pass(s, (pass){degrees, 1, s->r, -length, s->z, .u = s->r}, &square));
         norm = sqrt(creal(square));
         PNBCI_TRY(report(s->plan->problem, goal, ++*iterations, norm / scale));
+        last = rough ? 0 : rho;
+        rough = rough && isless(norm, mark / 2); /* or else double precision takes over */
         marked = isless(norm, mark / 2) ? step : marked;
         mark = isless(norm, mark / 2) ? norm : mark;
     }

@@ -135,14 +135,21 @@ static double run_pass(pass op) {
     return sqrt(square);
 }
 
-static pnbc_status take_rates(single_precision *self, const pnbci_operator *op) {
-    pnbci_rate_range range;
-    PNBCI_TRY(pnbci_operator_rate_range(op, &range));
-    self->in_range = range.most * pnbci_longest_side(op->plan->problem) <= most_rate;
+/* The density that damps voids is at most 1. */
+static void take_rates(single_precision *self, const pnbci_operator *op) {
+    const pnbci_problem *problem = op->plan->problem;
     self->serial = op->serial;
+    self->in_range = true;
+    for (int64_t r = 0; r < problem->rate_count; r++) {
+        const pnbci_density_sum *rate = &op->coefficients.rates.rate[r];
+        double most =
+            fabs(rate->base) + (rate->added ? rate->per_density[problem->constituents] : 0);
+        for (int c = 0; c < problem->constituents; c++)
+            most += fabs(rate->per_density[c]) * problem->constituent[c].density.largest;
+        self->in_range = self->in_range && most <= most_rate / pnbci_longest_side(problem);
+    }
     if (self->in_range)
         pnbci_schur_set_rates(self->schur, op->plan, &op->coefficients.rates);
-    return PNBC_OK;
 }
 
 static pnbc_status start_fallback(single_precision *self, pnbci_round *round) {
@@ -156,7 +163,7 @@ static pnbc_status start(void *state, pnbci_round *round) {
     single_precision *self = state;
     const bool follows = round->single;
     if (self->schur && self->serial != round->op->serial)
-        PNBCI_TRY(take_rates(self, round->op));
+        take_rates(self, round->op);
     round->single = self->in_range && !round->refines;
     if (!round->single)
         return start_fallback(self, round);

@@ -1,4 +1,5 @@
 /* The memory of steady solves, and the set-up that they keep. */
+#include "support/blob.h"
 #include "support/heap.h"
 #include "support/model.h"
 #include "support/states.h"
@@ -60,8 +61,63 @@ static void the_set_up_outlasts_the_sources(void **state) {
     }
 }
 
+/* A tolerance out of reach takes a solve through single precision, and then through double. */
+static void refuse_each_allocation(pnbc_rhs *rhs) {
+    const int64_t size = state_size(rhs), blocks = heap_now().blocks;
+    double *u = new_doubles(size);
+    int64_t granted = 0;
+    for (pnbc_status status = PNBC_ERROR_MEMORY; status == PNBC_ERROR_MEMORY; granted++) {
+        pnbc_steady *steady = NULL;
+        assert_ok(pnbc_steady_create(&steady));
+        assert_ok(pnbc_steady_set_tolerance(steady, 1e-30));
+        heap_fail_after(granted);
+        status = pnbc_steady_solve(steady, rhs, 0, u);
+        heap_fail_after(-1);
+        assert_true(status == PNBC_ERROR_MEMORY || status == PNBC_ERROR_NUMERICAL);
+        assert_true(largest_size(size, u) == 0);
+        if (granted % 16 == 0) {
+            assert_ok(pnbc_steady_set_tolerance(steady, 0.5));
+            assert_ok(pnbc_steady_solve(steady, rhs, 0, u));
+            memset(u, 0, (size_t)size * sizeof *u);
+        }
+        pnbc_steady_destroy(steady);
+    }
+    free(u);
+    assert_true(granted > 100);
+    assert_int_equal(heap_now().blocks, blocks);
+}
+
+static void a_solve_in_three_dimensions_survives_any_failed_allocation(void **state) {
+    (void)state;
+    problem p = problem_cube(2, "xyz", 2, 4);
+    p.axis[0].cells = 8;
+    problem_add_material(&p, (material_spec){.absorption = 1, .scattering = 20});
+    p.source[0].kind = SOURCE_PRODUCT;
+    model *m = model_create(&p);
+    blob b = {{.sources = true},
+              1,
+              {8, 4, 4},
+              .refinement = {1, 1, 1},
+              .moments = PNBC_MOMENTS_ALL,
+              .level = 9,
+              .box = {{-1, -1, -1}, {0.7, 0.7, 0.7}}};
+    pnbc_rhs *const evaluators[] = {m->rhs, blob_create(&b)};
+    for (int k = 0; k < COUNT(evaluators); k++) {
+        pnbc_steady *first = new_rough_solver(); /* the evaluator keeps some scratch space */
+        double *u = new_doubles(state_size(evaluators[k]));
+        assert_ok(pnbc_steady_solve(first, evaluators[k], 0, u));
+        pnbc_steady_destroy(first);
+        free(u);
+        refuse_each_allocation(evaluators[k]);
+    }
+    pnbc_rhs_destroy(evaluators[1]);
+    model_destroy(m);
+}
+
 int main(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(a_solve_takes_at_most_six_states),
-                                       cmocka_unit_test(the_set_up_outlasts_the_sources)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_solve_takes_at_most_six_states),
+        cmocka_unit_test(the_set_up_outlasts_the_sources),
+        cmocka_unit_test(a_solve_in_three_dimensions_survives_any_failed_allocation)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

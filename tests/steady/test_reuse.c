@@ -43,8 +43,9 @@ static void shifted_solves_invert_the_operator(void **state) {
     pnbc_steady *steady = new_solver();
     assert_ok(pnbc_steady_set_tolerance(steady, 1e-11));
     for (int trial = 0; trial < 24; trial++) {
-        const problem p =
+        problem p =
             random_problem(&seed, 1 + trial % 3, 1500, WITH_SOURCES | WITH_GROWTH | WITH_SLOWING);
+        p.axis[0].cells += trial % 6 == 5 ? 8 : 0; /* for single precision */
         model *m = model_create(&p);
         assert_ok(pnbc_rhs_set_void_damping(m->rhs, 0));
         const double shift = random_real(&seed, 2, 20);
@@ -96,6 +97,7 @@ static void shifted_solves_make_implicit_steps(void **state) {
 
 static model *create_box(const char *axes, bool hollow) {
     problem p = problem_cube(3, axes, 2, axes[1] == 'y' ? 5 : 10);
+    p.axis[0].cells = axes[0] == 'x' ? 10 : 0; /* in 3D, enough for single precision */
     const shape_spec hole = {SHAPE_BOX, 1, hollow ? -1 : 1, .low = {-1, -1, 0.4},
                              .high = {0.7, 0.7, 0.9}};
     problem_add_material(&p, (material_spec){0.2, 3, .growth = 1, .density = hole});
@@ -119,8 +121,8 @@ static void assert_like_a_new_solver(pnbc_steady *used, const model *m, double t
 static void no_change_leaves_an_outdated_set_up(void **state) {
     (void)state;
     pnbc_steady *steady = new_solver();
-    for (int k = 0; k < 4; k++) {
-        model *m = create_box(boxes[k % 2], k / 2);
+    for (int k = 0; k < 6; k++) {
+        model *m = create_box(boxes[k % 3], k / 3);
         assert_like_a_new_solver(steady, m, 0);
         assert_like_a_new_solver(steady, m, 0.01);
         assert_ok(pnbc_rhs_clear_sources(m->rhs));

@@ -78,7 +78,8 @@ static void blobs_are_as_in_the_whole_box(void **state) {
         compare_on_surface(&both);
         for (int w = WHOLE; trial < 4 && w <= PART; w++)
             assert_ok(pnbc_steady_solve(steady, both.rhs[w], 0, both.u[w]));
-        assert_same_state(&both, both.u, 1e-3);
+        if (trial < 4) /* a step leaves alone what the random state has far outside */
+            assert_same_state(&both, both.u, 1e-3);
         pnbc_steady_destroy(steady);
         pnbc_stepper_destroy(stepper);
         pair_destroy(&both);

@@ -57,6 +57,21 @@ static void add_partners(const pnbc_sbp *sbp, const pnbci_intervals *along, int 
         normalise(&spans[parity][node].partners);
 }
 
+/* All but the first row of a closure read its two outer even nodes only as one mean, in the ratio
+ * of their norms. So they share one volume. With weights of their own, what the body emits there
+ * would go in part into their difference, from which nothing streams if the body ends short of that
+ * row. */
+static void join_outer_nodes(const pnbc_sbp *sbp, pnbci_node_spans *even) {
+    for (int side = 0; side < 2; side++) {
+        if (sbp->end[side] != PNBCI_END_CLOSURE)
+            continue;
+        pnbci_node_spans *pair = even + side * (sbp->count[PNBC_EVEN] - 2);
+        for (int n = 0; n < pair[1].own.count; n++)
+            add_interval(&pair[0].own, pair[1].own.interval[n], pair[1].own.weight[n]);
+        pair[1].own = pair[0].own;
+    }
+}
+
 pnbc_status pnbci_shares_init(pnbci_shares *shares, const pnbci_layout *layout,
                               const pnbci_cut *cut) {
     shares->layout = layout;
@@ -71,6 +86,8 @@ pnbc_status pnbci_shares_init(pnbci_shares *shares, const pnbci_layout *layout,
                 if (along->node[p][i] >= 0)
                     add_interval(&shares->spans[d][p][along->node[p][i]].own, i,
                                  along->bound[i + 1] - along->bound[i]);
+            if (sbp && p == PNBC_EVEN)
+                join_outer_nodes(sbp, shares->spans[d][p]);
             for (int64_t node = 0; node < nodes; node++)
                 normalise(&shares->spans[d][p][node].own);
         }

@@ -151,6 +151,20 @@ static pnbci_surface_node describe_node(const builder *b, int f, const int64_t n
     return made;
 }
 
+/* Whether a node lies on a face of the box, and it or its partner there has a share of the body. */
+static bool is_open_to_face(const builder *b, int f, const int64_t node[3]) {
+    const int faces = faces_of(b, f, node);
+    for (int face = 0; faces >> face; face++) {
+        const int d = face / 2, other = f ^ 1 << d;
+        int64_t partner[3] = {node[0], node[1], node[2]};
+        partner[d] = face % 2 * (b->layout->dim[d].sbp->count[pnbci_parity(other, d)] - 1);
+        if (faces >> face & 1 && (pnbci_node_share(b->shares, f, node) > 0 ||
+                                  pnbci_node_share(b->shares, other, partner) > 0))
+            return true;
+    }
+    return false;
+}
+
 /* Those that a trace has marked, and those in the body on a face of the box. */
 static pnbc_status list_nodes(builder *b, int f) {
     pnbci_surface *s = b->surface;
@@ -159,7 +173,7 @@ static pnbc_status list_nodes(builder *b, int f) {
     for (int64_t row = 0; row < count[1] * count[2]; row++)
         for (int64_t node[3] = {0, row % count[1], row / count[1]}; node[0] < count[0]; node[0]++) {
             int32_t *number = number_of(b, f, node);
-            if (!*number && !(faces_of(b, f, node) && pnbci_node_share(b->shares, f, node) > 0))
+            if (!*number && !is_open_to_face(b, f, node))
                 continue;
             PNBCI_TRY(pnbci_check_integer("the number of unknowns on the surface",
                                           s->size + family->moments, 0, INT32_MAX));

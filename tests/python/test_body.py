@@ -41,6 +41,19 @@ def steady(problem):
     return pnbc.SteadySolver(tolerance=1e-11).solve(problem)
 
 
+@pytest.mark.parametrize("margin", [0.5, 0.55, 0.6])
+def test_a_layer_that_ends_half_a_cell_from_a_face_has_the_flux_of_a_slab(margin):
+    slab = pnbc.Problem(3, z=pnbc.Axis(0, 1, 100))
+    layer = pnbc.Problem(3, x=axis(0, 1, 4, periodic=True), z=axis(-margin / 20, 1.2, 24))
+    layer.set_body(lambda x, y, z: float(0 < z < 1))
+    fluxes = []
+    for problem, across in (slab, {}), (layer, {"x": 0.5}):
+        problem.add_material(pnbc.Material(0.3, 2))
+        problem.add_source(1.0)
+        fluxes.append(steady(problem).quantity_at(z=[0.01, 0.03, 0.1], **across))
+    assert_allclose(fluxes[1], fluxes[0], rtol=0.1)  # it rises by a quarter in the first cell
+
+
 @pytest.mark.parametrize("wall", [("vacuum",), ("lambert", 0.6), ("fresnel", 1.4)], ids=str)
 @pytest.mark.parametrize("axes", ["xz", "xyz"])
 def test_a_body_in_uniform_light_is_in_equilibrium(wall, axes):

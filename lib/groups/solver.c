@@ -186,6 +186,9 @@ static pnbc_status check_sources(const pnbc_rhs *rhs, int groups) {
                           "with a spectrum, by pnbc_field_create_nodes()");
     for (const pnbci_sampled_source *s = rhs->sources.added; s; s = s->next) {
         const pnbci_spectrum *spectrum = &s->source->spectrum;
+        if (s->source->flashes)
+            return PNBCI_FAIL(PNBC_ERROR_UNSUPPORTED,
+                              "a source is a flash, but groups have no time; make it steady");
         if (!spectrum->factor && !s->source->function && groups > 1)
             return PNBCI_FAIL(PNBC_ERROR_ARGUMENT,
                               "a source has no spectrum, which must say in which groups it emits");

@@ -166,10 +166,14 @@ static double *cross_sections(const tile *t, int part, int to, int from) {
                                                                                        : NULL;
 }
 
-/* With a body, they are weighted as the rates are. */
-static void weigh(const tile *t, double values[PNBCI_TILE]) {
-    pnbci_body_weigh(t->transfer->plan->problem->body, t->moment->family, t->row, t->first,
-                     t->count, values);
+/* With a body, they are weighted as the rates are. A speck of a node may be all but cut off from
+ * the rest, and with fission it would be an infinite medium of its own. */
+static void weigh(const tile *t, int part, double values[PNBCI_TILE]) {
+    const double speck = 1e-3;
+    const double *weight =
+        pnbci_body_weights(t->transfer->plan->problem->body, t->moment->family, t->row);
+    for (int64_t i = 0; weight && i < t->count; i++)
+        values[i] *= part == FISSION && weight[t->first + i] < speck ? 0 : weight[t->first + i];
 }
 
 /* Those of the mixture, if there are any. */
@@ -180,7 +184,7 @@ static bool mix(const tile *t, int part, int to, int from, double sigma[PNBCI_TI
     pnbci_density_sum_line(t->transfer->plan->problem,
                            &(pnbci_density_sum){.per_density = per_density}, t->moment->family,
                            t->row, t->first, t->count, sigma);
-    weigh(t, sigma);
+    weigh(t, part, sigma);
     return true;
 }
 
@@ -220,7 +224,6 @@ static void differentiate_on_tile(const pass *p, const tile *t) {
     const double *v = p->v + offset_in(t, p->to);
     double volume[PNBCI_TILE], product[PNBCI_TILE];
     find_volumes(t, volume);
-    weigh(t, volume);
     for (int from = 0; from < t->transfer->groups; from++)
         for (int part = 0; p->u[from] && part < PARTS; part++) {
             const double *per_density = cross_sections(t, part, p->to, from);
@@ -229,6 +232,7 @@ static void differentiate_on_tile(const pass *p, const tile *t) {
             const double *u = p->u[from] + offset_in(t, from);
             for (int64_t i = 0; i < t->count; i++)
                 product[i] = p->factor[part] * volume[i] * v[i] * u[i];
+            weigh(t, part, product);
             for (int c = 0; c < problem->constituents; c++)
                 if (p->by_density[c].family[f])
                     pnbci_density_sum_add(per_density[c], product, t->count,
@@ -319,10 +323,27 @@ static void add_births(const tile *t, int from, const double *u, double births[P
                 births[i] += sqrt(4 * PNBCI_PI) * sigma[i] * u[i];
 }
 
+/* Whether a body cuts node i of the tile, within the closure of an axis. */
+static bool is_sliver(const tile *t, int64_t i) {
+    enum { CLOSURE_NODES = 2 };
+    const pnbci_problem *problem = t->transfer->plan->problem;
+    if (pnbci_body_share(problem->body, 0, t->row, t->first + i) >= 1)
+        return false;
+    int64_t node[3];
+    pnbci_whole_node(&problem->layout, 0, t->row, t->first + i, node);
+    for (int d = 0; d < problem->layout.dims; d++) {
+        const pnbc_sbp *sbp = problem->layout.dim[d].sbp;
+        if ((sbp->end[0] == PNBCI_END_CLOSURE && node[d] < CLOSURE_NODES) ||
+            (sbp->end[1] == PNBCI_END_CLOSURE && node[d] >= sbp->count[PNBC_EVEN] - CLOSURE_NODES))
+            return true;
+    }
+    return false;
+}
+
 void pnbci_transfer_births(const pnbci_group_transfers *transfer, int size, double **const *basis,
-                           const double *y, double integrals[2]) {
+                           const double *y, double integrals[3]) {
     const int64_t rows = pnbci_row_count(&transfer->plan->problem->layout.family[0]);
-    integrals[0] = integrals[1] = 0;
+    integrals[0] = integrals[1] = integrals[2] = 0;
     for (int64_t row = 0; row < rows; row++)
         for (tile t = {transfer, transfer->moment, .row = row}; next_tile(&t);) {
             double volume[PNBCI_TILE], births[PNBCI_TILE] = {0};
@@ -337,6 +358,7 @@ void pnbci_transfer_births(const pnbci_group_transfers *transfer, int size, doub
             for (int64_t i = 0; i < t.count; i++) {
                 integrals[0] += volume[i] * births[i];
                 integrals[1] += volume[i] * fabs(births[i]);
+                integrals[2] += is_sliver(&t, i) ? 0 : volume[i] * births[i];
             }
         }
 }

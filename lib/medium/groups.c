@@ -8,11 +8,10 @@
 
 static pnbc_status find_group(const char *owner, int groups, double t, int *group) {
     if (t != floor(t))
-        return PNBCI_FAIL(
-            PNBC_ERROR_UNSUPPORTED,
-            "t is %s, but %s has groups, so t is the number of a group; groups cannot "
-            "be advanced in time",
-            PNBCI_DIGITS(t), owner);
+        return PNBCI_FAIL(PNBC_ERROR_UNSUPPORTED,
+                          "groups cannot be advanced in time: %s has groups, so t must be the "
+                          "number of one, not %s",
+                          owner, PNBCI_DIGITS(t));
     if (t < 0 || t >= groups)
         return PNBCI_FAIL(PNBC_ERROR_ARGUMENT, "t is %s, but %s has the groups 0 to %d",
                           PNBCI_DIGITS(t), owner, groups - 1);

@@ -39,15 +39,31 @@ static void find_results(pnbc_rhs *rhs, double results[RESULTS]) {
     pnbc_source_destroy(beam);
 }
 
+static int is_in_ball(const double x[3], double *value, void *user) {
+    (void)user;
+    *value = hypot(x[0] - 0.3, x[2] - 0.5) < 0.45;
+    return 0;
+}
+
+/* The last two trials have a body, and the very last a radial axis too. */
 static void parts_agree_with_the_whole(void **state) {
     (void)state;
-    for (int ends = END_FACES; ends <= END_LOW_MIRROR; ends++) {
+    for (int trial = END_FACES; trial <= END_LOW_MIRROR + 2; trial++) {
+        const bool has_body = trial > END_LOW_MIRROR;
         box shape = plain_box(16, 0, 18);
-        shape.ends[0] = ends;
+        shape.ends[0] = has_body ? END_FACES : trial;
+        shape.order = has_body ? 2 : shape.order;
+        shape.radial = trial == END_LOW_MIRROR + 2;
         pair both = pair_create(shape);
         double results[2][RESULTS];
-        for (int w = WHOLE; w <= PART; w++)
+        pnbc_field *ball;
+        assert_ok(pnbc_field_create_function(is_in_ball, NULL, PNBC_SAMPLING_AVERAGED, &ball));
+        for (int w = WHOLE; w <= PART; w++) {
+            if (has_body)
+                assert_ok(pnbc_rhs_set_body(both.rhs[w], ball, 0));
             find_results(both.rhs[w], results[w]);
+        }
+        pnbc_field_destroy(ball);
         for (int n = 0; n < RESULTS; n++)
             assert_close(results[PART][n], results[WHOLE][n], 1e-7);
         pair_destroy(&both);

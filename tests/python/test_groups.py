@@ -96,6 +96,29 @@ def test_loosely_coupled_cores_do_not_trap_the_iteration(length, uranium, pluton
     assert k == pytest.approx(k_by_arpack(problem, axis, mixture), abs=1e-7)
 
 
+def rod(radius, cells, margin):
+    """A quarter of a cylinder, with `margin` cells around it."""
+    count = cells + int(np.ceil(margin))
+    end = radius * count / (count - margin)
+    z = pnbc.Axis(0, end, count, order=2, mirror="low")
+    problem = pnbc.GroupProblem(3, x=z, z=z)
+    problem.set_body(lambda x, y, z: float(x * x + z * z < radius * radius))
+    problem.add_material(FUEL)
+    return problem
+
+
+@pytest.mark.filterwarnings("ignore::pnbc.ResolutionWarning")
+@pytest.mark.parametrize("margin, error", [(0.5, 0.04), (0.6, 0.04), (1, 0.04), (3, 0.005)])
+def test_a_body_close_to_the_faces_of_its_box_has_the_k_of_a_cylinder(margin, error):
+    """A mode in its slivers would have the k of an infinite medium, which is six times as large."""
+    cylinder = pnbc.GroupProblem(3, x=pnbc.Axis(0, 0.6, 100, radial=True))
+    cylinder.add_material(FUEL)
+    solver = pnbc.GroupSolver()
+    exact, mode = solver.criticality(cylinder), solver.criticality(rod(0.6, 12, margin))
+    assert mode.k == pytest.approx(exact.k, rel=error)
+    assert solver.k_gradients(mode)[0] == pytest.approx(solver.k_gradients(exact)[0], rel=error)
+
+
 def test_a_fixed_source_and_its_gradient():
     problem, solver, told = infinite(), pnbc.GroupSolver(), []
     problem.add_source(1 / (4 * np.pi), group=0)
@@ -136,6 +159,10 @@ def test_mistakes_are_named():
         pnbc.SteadySolver().solve(problem)
     problem.add_source(1.0)
     with pytest.raises(pnbc.ArgumentError, match="spectrum"):
+        pnbc.GroupSolver().solve(problem)
+    problem.clear_sources()
+    problem.add_source(pnbc.Source(1.0, flash=0), group=0)
+    with pytest.raises(pnbc.UnsupportedError, match="flash"):
         pnbc.GroupSolver().solve(problem)
     critical = infinite()
     critical.add_material(pnbc.GroupMaterial([0, 0], np.zeros((2, 2)), nu_fission=[1, 1], chi=CHI))

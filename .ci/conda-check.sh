@@ -29,6 +29,19 @@ conda_make() {
 # The other stages test the numerics in full. These parts are those that meet the new tools.
 conda_make python test ONLY='core onsager'
 conda_make test-python
+
+# Without xraylib pip installs all else, and pnbc.epma says what it lacks.
+site=$prefix/../site
+rm -rf "$site"
+PNBC_BUILD=$folder/build XRAYLIB_LIBS='' micromamba run --prefix "$prefix" \
+    pip install --quiet --no-index --no-deps --root-user-action=ignore --target "$site" .
+PYTHONPATH=$site "$PYTHON" examples/python/first.py
+refusal=$(PYTHONPATH=$site "$PYTHON" -c 'import pnbc; pnbc.epma' 2>&1) || true
+if [[ $refusal != *"ImportError: pnbc.epma needs the C library xraylib"* ]]; then
+    echo "conda-check: without xraylib, pnbc.epma gave '$refusal'" >&2
+    exit 1
+fi
+
 conda_make test-mpi RANKS=3 MPI_TESTS="$folder/build/tests/mpi/test_steady"
 # The sources that are left out need libraries that this environment lacks.
 mapfile -t sources < <(find lib examples tests -name '*.c' -exec grep -LE '<(csv|nlopt|arkode/.*)\.h>' {} +)

@@ -64,7 +64,7 @@ INLINE void mix(vector sum[], span at, const pnbci_row *row,
         sum[at.vectors - 1] += dead_lanes(at, at.vectors - 1);
     for (int c = 0; c < row->varying_count - row->weighted; c++)
         add_line(sum, at, index < 0 ? varying[c].m : varying[c].rate[index * row->rate_stride],
-                 *varying[c].density + at.first);
+                 varying[c].density[at.row] + at.first);
 }
 
 /* The weights of a row that has them, and 1 where they are 0, with no comparison that could trap.
@@ -73,7 +73,7 @@ INLINE void load_weights(vector weight[], vector outside[], span at, const pnbci
                          const pnbci_varying_constituent *varying) {
     EACH_VECTOR (v, at.vectors)
         weight[v] = splat(0);
-    add_line(weight, at, 1, *varying[row->varying_count - 1].density + at.first);
+    add_line(weight, at, 1, varying[row->varying_count - 1].density[at.row] + at.first);
     EACH_VECTOR (v, at.vectors)
         outside[v] = maximum(splat(1) - splat(0x1p200) * weight[v], splat(0));
 }
@@ -119,14 +119,39 @@ __attribute__((noinline)) static void weighted_factors(const pnbci_row *row, int
         weighted_span(row, (span){1, .first = first + v * LANES}, row->factors + 2 * v * LANES);
 }
 
+/* The usual case of mixed_factors, with all its constants in registers. */
+INLINE void factors_at_same_m(const pnbci_row *row, span at) {
+    const pnbci_update update = *row->update;
+    const terms_in_m m = terms_of(&update, splat(row->m));
+    const double *const density = *row->varying->density + at.first, *const slope =
+                                                                         row->varying->rate;
+    double *factors = row->factors;
+    const int32_t *index = row->couplings->rate_index, *end = index + row->couplings->rate_count;
+    for (; index < end; index++, factors += 2 * (int64_t)PNBCI_TILE) {
+        const vector base = held(row->rate[*index]),
+                     per_density = held(slope[*index * row->rate_stride]);
+        EACH_VECTOR (v, at.vectors) {
+            const vector rate = multiply_add(per_density, load(density + v * LANES), base);
+            store_factors(&update, m, rate, splat(1) / divisor_of(&update, m, rate),
+                          factors + 2 * v * LANES);
+        }
+    }
+}
+
 /* Into row->factors, as [distinct rate][vector][that of u, 1 / D]. */
 INLINE void mixed_factors(const pnbci_row *row, span at) {
+    for (int c = 0; c < row->varying_count; c++)
+        prefetch_line(*row->varying[c].density + at.first + row->density_ahead, at);
     if (row->weighted) {
         weighted_factors(row, at.first, at.vectors);
         return;
     }
     const pnbci_update update = *row->update;
     const bool by_rate = update.fit != 0 || update.implicit != 0;
+    if (by_rate && row->varying_count == 1 && !row->m_varies) {
+        factors_at_same_m(row, at);
+        return;
+    }
     terms_in_m terms[MOST_VECTORS], *m = terms;
     vector line[MOST_VECTORS];
     PIN(m); /* they stay in memory, and leave the registers to the rates */
@@ -153,7 +178,7 @@ static void divisors(const pnbci_row *row, const pnbci_varying_constituent *vary
                      int64_t count, double *divisor) {
     const pnbci_update update = *row->update;
     for (int64_t i = 0; i < count; i += LANES) {
-        const span at = {1, .first = first + i, .live = count - i < LANES ? count - i : LANES};
+        const span at = {1, .first = first + i, .live = live_lanes(count - i)};
         vector m, rate, weight = splat(1), outside = splat(0);
         if (row->weighted)
             load_weights(&weight, &outside, at, row, varying);

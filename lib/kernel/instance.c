@@ -2,6 +2,7 @@
 #include "kernel/correct.h"
 #include "kernel/factors.h"
 #include "kernel/local_loops.h"
+#include "kernel/small_loops.h"
 #include "kernel/solve.h"
 #include "kernel/solver.h"
 #include "kernel/tails.h"
@@ -23,7 +24,6 @@ static void fence(void) {
 }
 
 const pnbci_kernel PNBCI_KERNEL = {
-    LANES,         prepare,  run_tiles,   difference_tails, gather,
-    scatter,       stream,   fence,       multiply,         correct_node,
-    correct_nodes, divisors, solve_nodes, invert,           &PNBCI_SOLVER_KERNEL,
-    local_terms};
+    LANES,       prepare,    run_tiles, difference_tails,     gather,        scatter,
+    stream,      fence,      multiply,  correct_node,         correct_nodes, divisors,
+    solve_nodes, solve_node, invert,    &PNBCI_SOLVER_KERNEL, local_terms,   &small_kernel};

@@ -124,7 +124,7 @@ typedef struct {
 typedef struct {
     int64_t moments;
     const double *row[PNBCI_PLACES];
-    int64_t stride[PNBCI_PLACES]; /* from a row to the next; 0 for ghosts */
+    int64_t stride[PNBCI_PLACES]; /* from a row to the next */
     int taps;                     /* 2, 4 or 6, or 0 if the edges cover every node */
     bool rising;
     const double *weight, *scale;
@@ -183,6 +183,8 @@ typedef struct {
     /* The last of the varying ones is then no material, but a weight W on the rates and, if
      * `weighs_m`, on m. Where W is 0, so is y. */
     bool weighted, weighs_m;
+    bool m_varies;
+    int64_t density_ahead; /* how far beyond a density that of a later row is likely to lie */
     pnbci_varying_constituent *varying;
     int64_t rate_stride; /* between the entries of a varying constituent's `rate` */
     const pnbci_source_line *source_line;
@@ -300,10 +302,14 @@ typedef struct {
     /* Turns y into `new` at the nodes from `begin` up to `end`. Lines hold whole vectors. */
     void (*solve_nodes)(const pnbci_node_system *system, const double *old, double *y,
                         int64_t pitch, int64_t begin, int64_t end);
+    /* The same at one node that has no neighbours to share its lanes. Its Q must be I. */
+    void (*solve_node)(const pnbci_node_system *system, const double *old, double *y, int64_t pitch,
+                       int64_t node);
     /* In place and without pivoting, for positive definite matrices. `work` is a padded column. */
     void (*invert)(double *matrix, int64_t size, double *work);
     const struct pnbci_solver_kernel *solver; /* see solver.h */
     void (*local)(const struct pnbci_local_row *row, const struct pnbci_local_tile *tile);
+    const struct pnbci_small_kernel *small; /* see small.h */
 } pnbci_kernel;
 
 extern const pnbci_kernel pnbci_kernel_avx512, pnbci_kernel_avx2, pnbci_kernel_baseline;

@@ -9,8 +9,7 @@
 #ifndef PNBCI_KERNEL_SOLVE_H
 #define PNBCI_KERNEL_SOLVE_H
 
-#include "kernel/kernel.h"
-#include "kernel/vector.h"
+#include "kernel/matrix.h"
 
 /* Enough to hide the latency of a sum, and few enough for the registers. */
 enum { SOLVE_VECTORS = PNBCI_BATCH / LANES < 4 ? PNBCI_BATCH / LANES : 4 };
@@ -167,6 +166,46 @@ static void solve_nodes(const pnbci_node_system *given, const double *old, doubl
             if (vectors == v + 1)
                 solve_group(&system, (lane_group){v + 1, .divisor = system.divisor + i}, old + i,
                             y + i, pitch, begin - i, end - i);
+    }
+}
+
+/* The same factorisation column by column, with the rows of a column in the lanes. Column j becomes
+ * the w_j of every row below it. */
+static void solve_node(const pnbci_node_system *system, const double *old, double *y, int64_t pitch,
+                       int64_t node) {
+    const int64_t size = system->split->size, padded = pnbci_padded(size);
+    double *const w = system->work, *const inverse = w + size * padded;
+    double *const factor = inverse + padded, *const x = factor + padded;
+    for (int64_t j = 0; j < size; j++) {
+        const int64_t first = j - j % LANES;
+        const double divisor =
+            system->divisor[(int64_t)system->split->rate_of[j] * PNBCI_TILE + node];
+        double *const column = w + j * padded;
+        for (int64_t i = first; i < size; i += LANES) {
+            vector sum = load(system->matrix[0] + j * padded + i);
+            for (int s = 1; s < system->matrices; s++)
+                sum += load(system->matrix[s] + j * padded + i);
+            store(column + i,
+                  multiply_add(splat(system->implicit), sum,
+                               choose(lanes_between(j - i, j - i + 1), splat(divisor), splat(0))));
+        }
+        double b = divisor * fused(system->k, old[j * pitch + node], y[j * pitch + node]);
+        for (int64_t k = 0; k < j; k++) {
+            factor[k] = -w[k * padded + j] * inverse[k];
+            b = fused(factor[k], x[k], b);
+        }
+        x[j] = b;
+        for (int64_t i = first; i < size; i += PANEL * (int64_t)LANES)
+            EACH_VECTOR (v, PANEL)
+                if (panel_vectors(size - i) == v + 1)
+                    multiply_panel(w + i, padded, j, v + 1, factor, 1, true, column + i);
+        inverse[j] = 1 / column[j];
+    }
+    for (int64_t i = size - 1; i >= 0; i--) {
+        const double solved = x[i] * inverse[i];
+        for (int64_t k = 0; k < i; k++)
+            x[k] = fused(-w[k * padded + i], solved, x[k]);
+        y[i * pitch + node] = fused(-system->k, old[i * pitch + node], solved);
     }
 }
 

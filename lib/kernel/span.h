@@ -14,6 +14,7 @@ typedef struct {
     int64_t vectors, pitch;
     int64_t first, start, within; /* as in pnbci_tile and pnbci_columns */
     int64_t live;                 /* if not 0, only this many lanes of the last vector are read */
+    int64_t row;                  /* among several, for their densities */
 } span;
 
 /* The cache lines of the next span of a body, if this many nodes are left. */
@@ -24,6 +25,13 @@ INLINE int64_t span_lines(int64_t nodes) {
 /* From the start of a row's piece to the span's first moment. */
 INLINE int64_t offset_of(span at, int64_t moments) {
     return at.start * moments + at.within;
+}
+
+/* Of the next vector, if this many nodes are left. */
+INLINE int64_t live_lanes(int64_t nodes) {
+    if (nodes < 1)
+        __builtin_unreachable();
+    return nodes < LANES ? nodes : LANES;
 }
 
 INLINE bool is_partial(span at, int64_t v) {

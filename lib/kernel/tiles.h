@@ -8,8 +8,8 @@
 
 INLINE span span_of(const pnbci_tile *tile, int64_t within, int64_t width) {
     if ((int)WIDEST == PNBCI_TILE)
-        return (span){width / LANES, width, tile->first, tile->start, 0, 0};
-    return (span){width / LANES, tile->width, tile->first + within, tile->start, within, 0};
+        return (span){width / LANES, width, tile->first, tile->start, .within = 0};
+    return (span){width / LANES, tile->width, tile->first + within, tile->start, .within = within};
 }
 
 /* Each loop over the moments is a function of its own, so that it has all the registers. */

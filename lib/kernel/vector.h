@@ -183,6 +183,20 @@ INLINE vector load_first(const double *from, int64_t count) {
 
 #endif
 
+/* Writes only `count` lanes, at least 1. The masked store of AVX2 is slow on some processors. */
+INLINE void store_first(double *to, vector value, int64_t count) {
+#if PNBCI_LANES == 8 && defined(__AVX512F__)
+    _mm512_mask_storeu_pd(to, (__mmask8)((1U << count) - 1), value);
+#else
+    to[0] = value[0];
+    EACH_VECTOR (lane, LANES - 1) {
+        if (lane + 1 == count)
+            return;
+        to[lane + 1] = value[lane + 1];
+    }
+#endif
+}
+
 /* The same as multiply_add, in the register of the sum. Left to itself, gcc overwrites a factor
  * that is no longer needed, and then has to move the sum back. */
 INLINE vector add_to(vector sum, vector a, vector b) {

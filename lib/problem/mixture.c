@@ -16,9 +16,11 @@ void pnbci_density_sum_line(const pnbci_problem *problem, const pnbci_density_su
     for (int64_t i = 0; i < count; i++)
         values[i] = base;
     for (int c = 0; c < pnbci_density_count(problem, density_sum); c++)
-        pnbci_density_sum_add(density_sum->per_density[c],
-                              pnbci_density_of(problem, density_sum, c)->line[family][row] + first,
-                              count, values);
+        if (density_sum->per_density[c] != 0)
+            pnbci_density_sum_add(density_sum->per_density[c],
+                                  pnbci_density_of(problem, density_sum, c)->line[family][row] +
+                                      first,
+                                  count, values);
 }
 
 double pnbci_density_sum_uniform(const pnbci_problem *problem,

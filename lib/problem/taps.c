@@ -63,6 +63,11 @@ void pnbci_taps_at(const pnbci_problem *problem, int dim, int parity, int64_t no
         taps->from[t] = taps->index[t];
         taps->place[t] = resolve(along, !parity, &taps->index[t]);
     }
+    for (int t = taps->count; t < PNBCI_MAX_TAPS; t++) {
+        taps->place[t] = taps->count > 0 ? taps->place[0] : PNBCI_OWN;
+        taps->index[t] = taps->count > 0 ? taps->index[0] : 0;
+        taps->weight[t] = 0;
+    }
 }
 
 double pnbci_tap_factor(const pnbci_problem *problem, int dim, const pnbci_taps *taps, int t,
@@ -75,8 +80,8 @@ double pnbci_tap_factor(const pnbci_problem *problem, int dim, const pnbci_taps 
                                taps->from[t], pnbci_order_of(problem, from_stored));
 }
 
-static bool repeats(const pnbci_taps *taps, const pnbci_taps *before) {
-    bool same = taps->count == before->count && taps->scale == before->scale;
+bool pnbci_taps_follow(const pnbci_taps *taps, const pnbci_taps *before) {
+    bool same = taps->count == before->count;
     for (int t = 0; same && t < taps->count; t++)
         same = taps->place[t] == before->place[t] && taps->index[t] == before->index[t] + 1 &&
                taps->weight[t] == before->weight[t];
@@ -108,7 +113,8 @@ void pnbci_find_reach(const pnbci_layout *layout, int d, pnbci_taps *const taps[
     }
     for (int p = 0; p < 2; p++)
         for (int64_t node = dim->count[p] - 2; node >= 0; node--)
-            if (repeats(&taps[p][node + 1], &taps[p][node]))
+            if (pnbci_taps_follow(&taps[p][node + 1], &taps[p][node]) &&
+                taps[p][node + 1].scale == taps[p][node].scale)
                 taps[p][node].repeated = taps[p][node + 1].repeated + 1;
     for (int64_t node = nodes - 2; node >= 0; node--)
         if (reach[node].low > reach[node + 1].low)

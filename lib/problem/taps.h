@@ -22,9 +22,13 @@ typedef struct {
 int pnbci_folded_row(const pnbci_problem *problem, int dim, int parity, int64_t node,
                      int64_t index[], double weight[]);
 
-/* The derivative onto a node held here. */
+/* The derivative onto a node held here. Beyond its count, the first tap repeats with the weight 0.
+ */
 void pnbci_taps_at(const pnbci_problem *problem, int dim, int parity, int64_t node,
                    pnbci_taps *taps);
+
+/* Whether taps are those before them moved on by one node, whatever their scale. */
+bool pnbci_taps_follow(const pnbci_taps *taps, const pnbci_taps *before);
 
 /* The factor on tap t where it takes one stored unknown to another. Only a radius has one. */
 double pnbci_tap_factor(const pnbci_problem *problem, int dim, const pnbci_taps *taps, int t,

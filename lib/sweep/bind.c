@@ -9,10 +9,6 @@ static pnbci_rows rows_of(const pnbci_family *family, const double *values) {
     return rows;
 }
 
-static inline const double *row_at(const pnbci_rows *rows, int piece, int64_t j, int64_t k) {
-    return rows->first[piece] + (j + k * rows->across) * rows->stride[piece];
-}
-
 static void bind_derivatives(pnbci_cursor *cursor) {
     const pnbci_layout *layout = &cursor->sweep->plan->problem->layout;
     pnbci_along *along = &cursor->row.along;
@@ -62,6 +58,10 @@ void pnbci_bind_family(pnbci_cursor *cursor) {
                                             undivided ? 0 : m->per_density[c]};
     row->weighted = plan->problem->body;
     row->weighs_m = row->weighted && !undivided && !sweep->coefficients->rates.undivided;
+    row->m_varies = row->weighs_m;
+    for (int c = 0; c < row->varying_count; c++)
+        row->m_varies |= row->varying[c].m != 0;
+    row->density_ahead = 2 * pnbci_padded(cursor->shape->count[0]);
     row->varying_count += row->weighted;
     cursor->has_ghosts = plan->halo.any;
     cursor->has_sources = sweep->terms & PNBC_TERMS_SOURCES &&
@@ -70,8 +70,7 @@ void pnbci_bind_family(pnbci_cursor *cursor) {
     bind_derivatives(cursor);
 }
 
-/* The partner's rows in the ghost layers of one dimension. */
-static pnbci_rows ghost_rows(const pnbci_cursor *cursor, int dim, int place) {
+pnbci_rows pnbci_ghost_rows(const pnbci_cursor *cursor, int dim, int place) {
     const pnbci_layers *ghost = &cursor->sweep->plan->halo.ghost[dim][place - PNBCI_GHOST_LOW];
     return rows_of(&ghost->family[cursor->family ^ 1 << dim], ghost->values);
 }
@@ -80,21 +79,23 @@ static void bind_ghosts(pnbci_cursor *cursor, int piece, int dim, const pnbci_ta
     for (int t = 0; t < taps->count; t++) {
         if (taps->place[t] == PNBCI_OWN)
             continue;
-        const pnbci_rows ghosts = ghost_rows(cursor, dim, taps->place[t]);
+        const pnbci_rows ghosts = pnbci_ghost_rows(cursor, dim, taps->place[t]);
         cursor->row.across[dim - 1].row[t] =
-            row_at(&ghosts, piece, dim == 1 ? taps->index[t] : cursor->j,
-                   dim == 2 ? taps->index[t] : cursor->k);
+            pnbci_row_at(&ghosts, piece, dim == 1 ? taps->index[t] : cursor->j,
+                         dim == 2 ? taps->index[t] : cursor->k);
     }
 }
 
-static inline void bind_along(pnbci_cursor *cursor, const pnbci_dim *dim) {
+void pnbci_bind_along(pnbci_cursor *cursor) {
+    const pnbci_dim *dim = cursor->sweep->plan->problem->layout.dim;
     const double **row = cursor->row.along.row;
     for (int piece = 0; piece < PNBCI_PIECES; piece++)
-        row[piece] = row_at(cursor->partner, piece, cursor->j, cursor->k);
+        row[piece] = pnbci_row_at(cursor->partner, piece, cursor->j, cursor->k);
     for (int place = PNBCI_GHOST_LOW; place < PNBCI_PLACES; place++)
         if (cursor->has_ghosts && dim->cut[place - PNBCI_GHOST_LOW]) {
-            const pnbci_rows ghosts = ghost_rows(cursor, 0, place);
-            row[place] = row_at(&ghosts, PNBCI_TAIL, cursor->j, cursor->k);
+            const pnbci_rows ghosts = pnbci_ghost_rows(cursor, 0, place);
+            row[place] = pnbci_row_at(&ghosts, PNBCI_TAIL, cursor->j, cursor->k);
+            cursor->row.along.stride[place] = ghosts.stride[PNBCI_TAIL];
         }
 }
 
@@ -121,7 +122,7 @@ static void bind_across(pnbci_cursor *cursor, int piece, int dim) {
     across->scale = taps->scale;
     for (int t = 0; t < taps->count; t++) {
         const int64_t node = taps->place[t] == PNBCI_OWN ? taps->index[t] : 0;
-        across->row[t] = row_at(&rows, piece, dim == 1 ? node : j, dim == 2 ? node : k);
+        across->row[t] = pnbci_row_at(&rows, piece, dim == 1 ? node : j, dim == 2 ? node : k);
     }
     if (cursor->has_ghosts)
         bind_ghosts(cursor, piece, dim, taps);
@@ -132,13 +133,13 @@ void pnbci_bind_row(pnbci_cursor *cursor, int piece) {
     const pnbci_problem *problem = sweep->plan->problem;
     const int64_t offset =
         cursor->shape->offset[piece] + pnbci_row_of(cursor) * cursor->own.stride[piece];
-    const double *q = sweep->terms & PNBC_TERMS_SOURCES ? sweep->coefficients->q : sweep->q;
+    const double *q = pnbci_source_state(sweep);
     cursor->row.u = sweep->u + offset;
     cursor->row.y = sweep->y + offset;
     cursor->row.q = q ? q + offset : NULL;
     if (!sweep->differences)
         return;
-    bind_along(cursor, problem->layout.dim);
+    pnbci_bind_along(cursor);
     for (int d = 1; d < problem->layout.dims; d++)
         bind_across(cursor, piece, d);
 }

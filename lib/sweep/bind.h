@@ -10,6 +10,16 @@ void pnbci_bind_family(pnbci_cursor *cursor);
 /* The pointers into the states and the derivatives, for one piece of the row at j and k. */
 void pnbci_bind_row(pnbci_cursor *cursor, int piece);
 
+/* Only the derivative along the lines. */
+void pnbci_bind_along(pnbci_cursor *cursor);
+
+/* The partner's rows in the ghost layers of one dimension. */
+pnbci_rows pnbci_ghost_rows(const pnbci_cursor *cursor, int dim, int place);
+
+static inline const double *pnbci_row_at(const pnbci_rows *rows, int piece, int64_t j, int64_t k) {
+    return rows->first[piece] + (j + k * rows->across) * rows->stride[piece];
+}
+
 static inline int64_t pnbci_row_of(const pnbci_cursor *cursor) {
     return cursor->j + cursor->k * cursor->own.across;
 }

@@ -44,13 +44,6 @@ static const double *cross_of(const pnbci_cursor *cursor, int face) {
                : NULL;
 }
 
-static bool has_inflow(const pnbci_cursor *cursor, int blocks) {
-    for (int face = 0; face < PNBCI_FACES && blocks >> face; face++)
-        if (blocks >> face & 1 && (inflow_of(cursor, face) || cross_of(cursor, face)))
-            return true;
-    return false;
-}
-
 /* Returns their number. */
 static int list_matrices(const pnbci_cursor *cursor, int blocks, const double *matrix[]) {
     const pnbci_problem *problem = cursor->sweep->plan->problem;
@@ -138,7 +131,7 @@ void pnbci_face_node_renew(pnbci_face_node *face_node, const pnbci_cursor *curso
         face_node->density[c] = (*cursor->row.varying[c].density)[i];
     find_divisor(cursor, i, face_node->divisor);
     face_node->blocks = blocks;
-    face_node->has_inflow = has_inflow(cursor, blocks);
+    face_node->has_inflow = blocks & cursor->inflows;
     face_node->correction.matrices = list_matrices(cursor, blocks, face_node->correction.matrix);
     if (cursor->row.update->implicit != 0) {
         make_implicit(face_node, cursor, work);
@@ -164,6 +157,10 @@ void pnbci_face_nodes_start(pnbci_cursor *cursor) {
     for (int face = 0; !problem->body && face < PNBCI_FACES; face++)
         if (cursor->sweep->terms & (PNBC_TERMS_TRANSPORT | PNBC_TERMS_SOURCES))
             cursor->faces |= problem->layout.dim[face / 2].face[face % 2] << face;
+    cursor->inflows = 0;
+    for (int face = 0; face < PNBCI_FACES; face++)
+        if (cursor->faces >> face & 1 && (inflow_of(cursor, face) || cross_of(cursor, face)))
+            cursor->inflows |= 1 << face;
     if (cursor->sweep->terms & PNBC_TERMS_RELAXATION && problem->coupled[cursor->family])
         cursor->faces |= PNBCI_COUPLED;
     start_face_nodes(cursor);
@@ -191,16 +188,20 @@ static void add_face_inflow(const pnbci_cursor *cursor, int face, const int64_t 
     }
 }
 
-/* Adds the inflow and the cross blocks of the faces at a node to y, as the kernel does a source. */
-static void add_inflow(const pnbci_cursor *cursor, int blocks, const double *divisor,
-                       const int64_t node[3], double *y, int64_t pitch) {
-    const int64_t moments = cursor->row.couplings->moments;
+const double *pnbci_face_inflow(const pnbci_cursor *cursor, int blocks, const int64_t node[3]) {
     double *sum = cursor->scratch->node[0];
-    memset(sum, 0, (size_t)pnbci_padded(moments) * sizeof *sum);
+    memset(sum, 0, (size_t)pnbci_padded(cursor->shape->moments) * sizeof *sum);
     for (int face = 0; face < PNBCI_FACES; face++)
         if (blocks >> face & 1)
             add_face_inflow(cursor, face, node, sum);
-    for (int64_t n = 0; n < moments; n++)
+    return sum;
+}
+
+/* Adds that to y, as the kernel does a source. */
+static void add_inflow(const pnbci_cursor *cursor, int blocks, const double *divisor,
+                       const int64_t node[3], double *y, int64_t pitch) {
+    const double *sum = pnbci_face_inflow(cursor, blocks, node);
+    for (int64_t n = 0, moments = cursor->shape->moments; n < moments; n++)
         y[n * pitch] += cursor->row.update->gain * sum[n] / divisor[n];
 }
 
@@ -222,7 +223,7 @@ void pnbci_face_correct_lanes(const pnbci_cursor *cursor, const pnbci_face_node 
 
 /* Where two faces meet, no rotation splits the sum of their blocks. */
 void pnbci_face_solve_lanes(const pnbci_cursor *cursor, int blocks, const pnbci_face_lanes *lanes) {
-    const bool flows_in = has_inflow(cursor, blocks);
+    const bool flows_in = blocks & cursor->inflows;
     for (int64_t lane = lanes->begin; flows_in && lane < lanes->end; lane++) {
         pick_divisors(cursor, lane, cursor->scratch->node[1]);
         add_inflow_in_lane(cursor, blocks, cursor->scratch->node[1], lanes, lane);
@@ -240,8 +241,12 @@ void pnbci_face_solve_lanes(const pnbci_cursor *cursor, int blocks, const pnbci_
         system.matrix[0] = system.split->matrix;
     else
         system.split = &splits->whole[cursor->family];
-    cursor->kernel->solve_nodes(&system, lanes->old, lanes->y, lanes->pitch, lanes->begin,
-                                lanes->end);
+    /* The end of a plane's first or last row has no neighbour with its blocks. */
+    if (blocks & 3 && blocks & 12)
+        cursor->kernel->solve_node(&system, lanes->old, lanes->y, lanes->pitch, lanes->begin);
+    else
+        cursor->kernel->solve_nodes(&system, lanes->old, lanes->y, lanes->pitch, lanes->begin,
+                                    lanes->end);
 }
 
 static inline void correct_alone(pnbci_cursor *cursor, int blocks, int64_t i, const double *old,

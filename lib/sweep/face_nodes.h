@@ -24,6 +24,9 @@ static inline int pnbci_blocks_of_end(const pnbci_cursor *cursor, int64_t i) {
     return cursor->faces & ((i == 0) | (i == cursor->shape->count[0] - 1) << 1);
 }
 
+/* The inflow and the cross blocks of some faces at a node, by moment, in the scratch. */
+const double *pnbci_face_inflow(const pnbci_cursor *cursor, int blocks, const int64_t node[3]);
+
 /* What the first node of the cursor's row gains from its face, as `added` of pnbci_row, or NULL if
  * that cannot be known before the kernel has run. The first tile must be full. */
 const double *pnbci_face_gain(pnbci_cursor *cursor);

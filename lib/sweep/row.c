@@ -7,6 +7,7 @@
 #include "sweep/face_blocks.h"
 #include "sweep/face_columns.h"
 #include "sweep/prefetch.h"
+#include "sweep/small.h"
 #include "sweep/surface_terms.h"
 #include "sweep/tails.h"
 
@@ -16,6 +17,7 @@ void pnbci_thread_sweep_start(pnbci_thread_sweep *local, const pnbci_sweep *swee
     local->thread = thread;
     local->sweep = sweep;
     local->count = 0;
+    local->small = false;
     local->streamed = plan->streams && sweep->u != sweep->y && sweep->update.old == 0 &&
                       !sweep->observer.row_done && !pnbci_face_solves_in_lanes(sweep);
     local->aligned = (uintptr_t)sweep->y % (2 * sizeof *sweep->y) == 0;
@@ -31,6 +33,9 @@ void pnbci_thread_sweep_start(pnbci_thread_sweep *local, const pnbci_sweep *swee
         cursor->tiles = &plan->tiles[pnbci_parity(f, 0)];
         pnbci_bind_family(cursor);
         pnbci_face_nodes_start(cursor);
+        local->small = pnbci_small_pays(plan, cursor->row.varying_count > 0);
+        if (local->small)
+            pnbci_small_start(cursor, thread);
     }
 }
 
@@ -122,7 +127,7 @@ static void run_phase(const pnbci_thread_sweep *local, pnbci_cursor *cursor, pnb
               phase == PNBCI_OUTER_NODES ? end : inner_end);
 }
 
-static bool has_outer_nodes(const pnbci_cursor *cursor) {
+bool pnbci_has_outer_nodes(const pnbci_cursor *cursor) {
     int64_t begin, end;
     find_inner(cursor, &begin, &end);
     return end - begin < cursor->tiles->count;
@@ -146,16 +151,21 @@ static const int32_t *extent_of(const pnbci_cursor *cursor, int64_t j) {
         .extent[cursor->family][j + cursor->k * cursor->shape->count[1]];
 }
 
-/* Narrows a range of tiles to those that the body has in the rows from the cursor's up to `end`. */
-static void narrow_to_body(const pnbci_cursor *cursor, int64_t end, int64_t tiles[2]) {
+bool pnbci_narrow_to_body(const pnbci_cursor *cursor, int64_t end, int64_t tiles[2]) {
+    if (!skips_outside(cursor->sweep))
+        return true;
     int64_t first = INT32_MAX, last = 0;
     for (int64_t j = cursor->j; j < end; j++) {
         const int32_t *extent = extent_of(cursor, j);
         first = extent[1] > 0 && extent[0] < first ? extent[0] : first;
         last = extent[1] > last ? extent[1] : last;
     }
-    tiles[0] = pnbci_clamp(first / PNBCI_TILE, tiles[0], tiles[1]);
-    tiles[1] = pnbci_clamp((last + PNBCI_TILE - 1) / PNBCI_TILE, tiles[0], tiles[1]);
+    const pnbci_tile *tile = cursor->tiles->tile;
+    while (tiles[0] < tiles[1] && tile[tiles[0]].first + tile[tiles[0]].width <= first)
+        tiles[0]++;
+    while (tiles[0] < tiles[1] && tile[tiles[1] - 1].first >= last)
+        tiles[1]--;
+    return tiles[0] < tiles[1];
 }
 
 static void run_patch(const pnbci_thread_sweep *local, pnbci_cursor *cursor,
@@ -166,16 +176,13 @@ static void run_patch(const pnbci_thread_sweep *local, pnbci_cursor *cursor,
     cursor->k = block->k;
     for (int64_t next = patch->begin; next < end;) {
         cursor->j = next++;
-        if (block->phase == PNBCI_OUTER_NODES && !has_outer_nodes(cursor))
+        if (block->phase == PNBCI_OUTER_NODES && !pnbci_has_outer_nodes(cursor))
             continue;
         cursor->blocks = pnbci_blocks_of_row(cursor, cursor->j);
         next = end_of_call(local, cursor, end);
         int64_t tiles[2] = {patch->tiles_begin, tiles_end};
-        if (skips_outside(local->sweep)) {
-            narrow_to_body(cursor, next, tiles);
-            if (tiles[0] == tiles[1])
-                continue;
-        }
+        if (!pnbci_narrow_to_body(cursor, next, tiles))
+            continue;
         pnbci_bind_row(cursor, PNBCI_BODY);
         pnbci_bind_densities(cursor);
         pnbci_bind_sources(cursor, 0);
@@ -262,9 +269,7 @@ static void run_bodies(pnbci_thread_sweep *local, const pnbci_row_block *block, 
         }
 }
 
-void pnbci_thread_sweep_run(pnbci_thread_sweep *local, const pnbci_row_block *block) {
-    if (block->touches_pages && block->phase != PNBCI_OUTER_NODES)
-        pnbci_touch_pages(local->sweep, block);
+static void run_batches(pnbci_thread_sweep *local, const pnbci_row_block *block) {
     for (int64_t j = block->begin; j < block->end; j += PNBCI_BATCH) {
         const int64_t end = pnbci_clamp(j + PNBCI_BATCH, 0, block->end);
         local->first_row = j;
@@ -272,6 +277,12 @@ void pnbci_thread_sweep_run(pnbci_thread_sweep *local, const pnbci_row_block *bl
         for (int n = 0; n < local->count; n++)
             finish_lines(local, &local->cursor[n], block, end);
     }
+}
+
+void pnbci_thread_sweep_run(pnbci_thread_sweep *local, const pnbci_row_block *block) {
+    if (block->touches_pages && block->phase != PNBCI_OUTER_NODES)
+        pnbci_touch_pages(local->sweep, block);
+    (local->small ? pnbci_small_run : run_batches)(local, block);
     for (int n = 0;
          local->sweep->plan->problem->body && block->phase != PNBCI_INNER_NODES && n < local->count;
          n++)

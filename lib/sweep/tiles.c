@@ -253,3 +253,49 @@ pnbc_status pnbci_tiles_init(pnbci_tiles *tiles, const pnbci_problem *problem, i
     find_inner(tiles);
     return PNBC_OK;
 }
+
+/* As many of the nodes from `first` up to `end` as read only three columns. Returns where they end.
+ */
+static int64_t make_small_edge(const cutter *c, int64_t first, int64_t end, int first_lane,
+                               pnbci_small_edge *edge) {
+    columns all = {0};
+    int64_t node = first;
+    for (; node < end && node < first + PNBCI_EDGE_NODES; node++) {
+        const int lane = first_lane + (int)(node - first);
+        add_lane(c, node, lane, &all);
+        if (all.count > PNBCI_SMALL_TAPS)
+            break;
+        edge->scale[lane] = c->tiles->scale[node];
+        for (int t = 0; t < PNBCI_SMALL_TAPS; t++) {
+            edge->weight[t][lane] = all.weight[t * c->lanes + lane];
+            edge->column[t] = t < all.count ? all.column[t] : column_of(c, PNBCI_OWN, 0);
+        }
+    }
+    edge->node = first - first_lane;
+    return node;
+}
+
+/* The edge at the low end has its nodes in its last lanes, and those at the high end in their
+ * first. */
+pnbc_status pnbci_small_edges(pnbci_tiles *tiles, const pnbci_problem *problem, int parity,
+                              int lanes, pnbci_pool *pool, const pnbci_small_edge **edges,
+                              int64_t *count) {
+    const cutter c = {tiles, problem, parity, lanes > PNBCI_EDGE_NODES ? lanes : PNBCI_EDGE_NODES,
+                      pool};
+    const int64_t nodes = problem->layout.dim[0].count[parity];
+    int64_t low = partner_of(&c)->body > 0 ? PNBCI_SHORT_EDGE : 0;
+    while (low > 0 && has_stencil(&c, low - 1))
+        low--;
+    int64_t high = low;
+    while (high < nodes && has_stencil(&c, high))
+        high++;
+    pnbci_small_edge *edge = NULL;
+    PNBCI_TRY(PNBCI_POOL_NEW(pool, edge, 1 + nodes - high));
+    *count = 0;
+    if (low > 0)
+        make_small_edge(&c, 0, low, c.lanes - (int)low, &edge[(*count)++]);
+    while (high < nodes)
+        high = make_small_edge(&c, high, nodes, 0, &edge[(*count)++]);
+    *edges = edge;
+    return PNBC_OK;
+}

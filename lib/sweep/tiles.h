@@ -2,6 +2,7 @@
 #ifndef PNBCI_SWEEP_TILES_H
 #define PNBCI_SWEEP_TILES_H
 
+#include "kernel/small.h"
 #include "problem/taps.h"
 
 typedef struct {
@@ -16,5 +17,10 @@ typedef struct {
 /* For vectors of `lanes` nodes. */
 pnbc_status pnbci_tiles_init(pnbci_tiles *tiles, const pnbci_problem *problem, int parity,
                              int lanes, pnbci_pool *pool);
+
+/* At order 2, the edges of small.h, in the order in which they must be written. */
+pnbc_status pnbci_small_edges(pnbci_tiles *tiles, const pnbci_problem *problem, int parity,
+                              int lanes, pnbci_pool *pool, const pnbci_small_edge **edges,
+                              int64_t *count);
 
 #endif

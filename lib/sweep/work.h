@@ -44,6 +44,11 @@ static inline bool pnbci_sweep_takes(const pnbci_sweep *sweep, int family) {
     return sweep->plan->problem->layout.family[family].moments > 0 && !(sweep->terms & left_out);
 }
 
+/* NULL, or the source that is a whole state. */
+static inline const double *pnbci_source_state(const pnbci_sweep *sweep) {
+    return sweep->terms & PNBC_TERMS_SOURCES ? sweep->coefficients->q : sweep->q;
+}
+
 /* The nodes that need no ghost can be done while the ghosts are on their way. */
 typedef enum { PNBCI_ALL_NODES, PNBCI_INNER_NODES, PNBCI_OUTER_NODES } pnbci_phase;
 
@@ -91,10 +96,13 @@ typedef struct {
     bool has_ghosts, has_sources; /* the second: there may be source lines */
     int64_t j, k;
     int faces;     /* the bits of all the dense blocks that the sweep has */
+    int inflows;   /* those of them with inflow or a cross block */
     int blocks;    /* those at every node of this row */
     bool in_lanes; /* it solves at the faces with a node in each lane */
     int deciding;  /* the varying constituents on which the divisors depend: all or none */
     pnbci_row row;
+    pnbci_small_rows small; /* if the plan has loops for small families */
+    double small_weight[PNBCI_SMALL_ENTRIES];
     pnbci_face_node face_node[PNBCI_FACE_NODE_KINDS];
 } pnbci_cursor;
 

@@ -57,7 +57,7 @@ static void check_problem(uint64_t *seed, problem p) {
 static void every_plane_and_degree(void **state) {
     (void)state;
     static const char *const planes[] = {"xy", "xz", "yz", "xyz"};
-    static const int degrees[] = {1, 2, 5, 8, 13};
+    static const int degrees[] = {1, 2, 3, 5, 8, 13, 7};
     uint64_t seed = 1;
     for (int k = 0; k < COUNT(planes) * COUNT(degrees); k++) {
         problem p = problem_cube(degrees[k % COUNT(degrees)], planes[k % COUNT(planes)], 2, 4);

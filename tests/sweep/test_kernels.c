@@ -1,6 +1,7 @@
 /* Every kernel that this processor runs, against the plain implementation. */
 #include <float.h>
 
+#include "rhs/rhs.h"
 #include "support/plain.h"
 #include "support/random_problem.h"
 #include "support/states.h"
@@ -166,6 +167,31 @@ static void every_length_of_line(void **state) {
     }
 }
 
+/* Without a pattern, a family would still be right, but slow. */
+static void low_degrees_have_their_own_loops(void **state) {
+    (void)state;
+    for (int degree = 1; degree <= 7; degree++) {
+        const problem p = scattering_cube(degree, "xyz", 2, 4);
+        model *m = model_create(&p);
+        assert_int_equal(m->rhs->plan.small != NULL, degree % 2 == 1 && degree <= 5);
+        model_destroy(m);
+    }
+}
+
+/* Those loops on every remainder of a line, and on more rows than one turn has, with all that a
+ * problem can have but a Marshak face. */
+static void small_families(void **state) {
+    (void)state;
+    uint64_t seed = 7;
+    for (int cells = 4; cells <= 74; cells += cells > (SLOW_BUILD ? 10 : 42) ? 5 : 1) {
+        problem p = problem_cube(cells > 42 ? 1 + cells % 2 * 2 : 1 + cells % 3 * 2, "xyz", 2, 4);
+        p.axis[0].cells = cells;
+        p.axis[1].cells = cells < 10 ? 19 : 4;
+        randomize_problem(&seed, WITH_EVERYTHING & ~WITH_MARSHAK, &p);
+        check_problem(&seed, &p, 3);
+    }
+}
+
 /* One material and vacuum faces may take the fastest path, and high degrees the largest blocks. */
 static void uniform_media_at_high_degrees(void **state) {
     (void)state;
@@ -251,6 +277,8 @@ int main(void) {
         cmocka_unit_test(random_rectangles),
         cmocka_unit_test(random_boxes),
         cmocka_unit_test(every_length_of_line),
+        cmocka_unit_test(low_degrees_have_their_own_loops),
+        cmocka_unit_test(small_families),
         cmocka_unit_test(uniform_media_at_high_degrees),
         cmocka_unit_test(a_node_rounds_alike_in_every_lane),
         cmocka_unit_test(kernels_are_named_and_chosen),

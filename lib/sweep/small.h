@@ -1,0 +1,51 @@
+/* Sweeps by the loops for small families (kernel/small.h), which serve low degrees in 3D. They
+ * round otherwise than the tiles do, so the whole problem alone decides whether they are used. */
+#ifndef PNBCI_SWEEP_SMALL_H
+#define PNBCI_SWEEP_SMALL_H
+
+#include "sweep/row.h"
+
+/* A row is inside, first or last in each of two dimensions, and so is a node in its line. */
+enum { PNBCI_PLACES_IN_LINE = 3, PNBCI_ROW_KINDS = 9 };
+
+typedef struct {
+    int pattern;
+    int64_t entries;
+    double weight[PNBCI_SMALL_ENTRIES];                         /* of -A, as in pnbci_small_rows */
+    const double *block[PNBCI_ROW_KINDS][PNBCI_PLACES_IN_LINE]; /* NULL where it is 0 */
+} pnbci_small_family;
+
+/* Of one thread. They last only while it does some rows of one family. */
+typedef struct {
+    double *sums, *mixed;
+    double *combined[2];       /* by dimension 1 and 2: the bodies of rows, and then their tails */
+    double *staged;            /* likewise: the new values, on their way to y */
+    const double **mixed_line; /* where the rows of `mixed` start */
+} pnbci_small_scratch;
+
+typedef struct pnbci_small_plan {
+    pnbci_small_family family[PNBCI_FAMILIES];
+    const pnbci_small_edge *edge[2]; /* by parity */
+    int64_t edges[2];
+    double *scale[2];  /* by parity and node of dimension 1 */
+    int64_t *alike[2]; /* likewise: the next nodes that have its taps, but for their scale */
+    int64_t rows;      /* the most that one family does before the next */
+    int64_t pitch;
+    int64_t tails; /* where they start in `combined` and `staged` */
+    const double *zeros[PNBCI_BATCH], *ones[PNBCI_BATCH]; /* rows of them */
+    pnbci_small_scratch *scratch;
+} pnbci_small_plan;
+
+/* Sets plan->small, if those loops suit the problem. The plan's derivatives come first. */
+pnbc_status pnbci_small_plan_init(pnbci_plan *plan);
+
+/* Whether the plan has them, and they are the faster. */
+bool pnbci_small_pays(const pnbci_plan *plan, bool medium_varies);
+
+/* Once for a cursor whose family is bound. */
+void pnbci_small_start(pnbci_cursor *cursor, int thread);
+
+/* All of a block but a body's surface. */
+void pnbci_small_run(pnbci_thread_sweep *local, const pnbci_row_block *block);
+
+#endif

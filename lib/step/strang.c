@@ -85,7 +85,12 @@ static pnbc_status create(pnbci_run *run) {
     self->queue = (pnbci_strang_queue){run->plan, .u = run->u, .tally = run->tally};
     PNBCI_TRY(pnbci_sweep_prepare_steps(run->plan, bytes, &self->queue.at_once));
     run->sets = 1 + 2 * (int)self->queue.at_once;
-    return run->list ? PNBC_OK : pnbci_run_reserve_work(run);
+    if (!run->list)
+        PNBCI_TRY(pnbci_run_reserve_work(run));
+    /* The moves skip what lies outside a body, so what a caller's vector holds there would stay. */
+    if (run->u && run->plan->problem->body)
+        pnbci_body_scale(run->plan->problem->body, PNBCI_CLEARED_OUTSIDE, run->u);
+    return PNBC_OK;
 }
 
 static pnbc_status take(pnbci_run *run, const pnbci_listed_step *step) {

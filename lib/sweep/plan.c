@@ -2,7 +2,6 @@
 
 #include "kernel/caches.h"
 #include "kernel/cpu.h"
-#include "sweep/small.h"
 
 #include <string.h>
 
@@ -97,7 +96,10 @@ pnbc_status pnbci_plan_init(pnbci_plan *plan, const pnbci_problem *problem,
     plan_traffic(layout, plan);
     if (problem->body)
         PNBCI_TRY(plan_surface(problem, plan));
-    PNBCI_TRY(pnbci_small_plan_init(plan));
+    PNBCI_TRY(pnbci_small_plan_create(&(pnbci_small_grid){problem, plan->tiles, plan->taps[1],
+                                                          plan->kernel->lanes, plan->threads.most,
+                                                          &plan->pool},
+                                      &plan->small));
     PNBCI_TRY(
         PNBCI_POOL_NEW(&plan->pool, plan->row_sums,
                        PNBCI_FAMILIES * pnbci_most_nodes(layout, 1) * pnbci_most_nodes(layout, 2)));

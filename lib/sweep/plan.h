@@ -5,9 +5,9 @@
 #include "coefficients/coefficients.h"
 #include "core/parallel.h"
 #include "grid/halo.h"
-#include "sweep/face_split.h"
+#include "problem/face_split.h"
 #include "sweep/scratch.h"
-#include "sweep/tiles.h"
+#include "sweep/small_plan.h"
 
 #include <pnbc/rhs.h>
 
@@ -43,7 +43,7 @@ typedef struct {
     int64_t spare_bytes, stage_count;
     struct pnbci_stage *stages[PNBCI_MOST_DEPTH];   /* each by thread */
     pnbci_scratch *stage_scratch[PNBCI_MOST_DEPTH]; /* likewise; the first is `scratch` */
-    const struct pnbci_small_plan *small;           /* NULL unless the loops of small.h suit it */
+    const pnbci_small_plan *small; /* NULL unless the loops for small families suit it */
     pnbci_halo halo;
     /* With a body: its surface's vector of the old state, and the shared part of that; a trace for
      * each thread; and the flow through each patch that acts here. */

@@ -1,13 +1,13 @@
 /* A block of rows is cut into patches, on which the families take turns. The bodies of a patch
  * run row by row and tile by tile. The ends of the lines come afterwards, for a batch of rows at a
- * time. */
+ * time. Small families take turns on whole rows instead. */
 #include "sweep/row.h"
 
 #include "sweep/bind.h"
 #include "sweep/face_blocks.h"
 #include "sweep/face_columns.h"
 #include "sweep/prefetch.h"
-#include "sweep/small.h"
+#include "sweep/small_rows.h"
 #include "sweep/surface_terms.h"
 #include "sweep/tails.h"
 
@@ -33,7 +33,8 @@ void pnbci_thread_sweep_start(pnbci_thread_sweep *local, const pnbci_sweep *swee
         cursor->tiles = &plan->tiles[pnbci_parity(f, 0)];
         pnbci_bind_family(cursor);
         pnbci_face_nodes_start(cursor);
-        local->small = pnbci_small_pays(plan, cursor->row.varying_count > 0);
+        local->small =
+            plan->small && pnbci_small_pays(&plan->problem->layout, cursor->row.varying_count > 0);
         if (local->small)
             pnbci_small_start(cursor, thread);
     }
@@ -127,7 +128,7 @@ static void run_phase(const pnbci_thread_sweep *local, pnbci_cursor *cursor, pnb
               phase == PNBCI_OUTER_NODES ? end : inner_end);
 }
 
-bool pnbci_has_outer_nodes(const pnbci_cursor *cursor) {
+static bool has_outer_nodes(const pnbci_cursor *cursor) {
     int64_t begin, end;
     find_inner(cursor, &begin, &end);
     return end - begin < cursor->tiles->count;
@@ -151,7 +152,9 @@ static const int32_t *extent_of(const pnbci_cursor *cursor, int64_t j) {
         .extent[cursor->family][j + cursor->k * cursor->shape->count[1]];
 }
 
-bool pnbci_narrow_to_body(const pnbci_cursor *cursor, int64_t end, int64_t tiles[2]) {
+/* Narrows a range of tiles to those that a sweep must visit in the rows from the cursor's up to
+ * `end`, and returns false if a body leaves none. */
+static bool narrow_to_body(const pnbci_cursor *cursor, int64_t end, int64_t tiles[2]) {
     if (!skips_outside(cursor->sweep))
         return true;
     int64_t first = INT32_MAX, last = 0;
@@ -176,12 +179,12 @@ static void run_patch(const pnbci_thread_sweep *local, pnbci_cursor *cursor,
     cursor->k = block->k;
     for (int64_t next = patch->begin; next < end;) {
         cursor->j = next++;
-        if (block->phase == PNBCI_OUTER_NODES && !pnbci_has_outer_nodes(cursor))
+        if (block->phase == PNBCI_OUTER_NODES && !has_outer_nodes(cursor))
             continue;
         cursor->blocks = pnbci_blocks_of_row(cursor, cursor->j);
         next = end_of_call(local, cursor, end);
         int64_t tiles[2] = {patch->tiles_begin, tiles_end};
-        if (!pnbci_narrow_to_body(cursor, next, tiles))
+        if (!narrow_to_body(cursor, next, tiles))
             continue;
         pnbci_bind_row(cursor, PNBCI_BODY);
         pnbci_bind_densities(cursor);
@@ -279,10 +282,43 @@ static void run_batches(pnbci_thread_sweep *local, const pnbci_row_block *block)
     }
 }
 
+/* Those of some rows that belong to a phase. A row that reads any ghost waits for them as a whole.
+ */
+static void run_small_rows(const pnbci_thread_sweep *local, pnbci_cursor *cursor, pnbci_phase phase,
+                           int64_t begin, int64_t end) {
+    for (int64_t j = phase == PNBCI_ALL_NODES ? end : begin; begin < end; j++) {
+        cursor->j = j;
+        if (j < end && has_outer_nodes(cursor) == (phase == PNBCI_OUTER_NODES))
+            continue;
+        int64_t tiles[2] = {0, cursor->tiles->count};
+        cursor->j = begin;
+        if (begin < j && narrow_to_body(cursor, j, tiles))
+            pnbci_small_run(cursor, local->thread, j, tiles, local->streamed);
+        begin = j + 1;
+    }
+}
+
+static void run_small_families(pnbci_thread_sweep *local, const pnbci_row_block *block) {
+    const int64_t most = local->sweep->plan->small->rows;
+    /* Equal turns leave no last one with a row or two. */
+    const int64_t turns = (block->end - block->begin + most - 1) / most;
+    for (int64_t j = block->begin, turn = turns; turn > 0; turn--) {
+        const int64_t end = j + (block->end - j) / turn;
+        for (pnbci_cursor *cursor = local->cursor; cursor < local->cursor + local->count;
+             cursor++) {
+            cursor->k = block->k;
+            if (block->k < cursor->shape->count[2])
+                run_small_rows(local, cursor, block->phase, j,
+                               pnbci_clamp(end, 0, cursor->shape->count[1]));
+        }
+        j = end;
+    }
+}
+
 void pnbci_thread_sweep_run(pnbci_thread_sweep *local, const pnbci_row_block *block) {
     if (block->touches_pages && block->phase != PNBCI_OUTER_NODES)
         pnbci_touch_pages(local->sweep, block);
-    (local->small ? pnbci_small_run : run_batches)(local, block);
+    (local->small ? run_small_families : run_batches)(local, block);
     for (int n = 0;
          local->sweep->plan->problem->body && block->phase != PNBCI_INNER_NODES && n < local->count;
          n++)

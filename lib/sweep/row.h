@@ -10,7 +10,7 @@ typedef struct {
     int thread, count;
     bool streamed, aligned; /* y is written past the caches; it starts at a multiple of 16 bytes */
     int64_t first_row;      /* of the batch that it is at */
-    bool small;             /* it runs by sweep/small.h */
+    bool small;             /* it runs by small_rows.h */
     pnbci_cursor cursor[PNBCI_FAMILIES];
 } pnbci_thread_sweep;
 
@@ -20,13 +20,6 @@ void pnbci_thread_sweep_start(pnbci_thread_sweep *local, const pnbci_sweep *swee
 
 /* A family skips the rows that it does not have. */
 void pnbci_thread_sweep_run(pnbci_thread_sweep *local, const pnbci_row_block *block);
-
-/* Whether the cursor's row reads a ghost. */
-bool pnbci_has_outer_nodes(const pnbci_cursor *cursor);
-
-/* Narrows a range of tiles to those that a sweep must visit in the rows from the cursor's up to
- * `end`, and returns false if a body leaves none. */
-bool pnbci_narrow_to_body(const pnbci_cursor *cursor, int64_t end, int64_t tiles[2]);
 
 /* Tells an observer of the rows of a block that has run. */
 void pnbci_thread_sweep_report(const pnbci_thread_sweep *local, const pnbci_row_block *block,

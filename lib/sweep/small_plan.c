@@ -1,4 +1,4 @@
-#include "sweep/small.h"
+#include "sweep/small_plan.h"
 
 #include "core/dense.h"
 
@@ -8,8 +8,7 @@
 enum { SUM_VALUES = 8192 };
 
 /* A Marshak block is not symmetric. */
-static bool suits(const pnbci_plan *plan) {
-    const pnbci_problem *problem = plan->problem;
+static bool suits(const pnbci_problem *problem) {
     bool suited = problem->layout.dims == 3 && problem->layout.most_moments <= PNBCI_SMALL_MOMENTS;
     for (int d = 0; suited && d < problem->layout.dims; d++)
         suited = problem->layout.dim[d].sbp->order == 2;
@@ -56,8 +55,9 @@ static bool find_pattern(const pnbci_problem *problem, int f, pnbci_small_family
 }
 
 /* Of those faces among the bits that this part holds. `*block` stays NULL if their sum is 0. */
-static pnbc_status sum_blocks(pnbci_plan *plan, int f, int faces, const double **block) {
-    const pnbci_problem *problem = plan->problem;
+static pnbc_status sum_blocks(const pnbci_small_grid *grid, int f, int faces,
+                              const double **block) {
+    const pnbci_problem *problem = grid->problem;
     const int64_t moments = problem->layout.family[f].moments;
     double sum[PNBCI_SMALL_MOMENTS * (PNBCI_SMALL_MOMENTS + 1) / 2] = {0}, *kept = NULL;
     for (int face = 0; face < PNBCI_FACES; face++) {
@@ -71,16 +71,16 @@ static pnbc_status sum_blocks(pnbci_plan *plan, int f, int faces, const double *
     const int64_t entries = moments * (moments + 1) / 2;
     if (pnbci_dense_largest(sum, entries) == 0)
         return PNBC_OK;
-    PNBCI_TRY(PNBCI_POOL_NEW(&plan->pool, kept, entries));
+    PNBCI_TRY(PNBCI_POOL_NEW(grid->pool, kept, entries));
     *block = memcpy(kept, sum, (size_t)entries * sizeof *sum);
     return PNBC_OK;
 }
 
-static pnbc_status list_runs(pnbci_plan *plan, int parity, pnbci_small_plan *small) {
-    const pnbci_taps *taps = plan->taps[1][parity];
-    const int64_t nodes = plan->problem->layout.dim[1].count[parity];
-    PNBCI_TRY(PNBCI_POOL_NEW(&plan->pool, small->scale[parity], nodes));
-    PNBCI_TRY(PNBCI_POOL_NEW(&plan->pool, small->alike[parity], nodes));
+static pnbc_status list_runs(const pnbci_small_grid *grid, int parity, pnbci_small_plan *small) {
+    const pnbci_taps *taps = grid->taps[parity];
+    const int64_t nodes = grid->problem->layout.dim[1].count[parity];
+    PNBCI_TRY(PNBCI_POOL_NEW(grid->pool, small->scale[parity], nodes));
+    PNBCI_TRY(PNBCI_POOL_NEW(grid->pool, small->alike[parity], nodes));
     for (int64_t j = nodes - 1; j >= 0; j--) {
         small->scale[parity][j] = taps[j].scale;
         if (j + 1 < nodes && pnbci_taps_follow(&taps[j + 1], &taps[j]))
@@ -90,17 +90,17 @@ static pnbc_status list_runs(pnbci_plan *plan, int parity, pnbci_small_plan *sma
 }
 
 /* A line for each rate, one for m and one for the weights. */
-static pnbc_status make_scratch(pnbci_plan *plan, const pnbci_small_plan *small,
+static pnbc_status make_scratch(const pnbci_small_grid *grid, const pnbci_small_plan *small,
                                 pnbci_small_scratch *scratch) {
-    const int64_t moments = plan->problem->layout.most_moments, lines = (moments + 2) * small->rows;
+    const int64_t moments = grid->problem->layout.most_moments, lines = (moments + 2) * small->rows;
     const int64_t values = moments * small->rows * small->pitch;
-    PNBCI_TRY(PNBCI_POOL_NEW(&plan->pool, scratch->sums, PNBCI_MAX_LANES + values));
+    PNBCI_TRY(PNBCI_POOL_NEW(grid->pool, scratch->sums, PNBCI_MAX_LANES + values));
     scratch->sums += PNBCI_MAX_LANES;
     for (int d = 0; d < 2; d++)
-        PNBCI_TRY(PNBCI_POOL_NEW(&plan->pool, scratch->combined[d], values));
-    PNBCI_TRY(PNBCI_POOL_NEW(&plan->pool, scratch->staged, values));
-    PNBCI_TRY(PNBCI_POOL_NEW(&plan->pool, scratch->mixed, lines * small->pitch));
-    PNBCI_TRY(PNBCI_POOL_NEW(&plan->pool, scratch->mixed_line, lines));
+        PNBCI_TRY(PNBCI_POOL_NEW(grid->pool, scratch->combined[d], values));
+    PNBCI_TRY(PNBCI_POOL_NEW(grid->pool, scratch->staged, values));
+    PNBCI_TRY(PNBCI_POOL_NEW(grid->pool, scratch->mixed, lines * small->pitch));
+    PNBCI_TRY(PNBCI_POOL_NEW(grid->pool, scratch->mixed_line, lines));
     for (int64_t n = 0; n < lines; n++)
         scratch->mixed_line[n] = scratch->mixed + n * small->pitch;
     return PNBC_OK;
@@ -108,49 +108,48 @@ static pnbc_status make_scratch(pnbci_plan *plan, const pnbci_small_plan *small,
 
 /* The tiles of kernel.h move less data between the caches, and win where lines are long enough to
  * hide the work at their ends. These lengths, at which the two break even, were measured. */
-bool pnbci_small_pays(const pnbci_plan *plan, bool medium_varies) {
-    const pnbci_layout *layout = &plan->problem->layout;
+bool pnbci_small_pays(const pnbci_layout *layout, bool medium_varies) {
     const int64_t cells = layout->dim[0].sbp->count[PNBC_ODD] - 1;
-    if (!plan->small || layout->most_moments == 1)
-        return plan->small;
+    if (layout->most_moments == 1)
+        return true;
     return cells <=
            (layout->most_moments == 3 ? (medium_varies ? 112 : 72) : (medium_varies ? 56 : 36));
 }
 
-pnbc_status pnbci_small_plan_init(pnbci_plan *plan) {
-    const pnbci_layout *layout = &plan->problem->layout;
+pnbc_status pnbci_small_plan_create(const pnbci_small_grid *grid, const pnbci_small_plan **made) {
+    const pnbci_layout *layout = &grid->problem->layout;
     pnbci_small_plan *small = NULL;
-    if (!suits(plan))
+    if (!suits(grid->problem))
         return PNBC_OK;
-    PNBCI_TRY(PNBCI_POOL_NEW(&plan->pool, small, 1));
+    PNBCI_TRY(PNBCI_POOL_NEW(grid->pool, small, 1));
     for (int f = 0; f < PNBCI_FAMILIES; f++) {
-        if (layout->family[f].moments > 0 && !find_pattern(plan->problem, f, &small->family[f]))
+        if (layout->family[f].moments > 0 && !find_pattern(grid->problem, f, &small->family[f]))
             return PNBC_OK;
-        for (int kind = 0; !plan->problem->body && kind < PNBCI_ROW_KINDS; kind++)
+        for (int kind = 0; !grid->problem->body && kind < PNBCI_ROW_KINDS; kind++)
             for (int ends = 0; ends < PNBCI_PLACES_IN_LINE; ends++)
-                PNBCI_TRY(sum_blocks(plan, f, ends | kind % 3 << 2 | kind / 3 << 4,
+                PNBCI_TRY(sum_blocks(grid, f, ends | kind % 3 << 2 | kind / 3 << 4,
                                      &small->family[f].block[kind][ends]));
     }
     for (int p = 0; p < 2; p++)
-        PNBCI_TRY(pnbci_small_edges(&plan->tiles[p], plan->problem, p, plan->kernel->lanes,
-                                    &plan->pool, &small->edge[p], &small->edges[p]));
+        PNBCI_TRY(pnbci_small_edges(&grid->tiles[p], grid->problem, p, grid->lanes, grid->pool,
+                                    &small->edge[p], &small->edges[p]));
     for (int p = 0; p < 2; p++)
-        PNBCI_TRY(list_runs(plan, p, small));
+        PNBCI_TRY(list_runs(grid, p, small));
     small->pitch = pnbci_padded(pnbci_most_nodes(layout, 0)) + PNBCI_MAX_LANES;
     const int64_t row = layout->most_moments * small->pitch;
-    small->rows = pnbci_clamp(SUM_VALUES / row, PNBCI_PATCH_ROWS, PNBCI_BATCH);
+    small->rows = pnbci_clamp(SUM_VALUES / row, PNBCI_BATCH / 4, PNBCI_BATCH);
     small->tails = small->rows * layout->most_moments * layout->family[0].body;
     double *zeros = NULL;
-    PNBCI_TRY(PNBCI_POOL_NEW(&plan->pool, zeros, row + small->pitch));
+    PNBCI_TRY(PNBCI_POOL_NEW(grid->pool, zeros, row + small->pitch));
     for (int64_t i = 0; i < small->pitch; i++)
         zeros[row + i] = 1;
     for (int r = 0; r < PNBCI_BATCH; r++) {
         small->zeros[r] = zeros;
         small->ones[r] = zeros + row;
     }
-    PNBCI_TRY(PNBCI_POOL_NEW(&plan->pool, small->scratch, plan->threads.most));
-    for (int thread = 0; thread < plan->threads.most; thread++)
-        PNBCI_TRY(make_scratch(plan, small, &small->scratch[thread]));
-    plan->small = small;
+    PNBCI_TRY(PNBCI_POOL_NEW(grid->pool, small->scratch, grid->threads));
+    for (int thread = 0; thread < grid->threads; thread++)
+        PNBCI_TRY(make_scratch(grid, small, &small->scratch[thread]));
+    *made = small;
     return PNBC_OK;
 }

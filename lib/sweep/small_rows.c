@@ -1,5 +1,4 @@
-/* The families take turns on a few rows, and each goes through the passes of kernel/small.h. */
-#include "sweep/small.h"
+#include "sweep/small_rows.h"
 
 #include "sweep/bind.h"
 #include "sweep/face_nodes.h"
@@ -209,27 +208,24 @@ static void update(const pnbci_cursor *cursor) {
     }
 }
 
-/* From the cursor's row up to `end`. */
-static void run_rows(const pnbci_thread_sweep *local, pnbci_cursor *cursor, int64_t end) {
+void pnbci_small_run(pnbci_cursor *cursor, int thread, int64_t end, const int64_t tiles[2],
+                     bool streamed) {
     pnbci_small_rows *s = &cursor->small;
-    int64_t tiles[2] = {0, cursor->tiles->count};
-    if (!pnbci_narrow_to_body(cursor, end, tiles))
-        return;
     s->rows = end - cursor->j;
     s->begin = cursor->tiles->tile + tiles[0];
     s->end = cursor->tiles->tile + tiles[1];
-    const pnbci_sweep *sweep = local->sweep;
-    const pnbci_small_scratch *scratch = &sweep->plan->small->scratch[local->thread];
+    const pnbci_sweep *sweep = cursor->sweep;
+    const pnbci_small_scratch *scratch = &sweep->plan->small->scratch[thread];
     double *y[PNBCI_PIECES];
     for (int piece = 0; piece < PNBCI_PIECES; piece++) {
         const int64_t offset =
             cursor->shape->offset[piece] + pnbci_row_of(cursor) * s->stride[piece];
-        const bool staged = sweep->update.old != 0 || (local->streamed && piece == PNBCI_BODY);
+        const bool staged = sweep->update.old != 0 || (streamed && piece == PNBCI_BODY);
         y[piece] = sweep->y + offset;
         s->u[piece] = sweep->u + offset;
         s->y[piece] = staged ? scratch->staged + piece * sweep->plan->small->tails : y[piece];
     }
-    bind_medium(cursor, local->thread);
+    bind_medium(cursor, thread);
     if (sweep->differences)
         sum_transport(cursor, scratch);
     else
@@ -239,40 +235,6 @@ static void run_rows(const pnbci_thread_sweep *local, pnbci_cursor *cursor, int6
     for (int piece = 0; sweep->update.old != 0 && piece < PNBCI_PIECES; piece++)
         cursor->kernel->small->add_old(sweep->update.old, s->y[piece], s->rows * s->stride[piece],
                                        y[piece]);
-    if (local->streamed)
+    if (streamed)
         cursor->kernel->stream(s->y[PNBCI_BODY], s->rows * s->stride[PNBCI_BODY], y[PNBCI_BODY]);
-}
-
-/* A row that reads any ghost waits for them as a whole. */
-static bool is_in_phase(pnbci_cursor *cursor, int64_t j, pnbci_phase phase) {
-    cursor->j = j;
-    return pnbci_has_outer_nodes(cursor) == (phase == PNBCI_OUTER_NODES);
-}
-
-static void run_family(const pnbci_thread_sweep *local, pnbci_cursor *cursor, pnbci_phase phase,
-                       int64_t begin, int64_t end) {
-    for (int64_t j = phase == PNBCI_ALL_NODES ? end : begin; begin < end; j++)
-        if (j == end || !is_in_phase(cursor, j, phase)) {
-            cursor->j = begin;
-            if (begin < j)
-                run_rows(local, cursor, j);
-            begin = j + 1;
-        }
-}
-
-void pnbci_small_run(pnbci_thread_sweep *local, const pnbci_row_block *block) {
-    const int64_t most = local->sweep->plan->small->rows;
-    /* Equal turns leave no last one with a row or two. */
-    const int64_t turns = (block->end - block->begin + most - 1) / most;
-    for (int64_t j = block->begin, turn = turns; turn > 0; turn--) {
-        const int64_t end = j + (block->end - j) / turn;
-        for (pnbci_cursor *cursor = local->cursor; cursor < local->cursor + local->count;
-             cursor++) {
-            cursor->k = block->k;
-            if (block->k < cursor->shape->count[2])
-                run_family(local, cursor, block->phase, j,
-                           pnbci_clamp(end, 0, cursor->shape->count[1]));
-        }
-        j = end;
-    }
 }

@@ -1,9 +1,9 @@
-/* Sweeps by the loops for small families (kernel/small.h), which serve low degrees in 3D. They
+/* The plan for the loops for small families (kernel/small.h), which serve low degrees in 3D. They
  * round otherwise than the tiles do, so the whole problem alone decides whether they are used. */
-#ifndef PNBCI_SWEEP_SMALL_H
-#define PNBCI_SWEEP_SMALL_H
+#ifndef PNBCI_SWEEP_SMALL_PLAN_H
+#define PNBCI_SWEEP_SMALL_PLAN_H
 
-#include "sweep/row.h"
+#include "sweep/tiles.h"
 
 /* A row is inside, first or last in each of two dimensions, and so is a node in its line. */
 enum { PNBCI_PLACES_IN_LINE = 3, PNBCI_ROW_KINDS = 9 };
@@ -23,7 +23,7 @@ typedef struct {
     const double **mixed_line; /* where the rows of `mixed` start */
 } pnbci_small_scratch;
 
-typedef struct pnbci_small_plan {
+typedef struct {
     pnbci_small_family family[PNBCI_FAMILIES];
     const pnbci_small_edge *edge[2]; /* by parity */
     int64_t edges[2];
@@ -36,16 +36,19 @@ typedef struct pnbci_small_plan {
     pnbci_small_scratch *scratch;
 } pnbci_small_plan;
 
-/* Sets plan->small, if those loops suit the problem. The plan's derivatives come first. */
-pnbc_status pnbci_small_plan_init(pnbci_plan *plan);
+/* What it is made from. */
+typedef struct {
+    const pnbci_problem *problem;
+    pnbci_tiles *tiles;      /* by parity */
+    pnbci_taps *const *taps; /* of dimension 1, likewise */
+    int lanes, threads;
+    pnbci_pool *pool;
+} pnbci_small_grid;
 
-/* Whether the plan has them, and they are the faster. */
-bool pnbci_small_pays(const pnbci_plan *plan, bool medium_varies);
+/* Leaves `*made` alone if those loops do not suit the problem. */
+pnbc_status pnbci_small_plan_create(const pnbci_small_grid *grid, const pnbci_small_plan **made);
 
-/* Once for a cursor whose family is bound. */
-void pnbci_small_start(pnbci_cursor *cursor, int thread);
-
-/* All of a block but a body's surface. */
-void pnbci_small_run(pnbci_thread_sweep *local, const pnbci_row_block *block);
+/* Whether they are faster than the tiles, on a layout that has a plan for them. */
+bool pnbci_small_pays(const pnbci_layout *layout, bool medium_varies);
 
 #endif

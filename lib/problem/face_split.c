@@ -5,7 +5,7 @@
  *
  * Q keeps each degree to itself, so it commutes with the diagonal that a medium adds to C. A family
  * of n moments has blocks of at most sqrt(2 n), and a factorisation costs n^2 in place of n^3. */
-#include "sweep/face_split.h"
+#include "problem/face_split.h"
 
 #include "basis/harmonics.h"
 #include "basis/rotation.h"

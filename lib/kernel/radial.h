@@ -23,26 +23,51 @@ INLINE line_pair radial_stencil(window in, span at, int64_t v, bool rising, cons
                      multiply_add(load(w + 2 * PNBCI_TILE), inner, zero))};
 }
 
-/* Writes the two lines of each pair one after the other. */
-INLINE void radial_edge(const edge_rows *e, double *out) {
+enum { RADIAL_LINES = 4 };
+
+/* As edge_lines. It writes the two lines of each pair one after the other. */
+INLINE void radial_lines(const edge_rows *e, int64_t row, int64_t first, int64_t count,
+                         double *out) {
     const pnbci_along *along = e->along;
-    const pnbci_columns *const runs = e->edge->run, *const end = runs + e->edge->runs;
-    for (int64_t row = 0; row < e->rows; row++)
-        for (int64_t m = 0; m < along->moments; m++) {
-            const double *weight = e->edge->weight + along->order[m] * e->edge->order_stride;
-            line_pair sum = {splat(0), splat(0)};
-            for (const pnbci_columns *run = runs; run < end; run++) {
-                const double *value = along->row[run->place] + row * along->stride[run->place] +
-                                      run->start * along->moments + m * run->pitch + run->within;
-                for (int c = 0; c < run->count; c++, weight += 2 * LANES) {
-                    sum.first = multiply_add(load(weight), splat(value[c]), sum.first);
-                    sum.second = multiply_add(load(weight + LANES), splat(value[c]), sum.second);
-                }
+    const double *weight[RADIAL_LINES];
+    line_pair sum[RADIAL_LINES];
+    EACH_VECTOR (m, count) {
+        weight[m] = e->edge->weight + along->order[first + m] * e->edge->order_stride;
+        sum[m] = (line_pair){splat(0), splat(0)};
+    }
+    int64_t at = 0;
+    for (const pnbci_columns *run = e->edge->run; run < e->edge->run + e->edge->runs; run++) {
+        const double *value = along->row[run->place] + row * along->stride[run->place] +
+                              run->start * along->moments + first * run->pitch + run->within;
+        for (int c = 0; c < run->count; c++, at += 2 * (int64_t)LANES)
+            EACH_VECTOR (m, count) {
+                const vector node = splat(value[m * run->pitch + c]);
+                sum[m].first = multiply_add(load(weight[m] + at), node, sum[m].first);
+                sum[m].second = multiply_add(load(weight[m] + at + LANES), node, sum[m].second);
             }
-            double *to = out + row * e->width + 2 * m * PNBCI_ALONG_PITCH;
-            store(to, sum.first);
-            store(to + PNBCI_ALONG_PITCH, sum.second);
-        }
+    }
+    out += row * e->width + 2 * first * PNBCI_ALONG_PITCH;
+    EACH_VECTOR (m, count) {
+        store(out + 2 * m * PNBCI_ALONG_PITCH, sum[m].first);
+        store(out + (2 * m + 1) * PNBCI_ALONG_PITCH, sum[m].second);
+    }
+}
+
+INLINE void radial_blocks(const edge_rows *e, int64_t count, double *out) {
+    const int64_t last = e->along->moments - count;
+    for (int64_t row = 0; row < e->rows; row++)
+        for (int64_t m = 0; m < last + count; m += count)
+            radial_lines(e, row, m < last ? m : last, count, out);
+}
+
+INLINE void radial_edge(const edge_rows *e, double *out) {
+    const int64_t moments = e->along->moments;
+    if (moments > 0 && moments % 3 == 0)
+        radial_blocks(e, 3, out);
+    else if (moments >= RADIAL_LINES)
+        radial_blocks(e, RADIAL_LINES, out);
+    else
+        radial_blocks(e, 1, out);
 }
 
 #endif

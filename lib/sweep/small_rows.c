@@ -171,8 +171,9 @@ static void update_rows(const pnbci_cursor *cursor, const double *const block[],
     const pnbci_tile *tile[2] = {s->begin, s->end - 1};
     const int64_t node[2] = {0, cursor->shape->count[0] - 1};
     double values[2][PNBCI_SMALL_MOMENTS * PNBCI_COLUMN_PITCH];
+    const bool solves[2] = {cursor->faces & 1 && block[1], cursor->faces & 2 && block[2]};
     for (int side = 0; side < 2; side++)
-        if (cursor->faces >> side & 1 && block[side + 1])
+        if (solves[side])
             loops->solve_column(s, block[side + 1], tile[side], node[side], first, end,
                                 values[side]);
     for (int64_t r = first; block[0] && r < end; r++)
@@ -180,7 +181,7 @@ static void update_rows(const pnbci_cursor *cursor, const double *const block[],
     if (!block[0])
         cursor->kernel->small->update(s, first, end);
     for (int side = 0; side < 2; side++) {
-        if (!(cursor->faces >> side & 1 && block[side + 1]))
+        if (!solves[side])
             continue;
         const int64_t stride = s->stride[tile[side]->piece];
         double *y = s->y[tile[side]->piece] + tile[side]->start * s->moments + node[side] -

@@ -9,6 +9,7 @@
  * twice, once for its total and once for the rest, and stores no station. */
 #include "basis/harmonics.h"
 #include "beams/launch.h"
+#include "core/dense.h"
 #include "core/quadrature.h"
 #include "rays/ray.h"
 
@@ -34,8 +35,10 @@ typedef struct {
     /* The amplitude is linear between knots, which are `spacing` apart along the rays. */
     double *amplitude, spacing;
     int64_t knots;
+    double pulse[2]; /* beyond these paths it is negligible, and is taken as 0 */
     double *total;
-    int64_t changes; /* the beam's + 1, if the results are those of `amplitude` and `total` */
+    double *surviving; /* by leg: the share of its ray at its end, for `total`; or 0 if unknown */
+    int64_t changes;   /* the beam's + 1, if the results are those of `amplitude` and `total` */
     bool empty;
 
     double *harmonics, *factor[PNBCI_FAMILIES]; /* scratch: all by their index; by channel */
@@ -86,6 +89,7 @@ static pnbc_status create(const pnbci_problem *problem, const pnbci_beam *beam, 
     }
     PNBCI_TRY(PNBCI_POOL_NEW(pool, b->amplitude, b->knots));
     PNBCI_TRY(PNBCI_POOL_NEW(pool, b->total, beam->constituents));
+    PNBCI_TRY(PNBCI_POOL_NEW(pool, b->surviving, b->launch->legs));
     PNBCI_TRY(PNBCI_POOL_NEW(pool, b->harmonics, problem->system->full_size));
     *flux = b;
     return PNBC_OK;
@@ -94,6 +98,8 @@ static pnbc_status create(const pnbci_problem *problem, const pnbci_beam *beam, 
 static double amplitude_after(const bundle *b, double path) {
     if (b->knots == 1)
         return b->amplitude[0];
+    if (path < b->pulse[0] || path > b->pulse[1])
+        return 0;
     const int64_t k = pnbci_clamp((int64_t)(path / b->spacing), 0, b->knots - 2);
     return b->amplitude[k] +
            (path / b->spacing - (double)k) * (b->amplitude[k + 1] - b->amplitude[k]);
@@ -175,6 +181,12 @@ static pnbc_status deposit_ray(const pnbci_tracer *tracer, bundle *b, const pnbc
     exchange_current(tracer, b->current[0][ray->port], ray->port, leg, false,
                      power * amplitude_after(b, path), false);
     for (; leg < b->launch->leg + ray->end_leg && left > PNBCI_NEGLIGIBLE; leg++) {
+        double *surviving = &b->surviving[leg - b->launch->leg];
+        if (path + leg->length < b->pulse[0] && *surviving > 0) {
+            left = *surviving * leg->reflected;
+            path += leg->length;
+            continue;
+        }
         pnbci_station station[2];
         pnbci_station_at(tracer, leg, 0, &station[0]);
         double waiting = 0; /* the station's track from the stride before it */
@@ -193,9 +205,12 @@ static pnbc_status deposit_ray(const pnbci_tracer *tracer, bundle *b, const pnbc
             *b->beam->work += track != 0 ? station_work : STRIDE_WORK;
             waiting = left * stride.track[1];
             left *= stride.left;
+            if (path + here->path > b->pulse[1])
+                return PNBC_OK;
             if (last)
                 break;
         }
+        *surviving = left;
         if (leg->port != PNBCI_NO_PORT && left > PNBCI_NEGLIGIBLE) {
             const double leaving =
                 power * amplitude_after(b, path + leg->length) * left * (1 - leg->reflected);
@@ -209,6 +224,17 @@ static pnbc_status deposit_ray(const pnbci_tracer *tracer, bundle *b, const pnbc
     return left > PNBCI_MOST_LOST ? pnbci_beam_trapped() : PNBC_OK;
 }
 
+static void find_pulse(bundle *b) {
+    const double least = PNBCI_NEGLIGIBLE * pnbci_dense_largest(b->amplitude, b->knots);
+    int64_t first = 0, last = b->knots - 1;
+    while (first < last && fabs(b->amplitude[first]) <= least)
+        first++;
+    while (last > first && fabs(b->amplitude[last]) <= least)
+        last--;
+    b->pulse[0] = first > 0 ? (double)(first - 1) * b->spacing : 0;
+    b->pulse[1] = last < b->knots - 1 ? (double)(last + 1) * b->spacing : (double)INFINITY;
+}
+
 /* Nothing is done again while the cross sections and the amplitudes stay the same. */
 static pnbc_status fill(const pnbci_problem *problem, void *flux, const double *total,
                         pnbci_beam_time time) {
@@ -216,6 +242,8 @@ static pnbc_status fill(const pnbci_problem *problem, void *flux, const double *
     const pnbci_tracer tracer = {problem, &b->launch->medium, b->total};
     const size_t bytes = (size_t)b->beam->constituents * sizeof *total;
     bool same = b->changes == b->beam->changes + 1 && memcmp(b->total, total, bytes) == 0;
+    if (!same)
+        memset(b->surviving, 0, (size_t)b->launch->legs * sizeof *b->surviving);
     b->changes = 0;
     b->empty = true;
     memcpy(b->total, total, bytes);
@@ -226,6 +254,7 @@ static pnbc_status fill(const pnbci_problem *problem, void *flux, const double *
         same = same && b->amplitude[k] == before;
         b->empty = b->empty && b->amplitude[k] == 0;
     }
+    find_pulse(b);
     if (!same)
         memset(b->values, 0, (size_t)b->size * sizeof *b->values);
     for (int64_t n = 0; !same && !b->empty && n < b->launch->rays; n++) {

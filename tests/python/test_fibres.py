@@ -69,6 +69,20 @@ def fresnel(index, outside):
     return (s * s + p * p) / 2, inside
 
 
+def test_a_flash_that_bounces_leaves_in_echoes():
+    """It crosses the 4 between two mirrors again and again, and keeps 0.8 exp(-0.2) each time."""
+    slab = block("z", 40)
+    slab.add_material(Material(0.05))
+    for face in "z_low", "z_high":
+        slab.set_wall(face, "specular", 0.8)
+    slab.add_beam("z_low", Source.fibre([0, 0, -2], flash=0))
+    gates = [Detector.leaving("z_high", gate=(8 * n + 2, 8 * n + 6)) for n in range(4)]
+    stepper = pnbc.Stepper(detectors=gates)
+    stepper.advance(pnbc.State(slab), 31)
+    echoes = 0.2 * math.exp(-0.2) * (0.8 * math.exp(-0.2)) ** (2 * np.arange(4))
+    assert_allclose(stepper.readings, echoes, rtol=1e-6)
+
+
 def test_a_beam_crosses_the_outside_and_is_refracted_at_the_surface():
     """It meets a cylinder at 45 degrees, and a chord of 2 R cos(refracted) attenuates it."""
     index, radius, absorption, outside = 1.5, 1.8, 1.0, math.sqrt(0.5)

@@ -4,7 +4,7 @@ Usage: peers.py WALKS_LIBRARY [HEAD.npz] [CASE ...]
 
 Each case has a tolerance. The library's time is that of a whole run, set-up included, on a grid
 that was chosen to meet it, and its error is measured. Monte Carlo's time is scaled from a short
-run, by its variance, to where two standard errors equal the tolerance. Times are the best of three
+run, by its variance, to where two standard errors equal the tolerance. Times are the best of two
 turns in CPU time. It fails if either side misses the reference.
 """
 
@@ -250,7 +250,7 @@ class Particle:
         return scored(seconds, xrays[None])
 
 
-def compare(case, turns=3):
+def compare(case, turns=2):
     """Prints a row, and returns whether both sides agree with the reference."""
     alone = getattr(case, "each_on_its_own", False)
     scale = abs(case.right).max() if alone else abs(case.right)

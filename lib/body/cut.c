@@ -49,6 +49,7 @@ typedef struct {
     const pnbci_shape *shape;
     corner *plane[2]; /* below and above a layer of subcells */
     int64_t pitch;
+    pnbci_shape_line line; /* of corners */
 } cutter;
 
 static void find_point(const cutter *c, const int64_t at[3], double x[3]) {
@@ -56,10 +57,8 @@ static void find_point(const cutter *c, const int64_t at[3], double x[3]) {
         x[c->layout->dim[d].axis] = d < c->layout->dims ? c->cut->along[d].bound[at[d]] : 0;
 }
 
-static pnbc_status cross_edge(const cutter *c, const int64_t end[3], int d, corner *from,
-                              const corner *to) {
-    if ((from->level > 0) == (to->level > 0))
-        return PNBC_OK;
+static pnbc_status find_crossing(const cutter *c, const int64_t end[3], int d, corner *from,
+                                 const corner *to) {
     int64_t start[3] = {end[0], end[1], end[2]};
     double a[3], b[3];
     start[d]--;
@@ -70,26 +69,33 @@ static pnbc_status cross_edge(const cutter *c, const int64_t end[3], int d, corn
     return PNBC_OK;
 }
 
-/* Fills the upper plane, and the edges that end in it. The two ends of a periodic axis are one. */
+static inline pnbc_status cross_edge(const cutter *c, const int64_t end[3], int d, corner *from,
+                                     const corner *to) {
+    return (from->level > 0) == (to->level > 0) ? PNBC_OK : find_crossing(c, end, d, from, to);
+}
+
+/* The two ends of a periodic axis are one. */
+static int64_t wrapped(const cutter *c, int d, int64_t i) {
+    const pnbc_sbp *sbp = c->layout->dim[d].sbp;
+    return sbp && sbp->end[0] == PNBCI_END_PERIODIC && i == c->cut->along[d].count ? 0 : i;
+}
+
+/* Fills the upper plane, and the edges that end in it. */
 static pnbc_status fill_plane(const cutter *c, int64_t k) {
-    const pnbci_intervals *along = c->cut->along;
-    for (int64_t n = 0; n < c->pitch * (along[1].count + 1); n++) {
-        const int64_t at[3] = {n % c->pitch, n / c->pitch, k};
-        int64_t wrapped[3];
-        for (int d = 0; d < 3; d++) {
-            const pnbc_sbp *sbp = c->layout->dim[d].sbp;
-            wrapped[d] = sbp && sbp->end[0] == PNBCI_END_PERIODIC ? at[d] % along[d].count : at[d];
-        }
-        corner *here = &c->plane[1][n];
+    for (int64_t j = 0; j <= c->cut->along[1].count; j++) {
         double x[3];
-        find_point(c, wrapped, x);
-        PNBCI_TRY(pnbci_shape_level(c->shape, x, &here->level));
-        if (at[0] > 0)
-            PNBCI_TRY(cross_edge(c, at, 0, here - 1, here));
-        if (at[1] > 0)
-            PNBCI_TRY(cross_edge(c, at, 1, here - c->pitch, here));
-        if (k > 0)
-            PNBCI_TRY(cross_edge(c, at, 2, &c->plane[0][n], here));
+        find_point(c, (int64_t[]){0, wrapped(c, 1, j), wrapped(c, 2, k)}, x);
+        PNBCI_TRY(pnbci_shape_line_levels(&c->line, x));
+        for (int64_t at[3] = {0, j, k}; at[0] < c->pitch; at[0]++) {
+            corner *here = &c->plane[1][at[0] + j * c->pitch];
+            here->level = c->line.level[wrapped(c, 0, at[0])];
+            if (at[0] > 0)
+                PNBCI_TRY(cross_edge(c, at, 0, here - 1, here));
+            if (j > 0)
+                PNBCI_TRY(cross_edge(c, at, 1, here - c->pitch, here));
+            if (k > 0)
+                PNBCI_TRY(cross_edge(c, at, 2, &c->plane[0][at[0] + j * c->pitch], here));
+        }
     }
     return PNBC_OK;
 }
@@ -166,16 +172,10 @@ static pnbc_status add_patch(const cutter *c, const int64_t at[3], const cloud *
 static pnbc_status cut_subcell(const cutter *c, const int64_t at[3]) {
     pnbci_cut *cut = c->cut;
     const corner *corners[8];
-    int inside = 0;
-    for (int n = 0; n < 8; n++) {
+    for (int n = 0; n < 8; n++)
         corners[n] = &c->plane[c->layout->dims < 3 || n >> 2]
                               [at[0] + (n & 1) + (at[1] + (n >> 1 & 1)) * c->pitch];
-        inside += corners[n]->level > 0;
-    }
     pnbci_cut_subcell subcell = {.index = pnbci_subcell_index(cut, at)};
-    cut->share[subcell.index] = inside == 8;
-    if (inside == 0 || inside == 8)
-        return PNBC_OK;
     cloud vertices = {0}, crossings = {0};
     double aperture[3][2], vector[3], share = 0, around = 1;
     for (int side = 0; side < PNBCI_FACES; side++)
@@ -203,6 +203,47 @@ static pnbc_status cut_subcell(const cutter *c, const int64_t at[3]) {
     return add_patch(c, at, &crossings, vector);
 }
 
+/* The corners inside the body, of the four at one place along a row of subcells. */
+static int count_inside(const cutter *c, int64_t place) {
+    const corner *below = c->plane[c->layout->dims < 3] + place, *above = c->plane[1] + place;
+    return (below->level > 0) + (below[c->pitch].level > 0) + (above->level > 0) +
+           (above[c->pitch].level > 0);
+}
+
+static void outline_row(const float *share, int32_t count, pnbci_subcell_row *row) {
+    row->touched[0] = count;
+    for (int32_t i = 0, first = 0; i < count; i++) {
+        first = share[i] == 1 ? first : i + 1;
+        if (i + 1 - first > row->whole[1] - row->whole[0]) {
+            row->whole[0] = first;
+            row->whole[1] = i + 1;
+        }
+        if (share[i] > 0) {
+            row->touched[0] = row->touched[1] ? row->touched[0] : i;
+            row->touched[1] = i + 1;
+        }
+    }
+}
+
+static pnbc_status cut_row(const cutter *c, int64_t j, int64_t k) {
+    pnbci_cut *cut = c->cut;
+    float *share = cut->share + pnbci_subcell_index(cut, (int64_t[]){0, j, k});
+    pnbci_subcell_row *row = &cut->row[j + cut->along[1].count * k];
+    row->cut[0] = cut->cuts;
+    int low = count_inside(c, j * c->pitch);
+    for (int64_t i = 0; i < cut->along[0].count; i++) {
+        const int high = count_inside(c, j * c->pitch + i + 1);
+        if (low + high == 8)
+            share[i] = 1;
+        else if (low + high > 0)
+            PNBCI_TRY(cut_subcell(c, (int64_t[]){i, j, k}));
+        low = high;
+    }
+    row->cut[1] = cut->cuts;
+    outline_row(share, (int32_t)cut->along[0].count, row);
+    return PNBC_OK;
+}
+
 static pnbc_status cut_layers(cutter *c) {
     const pnbci_intervals *along = c->cut->along;
     PNBCI_TRY(fill_plane(c, 0));
@@ -214,8 +255,7 @@ static pnbc_status cut_layers(cutter *c) {
             PNBCI_TRY(fill_plane(c, k + 1));
         }
         for (int64_t j = 0; j < along[1].count; j++)
-            for (int64_t i = 0; i < along[0].count; i++)
-                PNBCI_TRY(cut_subcell(c, (int64_t[]){i, j, k}));
+            PNBCI_TRY(cut_row(c, j, k));
     }
     return PNBC_OK;
 }
@@ -252,7 +292,10 @@ pnbc_status pnbci_cut_init(pnbci_cut *cut, const pnbci_layout *layout, const pnb
     PNBCI_TRY(PNBCI_POOL_NEW(
         &cut->pool, cut->share,
         pnbci_product(pnbci_product(along[0].count, along[1].count), along[2].count)));
+    PNBCI_TRY(PNBCI_POOL_NEW(&cut->pool, cut->row, along[1].count * along[2].count));
     cutter c = {cut, layout, shape, .pitch = along[0].count + 1};
+    PNBCI_TRY(pnbci_shape_line_init(&c.line, shape, layout->dim[0].axis, along[0].bound, c.pitch,
+                                    &cut->pool));
     corner *planes = NULL;
     PNBCI_TRY(PNBCI_NEW(planes, 2 * c.pitch * (along[1].count + 1)));
     c.plane[0] = planes;
@@ -270,7 +313,8 @@ void pnbci_cut_release(pnbci_cut *cut) {
 
 pnbci_cut_subcell pnbci_subcell_at(const pnbci_cut *cut, const int64_t subcell[3]) {
     const int64_t index = pnbci_subcell_index(cut, subcell);
-    int64_t low = 0, high = cut->cuts;
+    const int64_t *first = cut->row[subcell[1] + cut->along[1].count * subcell[2]].cut;
+    int64_t low = first[0], high = first[1];
     while (low < high) {
         const int64_t middle = low + (high - low) / 2;
         if (cut->cut[middle].index < index)

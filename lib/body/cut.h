@@ -29,10 +29,18 @@ typedef struct {
     float aperture[3][2];  /* the share of each of its sides that is in the body */
 } pnbci_cut_subcell;
 
+/* Where some things begin and end in a row of subcells. */
+typedef struct {
+    int64_t cut[2];     /* its subcells among those that are cut */
+    int32_t whole[2];   /* its longest run of shares of 1 */
+    int32_t touched[2]; /* its shares above 0 */
+} pnbci_subcell_row;
+
 typedef struct {
     pnbci_intervals along[3];
     float *share; /* of each subcell's volume that is in the body, with dimension 0 fastest */
     pnbci_cut_subcell *cut; /* by rising index */
+    pnbci_subcell_row *row; /* those along dimension 0 */
     pnbci_surface_patch *patch;
     int64_t cuts, patches;
     int64_t inner[3]; /* a subcell well inside the body */

@@ -119,31 +119,46 @@ static bool holds(const pnbc_sbp *sbp, double low, double high, double x, bool w
             pnbci_within_rounding(high, sbp->high, scale));
 }
 
-static double interpolate_voxels(const pnbci_shape *shape, const double x[3]) {
+/* A coordinate lies between a voxel and the one `step` further, at the fraction `upper`. */
+typedef struct pnbci_voxel_place {
+    int64_t first, step; /* the first is -1 outside the block */
+    double upper;
+} voxel_place;
+
+static voxel_place place_among_voxels(const pnbci_shape *shape, int a, double x) {
     const pnbci_voxels *voxels = &shape->smoothed;
-    int64_t first = 0, stride = 1, step[3] = {0, 0, 0};
-    double upper[3] = {0, 0, 0};
-    for (int a = 0; a < 3; stride *= voxels->count[a++]) {
-        const double low = voxels->low[a], high = voxels->high[a],
-                     last = (double)voxels->count[a] - 1;
-        if (!holds(shape->sbp[a], low, high, x[a], true))
+    const double low = voxels->low[a], high = voxels->high[a], last = (double)voxels->count[a] - 1;
+    const int64_t stride = (a > 0 ? voxels->count[0] : 1) * (a > 1 ? voxels->count[1] : 1);
+    if (!holds(shape->sbp[a], low, high, x, true))
+        return (voxel_place){-1, 0, 0};
+    if (last == 0)
+        return (voxel_place){0, 0, 0};
+    double place = ((shape->sbp[a] ? x : 0) - low) / (high - low) * (last + 1);
+    place = fmin(fmax(shape->interpolated[a] ? place - 0.5 : floor(place), 0), last);
+    const double upper = place - floor(place);
+    return (voxel_place){(int64_t)place * stride, upper > 0 ? stride : 0, upper};
+}
+
+static double between(const double *values, voxel_place at) {
+    return (1 - at.upper) * values[at.first] + at.upper * values[at.first + at.step];
+}
+
+/* `values` starts at a voxel along x. */
+static double between_rows(const double *values, voxel_place y, voxel_place z) {
+    return (1 - y.upper) * between(values + y.first, z) +
+           y.upper * between(values + y.first + y.step, z);
+}
+
+static double interpolate_voxels(const pnbci_shape *shape, const double x[3]) {
+    voxel_place at[3];
+    for (int a = 0; a < 3; a++) {
+        at[a] = place_among_voxels(shape, a, x[a]);
+        if (at[a].first < 0)
             return 0;
-        if (last == 0)
-            continue;
-        double place = ((shape->sbp[a] ? x[a] : 0) - low) / (high - low) * (last + 1);
-        place = fmin(fmax(shape->interpolated[a] ? place - 0.5 : floor(place), 0), last);
-        first += (int64_t)place * stride;
-        upper[a] = place - floor(place);
-        step[a] = upper[a] > 0 ? stride : 0;
     }
-    double value[8];
-    for (int c = 0; c < 8; c++)
-        value[c] =
-            voxels->values[first + (c & 1) * step[0] + (c >> 1 & 1) * step[1] + (c >> 2) * step[2]];
-    for (int a = 2; a >= 0; a--)
-        for (int c = 0; c < 1 << a; c++)
-            value[c] = (1 - upper[a]) * value[c] + upper[a] * value[c + (1 << a)];
-    return value[0];
+    const double *values = shape->smoothed.values + at[0].first;
+    return (1 - at[0].upper) * between_rows(values, at[1], at[2]) +
+           at[0].upper * between_rows(values + at[0].step, at[1], at[2]);
 }
 
 static pnbc_status find_value(const pnbci_shape *shape, const double x[3], double *value) {
@@ -170,9 +185,48 @@ static pnbc_status find_value(const pnbci_shape *shape, const double x[3], doubl
     return pnbci_function_sample(&at_points, &cell, value);
 }
 
+static double level_of(double value) {
+    return value > 1e300 ? 1e300 : value > -1e300 ? value - 0.5 : -1e300;
+}
+
 pnbc_status pnbci_shape_level(const pnbci_shape *shape, const double x[3], double *level) {
     PNBCI_TRY(find_value(shape, x, level));
-    *level = fmin(fmax(*level - 0.5, -1e300), 1e300);
+    *level = level_of(*level);
+    return PNBC_OK;
+}
+
+pnbc_status pnbci_shape_line_init(pnbci_shape_line *line, const pnbci_shape *shape, int axis,
+                                  const double *x, int64_t count, pnbci_pool *pool) {
+    *line = (pnbci_shape_line){shape, axis, x, .count = count};
+    PNBCI_TRY(PNBCI_POOL_NEW(pool, line->level, count));
+    if (axis != 0 || !shape->smoothed.values || shape->field->function ||
+        shape->field->box_count > 0)
+        return PNBC_OK;
+    PNBCI_TRY(PNBCI_POOL_NEW(pool, line->across, shape->smoothed.count[0]));
+    PNBCI_TRY(PNBCI_POOL_NEW(pool, line->place, count));
+    for (int64_t i = 0; i < count; i++)
+        line->place[i] = place_among_voxels(shape, 0, x[i]);
+    return PNBC_OK;
+}
+
+pnbc_status pnbci_shape_line_levels(const pnbci_shape_line *line, const double through[3]) {
+    const pnbci_shape *shape = line->shape;
+    if (!line->place) {
+        double x[3] = {through[0], through[1], through[2]};
+        for (int64_t i = 0; i < line->count; i++) {
+            x[line->axis] = line->x[i];
+            PNBCI_TRY(pnbci_shape_level(shape, x, &line->level[i]));
+        }
+        return PNBC_OK;
+    }
+    const voxel_place y = place_among_voxels(shape, 1, through[1]);
+    const voxel_place z = place_among_voxels(shape, 2, through[2]);
+    for (int64_t i = 0; i < shape->smoothed.count[0]; i++)
+        line->across[i] =
+            y.first < 0 || z.first < 0 ? 0 : between_rows(shape->smoothed.values + i, y, z);
+    for (int64_t i = 0; i < line->count; i++)
+        line->level[i] =
+            level_of(line->place[i].first < 0 ? 0 : between(line->across, line->place[i]));
     return PNBC_OK;
 }
 

@@ -39,4 +39,20 @@ pnbc_status pnbci_shape_intersect(const pnbci_shape *shape, const double origin[
                                   const double direction[3], double length, double *distance,
                                   double normal[3]);
 
+/* Points along one axis, for levels that are wanted on many such lines. */
+typedef struct {
+    const pnbci_shape *shape;
+    int axis;
+    const double *x;
+    int64_t count;
+    struct pnbci_voxel_place *place; /* NULL if each point is taken by itself */
+    double *across, *level;
+} pnbci_shape_line;
+
+pnbc_status pnbci_shape_line_init(pnbci_shape_line *line, const pnbci_shape *shape, int axis,
+                                  const double *x, int64_t count, pnbci_pool *pool);
+
+/* Sets `level` as pnbci_shape_level would, on the line through a point. */
+pnbc_status pnbci_shape_line_levels(const pnbci_shape_line *line, const double through[3]);
+
 #endif

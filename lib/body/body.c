@@ -9,12 +9,19 @@ static pnbc_status weigh_line(void *context, int family, int64_t row, double *va
     const int64_t *range =
         pnbci_degree_parity(family) ? none : pnbci_surface_row(&body->surface, family, row);
     int64_t next = range[0];
-    for (int64_t i = 0; i < count[0]; i++) {
-        int64_t node[3];
-        pnbci_whole_node(layout, family, row, i, node);
+    int64_t node[3];
+    pnbci_whole_node(layout, family, row, 0, node);
+    const pnbci_subcell_row around = pnbci_row_outline(&body->shares, family, node);
+    for (int64_t i = 0; i < count[0]; i++, node[0]++) {
+        const int64_t *reach = body->shares.spans[0][pnbci_parity(family, 0)][node[0]].reach;
         const bool exposed = next < range[1] && body->surface.node[next].node[0] == i;
-        values[i] = pnbci_node_weight(&body->shares, family, node,
-                                      exposed ? body->surface.node[next++].exposure : 0);
+        const double exposure = exposed ? body->surface.node[next++].exposure : 0;
+        if (reach[0] >= around.whole[0] && reach[1] <= around.whole[1])
+            values[i] = 1;
+        else if (!exposed && (reach[1] <= around.touched[0] || reach[0] >= around.touched[1]))
+            values[i] = 0;
+        else
+            values[i] = pnbci_node_weight(&body->shares, family, node, exposure);
     }
     return PNBC_OK;
 }
@@ -156,7 +163,7 @@ pnbc_status pnbci_sample_patches(const pnbci_body *body, const pnbc_field *field
 }
 
 bool pnbci_body_has_node(const pnbci_body *body, int family, int64_t row, int64_t i) {
-    const double weight = body ? pnbci_body_weights(body, family, row)[i] : 1;
+    const double weight = body ? body->shares.weight.line[family][row][i] : 1;
     if (weight == 0 || weight == 1)
         return weight == 1;
     int64_t node[3];

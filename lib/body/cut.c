@@ -150,7 +150,7 @@ static pnbc_status add_patch(const cutter *c, const int64_t at[3], const cloud *
     double width[3];
     for (int d = 0; d < 3; d++)
         width[d] = cut->along[d].bound[at[d] + 1] - cut->along[d].bound[at[d]];
-    for (int d = 0; d < c->layout->dims; d++) {
+    for (int d = 0; d < 3 && d < c->layout->dims; d++) {
         const int axis = c->layout->dim[d].axis;
         const double start = cut->along[d].bound[at[d]];
         patch.point[axis] = start + width[d] * crossings->sum[d] / crossings->count;

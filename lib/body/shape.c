@@ -12,7 +12,7 @@ enum { MOST_RADIUS = 4 * PNBCI_MOST_SMOOTHING };
  * an end of the axis goes on beyond it, so that smoothing does not round the body off there. */
 static int64_t continued(const pnbci_voxels *voxels, const pnbc_sbp *sbp, int axis, int64_t i) {
     const int64_t count = voxels->count[axis];
-    if (i >= 0 && i < count)
+    if (!sbp || (i >= 0 && i < count)) /* an absent axis has no margin */
         return i;
     const double scale = pnbci_position_scale(sbp->low, sbp->high);
     const double low = voxels->low[axis], high = voxels->high[axis];
@@ -321,7 +321,9 @@ pnbc_status pnbci_shape_intersect(const pnbci_shape *shape, const double origin[
     double from[3] = {origin[0], origin[1], origin[2]}, to[3], level[2] = {0, 0}, done = 0;
     double step = 0, radius = INFINITY, fraction = 0;
     PNBCI_TRY(pnbci_shape_level(shape, from, &level[0]));
-    for (*distance = INFINITY;; done += step) {
+    *distance = INFINITY;
+    while (true) {
+        done += step;
         if (done >= length)
             return PNBC_OK;
         step = length - done;

@@ -72,6 +72,16 @@ static void join_outer_nodes(const pnbc_sbp *sbp, pnbci_node_spans *even) {
     }
 }
 
+static void find_reach(pnbci_node_spans *node) {
+    const pnbci_interval_mean *spans[2] = {&node->own, &node->partners};
+    node->reach[0] = INT64_MAX;
+    for (int s = 0; s < 2; s++)
+        for (int n = 0; n < spans[s]->count; n++) {
+            node->reach[0] = pnbci_clamp(spans[s]->interval[n], 0, node->reach[0]);
+            node->reach[1] = pnbci_clamp(spans[s]->interval[n] + 1, node->reach[1], INT64_MAX);
+        }
+}
+
 pnbc_status pnbci_shares_init(pnbci_shares *shares, const pnbci_layout *layout,
                               const pnbci_cut *cut) {
     shares->layout = layout;
@@ -93,6 +103,9 @@ pnbc_status pnbci_shares_init(pnbci_shares *shares, const pnbci_layout *layout,
         }
         for (int p = 0; sbp && p < 2; p++)
             add_partners(sbp, along, p, shares->spans[d]);
+        for (int p = 0; p < 2; p++)
+            for (int64_t node = 0; node < (sbp ? sbp->count[p] : 1); node++)
+                find_reach(&shares->spans[d][p][node]);
     }
     return PNBC_OK;
 }
@@ -183,6 +196,21 @@ double pnbci_node_weight(const pnbci_shares *shares, int family, const int64_t n
     return fmax(mean, fmax(least_of_own * own, fmin(least, 1)));
 }
 
+pnbci_subcell_row pnbci_row_outline(const pnbci_shares *shares, int family, const int64_t node[3]) {
+    const int64_t *across = shares->spans[1][pnbci_parity(family, 1)][node[1]].reach;
+    const int64_t *up = shares->spans[2][pnbci_parity(family, 2)][node[2]].reach;
+    pnbci_subcell_row all = {.whole = {0, INT32_MAX}, .touched = {INT32_MAX, 0}};
+    for (int64_t k = up[0]; k < up[1]; k++)
+        for (int64_t j = across[0]; j < across[1]; j++) {
+            const pnbci_subcell_row *row = &shares->cut->row[j + shares->cut->along[1].count * k];
+            all.whole[0] = row->whole[0] > all.whole[0] ? row->whole[0] : all.whole[0];
+            all.whole[1] = row->whole[1] < all.whole[1] ? row->whole[1] : all.whole[1];
+            all.touched[0] = row->touched[0] < all.touched[0] ? row->touched[0] : all.touched[0];
+            all.touched[1] = row->touched[1] > all.touched[1] ? row->touched[1] : all.touched[1];
+        }
+    return all;
+}
+
 /* The cell that stands for the part of a subcell in the body. */
 static pnbci_cell cell_of(const pnbci_shares *shares, const int64_t subcell[3]) {
     const pnbci_cut_subcell part = pnbci_subcell_at(shares->cut, subcell);
@@ -205,13 +233,19 @@ typedef struct {
 } parts;
 
 static void add_parts(const pnbci_cut *cut, region r, parts *found) {
-    for (int n = 0; n < size_of(r); n++) {
-        int64_t *subcell = found->subcell[found->count];
-        double *weight = &found->weight[found->count];
-        *weight = subcell_of(r, n, subcell);
-        *weight *= cut->share[pnbci_subcell_index(cut, subcell)];
-        found->count += *weight > 0;
-    }
+    for (int k = 0; k < r.span[2]->count; k++)
+        for (int j = 0; j < r.span[1]->count; j++)
+            for (int i = 0; i < r.span[0]->count; i++) {
+                int64_t *subcell = found->subcell[found->count];
+                subcell[0] = r.span[0]->interval[i];
+                subcell[1] = r.span[1]->interval[j];
+                subcell[2] = r.span[2]->interval[k];
+                const double weight = r.span[0]->weight[i] * r.span[1]->weight[j] *
+                                      r.span[2]->weight[k] *
+                                      cut->share[pnbci_subcell_index(cut, subcell)];
+                found->weight[found->count] = weight;
+                found->count += weight > 0;
+            }
 }
 
 /* Those in its own volume, or else in its partners'. `row` and `i` are those of this part. */
@@ -244,6 +278,33 @@ typedef struct {
     double outside;
 } resampling;
 
+/* A label is mostly the same in all that a node reaches, and its own mean then stands for that of
+ * its parts. That is looked for only where it takes less time than they do. */
+static pnbc_status drop_equal_parts(const resampling *r, int family, int64_t row, int64_t i,
+                                    parts *found) {
+    const double voxels_a_part = 12;
+    const pnbci_layout *layout = r->shares->layout;
+    const pnbci_voxels *voxels = &r->field->voxels;
+    pnbci_cell cell = pnbci_cell_in(layout);
+    int64_t node[3];
+    double mean = 0, read = 1;
+    pnbci_whole_node(layout, family, row, i, node);
+    for (int d = 0; d < 3 && d < layout->dims; d++) {
+        const int64_t *reach = r->shares->spans[d][pnbci_parity(family, d)][node[d]].reach;
+        const int a = layout->dim[d].axis;
+        cell.low[a] = r->shares->cut->along[d].bound[reach[0]];
+        cell.high[a] = r->shares->cut->along[d].bound[reach[1]];
+        cell.at[a] = (cell.low[a] + cell.high[a]) / 2;
+        read *= (double)(1 + pnbci_voxel_at(voxels, a, cell.high[a]) -
+                         pnbci_voxel_at(voxels, a, cell.low[a]));
+    }
+    if (read > voxels_a_part * found->count)
+        return PNBC_OK;
+    PNBCI_TRY(sample_cell(r->field, &cell, &mean));
+    found->count = mean == 0 || mean == 1 ? 0 : found->count;
+    return PNBC_OK;
+}
+
 static pnbc_status resample_line(void *context, int family, int64_t row, double *values) {
     const resampling *r = context;
     const double *weight = r->shares->weight.line[family][row];
@@ -252,6 +313,8 @@ static pnbc_status resample_line(void *context, int family, int64_t row, double 
         found.count = 0;
         if (r->field && weight[i] != 0 && weight[i] != 1)
             find_parts(r->shares, family, row, i, &found);
+        if (found.count > 1 && r->field->voxels.selects && r->field->box_count == 0)
+            PNBCI_TRY(drop_equal_parts(r, family, row, i, &found));
         double total = 0;
         for (int n = 0; n < found.count; n++) {
             const pnbci_cell cell = cell_of(r->shares, found.subcell[n]);

@@ -25,6 +25,7 @@ typedef struct {
     pnbci_interval_mean own;      /* its volume */
     pnbci_interval_mean partners; /* those of the nodes whose derivatives read it */
     double stiffness; /* the sum of its row of |D|^T |D|, which is 4 / h^2 away from the ends */
+    int64_t reach[2]; /* where the intervals of both begin and end */
 } pnbci_node_spans;
 
 typedef struct {
@@ -59,6 +60,10 @@ double pnbci_node_aperture(const pnbci_shares *shares, int family, int dim, int 
 /* W at such a node. `exposure` is the area of the surface that acts on it, over its volume. */
 double pnbci_node_weight(const pnbci_shares *shares, int family, const int64_t node[3],
                          double exposure);
+
+/* The subcells along dimension 0 that are whole, and that are touched, for all that a row of nodes
+ * of the whole box reaches across. Most nodes are settled by these. */
+pnbci_subcell_row pnbci_row_outline(const pnbci_shares *shares, int family, const int64_t node[3]);
 
 /* What a field is sampled for. */
 typedef enum {

@@ -150,8 +150,10 @@ static void add_rates(const assembly *a, int f, const double *weights, int64_t b
                       double *sum) {
     for (int64_t r = 0; r < a->diffusion->problem->couplings[f].rate_count; r++) {
         const double *rate = a->rates + r * a->layout->family[f].count[0];
+        const double weight = weights[r];
+#pragma omp simd
         for (int64_t i = begin; i < end; i++)
-            sum[i] += weights[r] * rate[i];
+            sum[i] += weight * rate[i];
     }
 }
 
@@ -188,11 +190,33 @@ static void add_inverse(const assembly *a, double weight, const double *rate, do
         a->line[i] += weight / (rate[i] + more > least ? rate[i] + more : least);
 }
 
+/* The same at the end of a line, for all the vectors of a spectrum that has them. */
+static double sum_inverses(const assembly *a, int f, int kind, int64_t i) {
+    const pnbci_couplings *couplings = &a->diffusion->problem->couplings[f];
+    const pnbci_odd_spectrum *spectrum = &a->diffusion->spectrum[f][kind];
+    const double *mixture = spectrum->mixture, *weights = weights_of(a, kind);
+    const double least = least_odd_rate / a->side;
+    const int64_t count = a->layout->family[f].count[0];
+    double sum = 0;
+    for (int64_t j = 0; j < couplings->moments; j++) {
+        double rate = 0;
+        for (int64_t r = 0; r < couplings->rate_count; r++)
+            rate += *mixture++ * a->rates[r * count + i];
+        rate += spectrum->values[j] + a->diffusion->extra;
+        sum += weights[j] / (rate > least ? rate : least);
+    }
+    return sum;
+}
+
 static void find_conductivity(const assembly *a, int f, int kind, int64_t begin, int64_t end) {
     const pnbci_couplings *couplings = &a->diffusion->problem->couplings[f];
     const pnbci_odd_spectrum *spectrum = &a->diffusion->spectrum[f][kind];
     const int64_t count = a->layout->family[f].count[0];
     const double *weights = weights_of(a, kind);
+    if (spectrum->mixture && end == begin + 1) {
+        a->line[begin] += sum_inverses(a, f, kind, begin);
+        return;
+    }
     for (int64_t j = 0; j < (kind ? couplings->moments : couplings->rate_count); j++) {
         if (weights[j] == 0)
             continue;

@@ -73,19 +73,28 @@ static pnbc_status find_tau(pnbci_damping *damping, const pnbci_problem *problem
     return PNBC_OK;
 }
 
+/* All rows without a thin node share one line of zeros. */
 static pnbc_status sample_family(pnbci_damping *damping, const pnbci_problem *problem, int f,
                                  pnbci_sampled_field *w) {
     const pnbci_family *family = &problem->layout.family[f];
-    double *line = NULL;
+    double *line = NULL, *zeros = NULL;
     PNBCI_TRY(PNBCI_POOL_NEW(&damping->pool, w->line[f], pnbci_row_count(family)));
+    PNBCI_TRY(PNBCI_POOL_NEW(&damping->pool, zeros, family->count[0]));
     for (int64_t row = 0; row < pnbci_row_count(family); row++) {
-        if (!pnbci_row_repeats(problem, f, row)) {
-            PNBCI_TRY(PNBCI_POOL_NEW(&damping->pool, line, family->count[0]));
-            pnbci_density_sum_line(problem, &damping->tau, f, row, 0, family->count[0], line);
-            for (int64_t i = 0; i < family->count[0]; i++)
-                line[i] = weight(line[i]);
+        if (pnbci_row_repeats(problem, f, row)) {
+            w->line[f][row] = w->line[f][row - 1];
+            continue;
         }
-        w->line[f][row] = line;
+        bool thin = false;
+        if (!line)
+            PNBCI_TRY(PNBCI_POOL_NEW(&damping->pool, line, family->count[0]));
+        pnbci_density_sum_line(problem, &damping->tau, f, row, 0, family->count[0], line);
+        for (int64_t i = 0; i < family->count[0]; i++) {
+            line[i] = line[i] < thick_enough ? weight(line[i]) : 0;
+            thin = thin || line[i] > 0;
+        }
+        w->line[f][row] = thin ? line : zeros;
+        line = thin ? NULL : line;
     }
     return PNBC_OK;
 }

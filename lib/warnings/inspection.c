@@ -148,7 +148,43 @@ pnbc_status pnbci_seed_depth(pnbci_inspection *s, const pnbci_inspected_source *
     return seed(s, source->beam, depth, peak);
 }
 
-/* Passes forward and backward in turn until nothing changes, as in a distance transform. */
+/* Lowers a line of depths to those that are reached from `step` entries further on. In the line
+ * itself it runs away from there, so that a new depth is passed on at once. */
+static bool lower_line(double *depth, const double *width, int64_t count, int64_t step,
+                       double slowness) {
+    bool changed = false;
+    for (int64_t n = 0, i = step == 1 ? count - 1 : 0; slowness > 0 && n < count;
+         n++, i += step == 1 ? -1 : 1) {
+        const double reached = depth[i + step] + slowness * width[i + step];
+        if (reached < depth[i]) {
+            depth[i] = reached;
+            changed = true;
+        }
+    }
+    return changed;
+}
+
+/* Takes the lines in one of four orders. Each reads the neighbours that went before it. */
+static bool lower_lines(const pnbci_nodes *nodes, int order, double *const width[3],
+                        const double slowness[PNBCI_FACES], double *depth) {
+    const int64_t *count = nodes->count;
+    bool changed = false;
+    for (int64_t k = 0; k < count[2]; k++)
+        for (int64_t j = 0; j < count[1]; j++) {
+            const int64_t at =
+                pnbci_node_entry(nodes, (int64_t[]){0, order & 1 ? count[1] - 1 - j : j,
+                                                    order & 2 ? count[2] - 1 - k : k});
+            for (int face = 2 * nodes->problem->layout.dims - 1; face >= 0; face--) {
+                const int d = face / 2, side = face % 2;
+                if (d == 0 || side != !!(order & d))
+                    changed |= lower_line(depth + at, width[d] + at, count[0],
+                                          (side ? -1 : 1) * nodes->stride[d], slowness[face]);
+            }
+        }
+    return changed;
+}
+
+/* Fast sweeping, until neither an order nor its opposite changes anything. */
 pnbc_status pnbci_spread_depth(pnbci_inspection *s, const double *extinction,
                                const double slowness[PNBCI_FACES], double *depth) {
     const pnbci_nodes *nodes = &s->nodes;
@@ -163,21 +199,10 @@ pnbc_status pnbci_spread_depth(pnbci_inspection *s, const double *extinction,
         PNBCI_TRY(pnbci_fill_ghosts(nodes, width[d]));
     }
     double changed = 1;
-    for (bool backward = false; changed > 0; backward = !backward) {
+    for (int order = 0; changed > 0; order = !order) {
         PNBCI_TRY(pnbci_fill_ghosts(nodes, depth));
-        changed = 0;
-        for (pnbci_cursor c = PNBCI_BEFORE_NODES; pnbci_next_node(nodes, &c);) {
-            const int64_t at = backward ? nodes->size - 1 - c.at : c.at;
-            for (int d = 0; d < dims; d++)
-                for (int side = 0; side < 2; side++) {
-                    const int64_t from = at + (side ? -1 : 1) * nodes->stride[d];
-                    const double reached = depth[from] + slowness[2 * d + side] * width[d][from];
-                    if (slowness[2 * d + side] > 0 && reached < depth[at]) {
-                        depth[at] = reached;
-                        changed = 1;
-                    }
-                }
-        }
+        const bool forward = lower_lines(nodes, order, width, slowness, depth);
+        changed = lower_lines(nodes, 3 - order, width, slowness, depth) || forward;
         PNBCI_TRY(pnbci_reduce(s->problem, PNBCI_MAX, &changed, 1));
     }
     return PNBC_OK;

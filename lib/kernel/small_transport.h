@@ -149,41 +149,53 @@ INLINE void transport_span(const pnbci_pattern *pattern, span at, rises in, int6
         }
 }
 
-/* A span reads a piece of each line, which the processor's prefetchers cannot follow. So it fetches
- * its share of a tile that is needed soon, in the order of memory. */
+/* The update would wait for u, y and the density. So each span fetches its share of their tile. */
 INLINE void prefetch_share(const double *tile, int64_t lines, span at, int64_t node) {
     EACH_VECTOR (line, (lines * at.vectors * LANES + CACHE_LINE - 1) / CACHE_LINE)
         __builtin_prefetch(tile + node * lines + line * CACHE_LINE);
 }
 
-/* The nodes from the span's first up to `until` within its tile, in each row. */
-INLINE void transport_rows(const pnbci_pattern *pattern, const pnbci_small_rows *s, int piece,
-                           span at, int64_t until, int64_t first, int64_t end) {
+/* A tile of one row. */
+INLINE void transport_tile(const pnbci_pattern *pattern, const pnbci_small_rows *s, span at,
+                           rises in, double *sums) {
+    const double *const weight = s->weight, *const density = s->density[at.row] + at.first;
+    const int64_t pitch = s->pitch,
+                  own = at.row * s->stride[PNBCI_BODY] + at.start * pattern->moments;
+    const double *const u = s->u[PNBCI_BODY] + own, *const y = s->y[PNBCI_BODY] + own;
+    EACH_VECTOR (d, 2) {
+        in.low[d] += at.start * pattern->lines[d + 1];
+        in.high[d] += at.start * pattern->lines[d + 1];
+    }
+    for (int64_t i = 0; i < at.pitch; i += at.vectors * LANES) {
+        prefetch_share(u, pattern->moments, at, i);
+        prefetch_share(y, pattern->moments, at, i);
+        __builtin_prefetch(density + i);
+        transport_span(pattern, at, in, i, weight, sums + at.first + i, pitch);
+    }
+}
+
+/* In the order of memory: the bodies row by row, and then the tails. */
+INLINE void transport_piece(const pnbci_pattern *pattern, const pnbci_small_rows *s, int piece,
+                            const pnbci_tile *begin, const pnbci_tile *end, int64_t first_row,
+                            int64_t end_row) {
     const pnbci_small_rise *across = s->across[piece];
-    const double *const weight = s->weight;
-    const int64_t pitch = s->pitch;
-    rises in = {.scale[1] = splat(s->scale)};
-    EACH_VECTOR (d, 2)
-        if (pattern->lines[d + 1] > 0) {
-            in.low[d] = across[d].low + at.start * pattern->lines[d + 1];
-            in.high[d] = across[d].high + at.start * pattern->lines[d + 1];
-        }
-    double *sums = s->sums + first * s->sums_stride + at.first;
-    for (int64_t r = first; r < end; r++, sums += s->sums_stride) {
+    rises in = {{across[0].low, across[1].low},
+                {across[0].high, across[1].high},
+                .scale[1] = splat(s->scale)};
+    double *sums = s->sums + first_row * s->sums_stride;
+    for (int64_t r = first_row; r < end_row; r++, sums += s->sums_stride) {
         in.scale[0] = splat(s->scale_by_row[r]);
-        const double *u = s->u[piece] + r * s->stride[piece] + at.start * pattern->moments;
-        const double *density = s->density[r] + at.first;
-        int64_t i = at.within;
-        do {
-            if (piece == PNBCI_BODY) {
-                prefetch_share(in.low[1] + across[1].low_stride, pattern->lines[2], at, i);
-                prefetch_share(in.high[1] + across[1].high_stride, pattern->lines[2], at, i);
-                prefetch_share(u, pattern->moments, at, i);
-                __builtin_prefetch(density + i);
-            }
-            transport_span(pattern, at, in, i, weight, sums + i, pitch);
-            i += at.vectors * LANES;
-        } while (!at.live && i < until);
+        if (piece == PNBCI_BODY)
+            for (const pnbci_tile *tile = begin; tile < end; tile++)
+                transport_tile(
+                    pattern, s,
+                    (span){SPAN_VECTORS, tile->width, tile->first, tile->start, .row = r}, in,
+                    sums);
+        else
+            for (int64_t i = 0; i < begin->width; i += LANES)
+                transport_span(pattern,
+                               (span){1, begin->width, .live = live_lanes(begin->width - i)}, in, i,
+                               s->weight, sums + begin->first + i, s->pitch);
         EACH_VECTOR (d, 2)
             if (pattern->lines[d + 1] > 0) {
                 in.low[d] += across[d].low_stride;
@@ -194,19 +206,10 @@ INLINE void transport_rows(const pnbci_pattern *pattern, const pnbci_small_rows 
 
 INLINE void small_transport(const pnbci_pattern *pattern, const pnbci_small_rows *s, int64_t first,
                             int64_t end) {
-    for (const pnbci_tile *tile = s->begin; tile < s->end; tile++) {
-        const int64_t width = tile->width;
-        if (tile->piece == PNBCI_BODY)
-            transport_rows(pattern, s, PNBCI_BODY,
-                           (span){SPAN_VECTORS, width, tile->first, .start = tile->start}, width,
-                           first, end);
-        else
-            for (int64_t i = 0; i < width; i += LANES)
-                transport_rows(
-                    pattern, s, PNBCI_TAIL,
-                    (span){1, width, tile->first, .within = i, .live = live_lanes(width - i)},
-                    width, first, end);
-    }
+    const pnbci_tile *tail = s->end - (s->end[-1].piece == PNBCI_TAIL);
+    transport_piece(pattern, s, PNBCI_BODY, s->begin, tail, first, end);
+    if (tail < s->end)
+        transport_piece(pattern, s, PNBCI_TAIL, tail, s->end, first, end);
 }
 
 INLINE void add_nodes(double weight, const double *line, int64_t nodes, double *sum) {

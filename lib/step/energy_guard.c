@@ -60,8 +60,11 @@ pnbc_status pnbci_guard_follow(pnbci_run *run, int64_t steps, double distance) {
 pnbc_status pnbci_guard_check(pnbci_run *run) {
     const pnbci_problem *problem = run->plan->problem;
     pnbci_energy_bound *bound = &run->after.bound;
-    PNBCI_TRY(pnbci_vector_dot(run->plan, PNBCI_ALL_DEGREES, &run->coefficients[0]->rates.m, run->u,
-                               run->u, &run->energy));
+    const pnbci_density_sum *m = &run->coefficients[0]->rates.m;
+    const bool weighs = problem->slowing || problem->body; /* or m is one number */
+    PNBCI_TRY(pnbci_vector_dot(run->plan, PNBCI_ALL_DEGREES, weighs ? m : NULL, run->u, run->u,
+                               &run->energy));
+    run->energy *= weighs ? 1 : m->base;
     double has_void = problem->has_void; /* which is of this part alone */
     if (problem->slowing)
         PNBCI_TRY(pnbci_reduce(problem, PNBCI_MAX, &has_void, 1));

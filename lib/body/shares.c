@@ -57,19 +57,25 @@ static void add_partners(const pnbc_sbp *sbp, const pnbci_intervals *along, int 
         normalise(&spans[parity][node].partners);
 }
 
-/* All but the first row of a closure read its two outer even nodes only as one mean, in the ratio
- * of their norms. So they share one volume. With weights of their own, what the body emits there
- * would go in part into their difference, from which nothing streams if the body ends short of that
- * row. */
-static void join_outer_nodes(const pnbc_sbp *sbp, pnbci_node_spans *even) {
-    for (int side = 0; side < 2; side++) {
-        if (sbp->end[side] != PNBCI_END_CLOSURE)
-            continue;
-        pnbci_node_spans *pair = even + side * (sbp->count[PNBC_EVEN] - 2);
-        for (int n = 0; n < pair[1].own.count; n++)
-            add_interval(&pair[0].own, pair[1].own.interval[n], pair[1].own.weight[n]);
-        pair[1].own = pair[0].own;
-    }
+/* The rows of a closure read nodes far outside their own volumes. If a body that ends there had
+ * only some of those rows, they would leave a combination of the outer nodes free, which neither
+ * streams nor feels the surface. So the two outer nodes of each parity all get the volume of the
+ * outer cell and a half, and the third even node takes half of that too, which keeps its norm. */
+static void share_closure(const pnbc_sbp *sbp, const pnbci_intervals *along, int side,
+                          pnbci_node_spans *const spans[2]) {
+    const int64_t inward = side ? -1 : 1;
+    pnbci_node_spans *even = spans[PNBC_EVEN] + side * (sbp->count[PNBC_EVEN] - 1);
+    pnbci_node_spans *odd = spans[PNBC_ODD] + side * (sbp->count[PNBC_ODD] - 1);
+    pnbci_interval_mean outer = {0};
+    for (const pnbci_node_spans *node = odd; node != odd + 2 * inward; node += inward)
+        for (int n = 0; n < node->own.count; n++)
+            add_interval(&outer, node->own.interval[n], node->own.weight[n] / 2);
+    even[0].own = even[inward].own = odd[0].own = odd[inward].own = outer;
+    pnbci_interval_mean *third = &even[2 * inward].own;
+    for (int n = 0; n < third->count; n++)
+        if (spans[PNBC_ODD] + along->node[PNBC_ODD][third->interval[n]] == odd + 2 * inward)
+            add_interval(&outer, third->interval[n], third->weight[n]);
+    *third = outer;
 }
 
 static void find_reach(pnbci_node_spans *node) {
@@ -96,11 +102,13 @@ pnbc_status pnbci_shares_init(pnbci_shares *shares, const pnbci_layout *layout,
                 if (along->node[p][i] >= 0)
                     add_interval(&shares->spans[d][p][along->node[p][i]].own, i,
                                  along->bound[i + 1] - along->bound[i]);
-            if (sbp && p == PNBC_EVEN)
-                join_outer_nodes(sbp, shares->spans[d][p]);
-            for (int64_t node = 0; node < nodes; node++)
-                normalise(&shares->spans[d][p][node].own);
         }
+        for (int side = 0; sbp && side < 2; side++)
+            if (sbp->end[side] == PNBCI_END_CLOSURE)
+                share_closure(sbp, along, side, shares->spans[d]);
+        for (int p = 0; p < 2; p++)
+            for (int64_t node = 0; node < (sbp ? sbp->count[p] : 1); node++)
+                normalise(&shares->spans[d][p][node].own);
         for (int p = 0; sbp && p < 2; p++)
             add_partners(sbp, along, p, shares->spans[d]);
         for (int p = 0; p < 2; p++)
@@ -228,8 +236,8 @@ static pnbci_cell cell_of(const pnbci_shares *shares, const int64_t subcell[3]) 
 /* The parts of the body whose mean a node takes. */
 typedef struct {
     int count; /* 0 if all of its volume is in the body */
-    int64_t subcell[3 * 9 * PNBCI_MOST_INTERVALS][3];
-    double weight[3 * 9 * PNBCI_MOST_INTERVALS];
+    int64_t subcell[3 * 16 * PNBCI_MOST_INTERVALS][3];
+    double weight[3 * 16 * PNBCI_MOST_INTERVALS];
 } parts;
 
 static void add_parts(const pnbci_cut *cut, region r, parts *found) {

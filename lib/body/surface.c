@@ -26,29 +26,43 @@ static void add_rise(const pnbc_sbp *sbp, int parity, int64_t partner, double fa
         add_weight(line, index[t], factor * weight[t]);
 }
 
+/* The share of a volume that lies below x. */
+static double share_below(const pnbci_interval_mean *volume, const double *bound, double x) {
+    double share = 0;
+    for (int n = 0; n < volume->count; n++) {
+        const double *ends = bound + volume->interval[n];
+        share += volume->weight[n] * fmin(fmax((x - ends[0]) / (ends[1] - ends[0]), 0), 1);
+    }
+    return share;
+}
+
 /* The value at x as the integral of the derivative, which is constant in each partner's volume.
  * Away from a closure, that is linear interpolation. */
-static line_weights interpolate(const pnbc_sbp *sbp, const pnbci_intervals *along, int parity,
-                                int64_t interval, double x) {
+static line_weights interpolate(const pnbci_shares *shares, int d, int parity, int64_t interval,
+                                double x) {
     enum { CLOSURE_ROWS = 3 };
+    const pnbc_sbp *sbp = shares->layout->dim[d].sbp;
+    const pnbci_intervals *along = &shares->cut->along[d];
+    const pnbci_node_spans *spans = shares->spans[d][!parity];
     const int64_t partner = along->node[!parity][interval], partners = sbp->count[!parity];
     line_weights line = {0};
     if (partner < 0) {
         add_weight(&line, along->node[parity][interval], 1);
         return line;
     }
-    const double *bound = sbp->bound[!parity] + partner;
-    const bool wraps = partner == 0 && along->bound[interval] > bound[1];
-    const double t = ((wraps ? x - (sbp->high - sbp->low) : x) - bound[0]) / (bound[1] - bound[0]);
     if (sbp->end[0] == PNBCI_END_CLOSURE && partner < CLOSURE_ROWS) {
         add_weight(&line, 0, 1);
-        for (int64_t n = 0; n <= partner; n++)
-            add_rise(sbp, parity, n, n < partner ? 1 : t, &line);
+        for (int64_t n = 0; n < CLOSURE_ROWS; n++)
+            add_rise(sbp, parity, n, share_below(&spans[n].own, along->bound, x), &line);
     } else if (sbp->end[1] == PNBCI_END_CLOSURE && partner >= partners - CLOSURE_ROWS) {
         add_weight(&line, sbp->count[parity] - 1, 1);
-        for (int64_t n = partner; n < partners; n++)
-            add_rise(sbp, parity, n, n > partner ? -1 : t - 1, &line);
+        for (int64_t n = partners - CLOSURE_ROWS; n < partners; n++)
+            add_rise(sbp, parity, n, share_below(&spans[n].own, along->bound, x) - 1, &line);
     } else {
+        const double *bound = sbp->bound[!parity] + partner;
+        const bool wraps = partner == 0 && along->bound[interval] > bound[1];
+        const double t =
+            ((wraps ? x - (sbp->high - sbp->low) : x) - bound[0]) / (bound[1] - bound[0]);
         line.count = pnbci_sbp_row(sbp, !parity, partner, line.node, line.weight);
         for (int n = 0; n < line.count; n++)
             line.weight[n] = line.weight[n] > 0 ? t : 1 - t;
@@ -106,9 +120,8 @@ static int find_trace(const builder *b, const pnbci_surface_patch *patch, int f,
     }
     if (node[(along + 1) % 3] < 0 || node[(along + 2) % 3] < 0)
         return 0; /* the nearest node is on a mirror, where this family is 0 */
-    const line_weights line =
-        interpolate(dim[along].sbp, &b->cut->along[along], pnbci_parity(f, along),
-                    patch->subcell[along], patch->point[dim[along].axis]);
+    const line_weights line = interpolate(b->shares, along, pnbci_parity(f, along),
+                                          patch->subcell[along], patch->point[dim[along].axis]);
     for (int t = 0; t < line.count; t++) {
         node[along] = line.node[t];
         int32_t *number = number_of(b, f, node);

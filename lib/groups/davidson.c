@@ -28,7 +28,7 @@ enum { MOST_INNER = 200 };
  * wall that reflects, its k can exceed the true one. But its fission changes sign, so the integral
  * of its size over the size of its integral, its *cancellation*, is well above 1. Modes are
  * therefore ranked by k, divided by any cancellation beyond the first limit. The second is that of
- * a result. Such modes also sit in a body's slivers beside a face, so those count as cancelled. */
+ * a result. */
 static const double free_cancellation = 1.2, most_cancellation = 3;
 enum { MOST_MODES_TRIED = 12 };
 
@@ -269,11 +269,11 @@ static pnbc_status solve_for_mode(davidson *self, int64_t kept) {
             next = k[i] > k[next] ? i : next;
         if (!(k[next] > best_rank))
             break;
-        double births[3];
+        double births[2];
         PNBCI_TRY(expand(self, kept, modes + next * kept));
         pnbci_transfer_births(&self->equations->transfer, BASIS, self->basis, self->y, births);
-        PNBCI_TRY(pnbci_reduce(self->problem, PNBCI_SUM, births, 3));
-        const double net = fmin(fabs(births[0]), fabs(births[2]));
+        PNBCI_TRY(pnbci_reduce(self->problem, PNBCI_SUM, births, 2));
+        const double net = fabs(births[0]);
         const double rank = net > 0 ? k[next] * fmin(1, free_cancellation * net / births[1]) : 0;
         if (rank > best_rank) {
             best = next;
@@ -327,19 +327,13 @@ static pnbc_status measure(const davidson *self) {
     return PNBC_OK;
 }
 
-static const char *advice_for_body(const davidson *self) {
-    return self->problem->body && self->finds_k
-               ? ". Leave three cells between the body and the faces of the box"
-               : "";
-}
-
 static pnbc_status check_mode(const davidson *self) {
     if (self->cancellation < most_cancellation)
         return PNBC_OK;
     return PNBCI_FAIL(PNBC_ERROR_NUMERICAL,
                       "the mode with k = %g changes its sign: the cells are too coarse, or "
-                      "scattering alone multiplies without bound%s",
-                      self->outcome->k, advice_for_body(self));
+                      "scattering alone multiplies without bound",
+                      self->outcome->k);
 }
 
 static pnbc_status restart_after_passes(davidson *self, int64_t passes) {
@@ -386,14 +380,13 @@ static pnbc_status iterate(davidson *self, const pnbci_group_goal *goal) {
             return PNBCI_FAIL(
                 PNBC_ERROR_NUMERICAL,
                 "no convergence: the residual is %s after %" PRId64
-                " outer iterations, above the tolerance %s. %s%s",
+                " outer iterations, above the tolerance %s. %s",
                 PNBCI_DIGITS(outcome->residual), outcome->outer, PNBCI_DIGITS(self->tolerance),
                 exhausted       ? "No more iterations are allowed"
                 : self->finds_k ? "It has stopped falling: the cells are too coarse for one clear "
                                   "mode, or rounding hides it"
                                 : "It has stopped falling: there is no steady state, or "
-                                  "rounding hides it",
-                advice_for_body(self));
+                                  "rounding hides it");
         const int64_t idle = n - marked;
         if (idle > IDLE_BEFORE_PASSES && idle % BETWEEN_PASSES == 0)
             PNBCI_TRY(restart_after_passes(self, idle - IDLE_BEFORE_PASSES));

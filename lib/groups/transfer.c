@@ -323,27 +323,10 @@ static void add_births(const tile *t, int from, const double *u, double births[P
                 births[i] += sqrt(4 * PNBCI_PI) * sigma[i] * u[i];
 }
 
-/* Whether a body cuts node i of the tile, within the closure of an axis. */
-static bool is_sliver(const tile *t, int64_t i) {
-    enum { CLOSURE_NODES = 2 };
-    const pnbci_problem *problem = t->transfer->plan->problem;
-    if (pnbci_body_share(problem->body, 0, t->row, t->first + i) >= 1)
-        return false;
-    int64_t node[3];
-    pnbci_whole_node(&problem->layout, 0, t->row, t->first + i, node);
-    for (int d = 0; d < problem->layout.dims; d++) {
-        const pnbc_sbp *sbp = problem->layout.dim[d].sbp;
-        if ((sbp->end[0] == PNBCI_END_CLOSURE && node[d] < CLOSURE_NODES) ||
-            (sbp->end[1] == PNBCI_END_CLOSURE && node[d] >= sbp->count[PNBC_EVEN] - CLOSURE_NODES))
-            return true;
-    }
-    return false;
-}
-
 void pnbci_transfer_births(const pnbci_group_transfers *transfer, int size, double **const *basis,
-                           const double *y, double integrals[3]) {
+                           const double *y, double integrals[2]) {
     const int64_t rows = pnbci_row_count(&transfer->plan->problem->layout.family[0]);
-    integrals[0] = integrals[1] = integrals[2] = 0;
+    integrals[0] = integrals[1] = 0;
     for (int64_t row = 0; row < rows; row++)
         for (tile t = {transfer, transfer->moment, .row = row}; next_tile(&t);) {
             double volume[PNBCI_TILE], births[PNBCI_TILE] = {0};
@@ -358,7 +341,6 @@ void pnbci_transfer_births(const pnbci_group_transfers *transfer, int size, doub
             for (int64_t i = 0; i < t.count; i++) {
                 integrals[0] += volume[i] * births[i];
                 integrals[1] += volume[i] * fabs(births[i]);
-                integrals[2] += is_sliver(&t, i) ? 0 : volume[i] * births[i];
             }
         }
 }

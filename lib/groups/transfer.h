@@ -64,9 +64,8 @@ void pnbci_transfer_project(const pnbci_group_transfers *transfer, int size, dou
                             double *scattering, double *fission);
 
 /* The integrals of s and of |s| over the nodes held here, where s is the sum of F u over the
- * groups, in particles per volume. Group g of u is the sum of y[g size + j] basis[j][g]. The third
- * integral is that of s without the slivers of a body that lie in the closure of an axis. */
+ * groups, in particles per volume. Group g of u is the sum of y[g size + j] basis[j][g]. */
 void pnbci_transfer_births(const pnbci_group_transfers *transfer, int size, double **const *basis,
-                           const double *y, double integrals[3]);
+                           const double *y, double integrals[2]);
 
 #endif

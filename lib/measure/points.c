@@ -12,43 +12,6 @@
  * pnbci_point_flux, and MISSING is the share of the nodes that a body does not reach. */
 enum { COLLIDED, WEIGHT, MISSING, POSITIVE, NEGATIVE, TERMS };
 
-/* Whether a body ends short of the odd node on a face, in line with this node along d. */
-static bool ends_short(const pnbci_quantity *q, const int64_t node[3], int d, int side) {
-    const int partner = q->family ^ 1 << d;
-    const pnbci_family *family = &q->problem->layout.family[partner];
-    if (pnbci_degree_parity(q->family) || pnbci_parity(q->family, d) || family->moments == 0)
-        return false;
-    int64_t at[3] = {node[0], node[1], node[2]};
-    at[d] = side * (family->count[d] - 1);
-    return pnbci_body_share(q->problem->body, partner, at[1] + at[2] * family->count[1], at[0]) ==
-           0;
-}
-
-/* The quantity at a node. Of the two outer nodes of such a line, only the mean is determined. */
-static double value_at(const pnbci_quantity *q, const int64_t node[3]) {
-    const pnbci_layout *layout = &q->problem->layout;
-    const int64_t *count = layout->family[q->family].count;
-    pnbci_stencil s[3];
-    for (int d = 0; d < 3; d++) {
-        s[d] = (pnbci_stencil){1, {node[d]}, {1}};
-        for (int side = 0; d < layout->dims && side < 2; side++) {
-            const int64_t outer = side * (count[d] - 1), inner = outer + 1 - 2 * side;
-            if (layout->dim[d].face[side] && (node[d] == outer || node[d] == inner) &&
-                ends_short(q, node, d, side))
-                s[d] = (pnbci_stencil){2, {outer, inner}, {2.0 / 3, 1.0 / 3}}; /* as their norms */
-        }
-    }
-    double mean = 0, value;
-    for (int k = 0; k < s[2].count; k++)
-        for (int j = 0; j < s[1].count; j++)
-            for (int i = 0; i < s[0].count; i++) {
-                pnbci_quantity_line(q, s[1].index[j] + s[2].index[k] * count[1],
-                                    (pnbci_span){s[0].index[i], 1}, &value);
-                mean += s[2].weight[k] * s[1].weight[j] * s[0].weight[i] * value;
-            }
-    return mean;
-}
-
 /* Adds the quantity, the factor on its flux, and what is missing. */
 static void interpolate(const pnbci_quantity *q, const double point[3], double terms[TERMS]) {
     const pnbci_layout *layout = &q->problem->layout;
@@ -61,14 +24,13 @@ static void interpolate(const pnbci_quantity *q, const double point[3], double t
             const int64_t row = s[1].index[j] + s[2].index[k] * layout->family[q->family].count[1];
             for (int i = 0; i < s[0].count; i++) {
                 const double share = s[2].weight[k] * s[1].weight[j] * s[0].weight[i];
-                double factor = 1;
+                double value, factor = 1;
                 if (q->within >= 0 &&
                     pnbci_body_unit(q->problem->body, q->family, row, s[0].index[i]) == 0) {
                     terms[MISSING] += share;
                     continue;
                 }
-                const double value =
-                    value_at(q, (int64_t[]){s[0].index[i], s[1].index[j], s[2].index[k]});
+                pnbci_quantity_line(q, row, (pnbci_span){s[0].index[i], 1}, &value);
                 if (q->weight)
                     pnbci_density_sum_line(q->problem, q->weight, q->family, row, s[0].index[i], 1,
                                            &factor);

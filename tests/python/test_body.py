@@ -54,6 +54,63 @@ def test_a_layer_that_ends_half_a_cell_from_a_face_has_the_flux_of_a_slab(margin
     assert_allclose(fluxes[1], fluxes[0], rtol=0.1)  # it rises by a quarter in the first cell
 
 
+def ball(x, y, z):
+    return 1.5 - (x * x + y * y + z * z)
+
+
+def beyond_ball(margin, cells, **options):
+    """From the centre of the unit ball to a face that is `margin` cells beyond it."""
+    return axis(0, cells / (cells - margin), cells, **options)
+
+
+def glowing(problem):
+    problem.add_material(pnbc.Material(0.2, 1))
+    problem.add_source(1.0)
+    return problem
+
+
+@pytest.mark.parametrize("margin", [0, 0.2, 0.5, 0.7, 1, 1.3])
+@pytest.mark.parametrize("side", ["low", "high"])
+def test_a_cylinder_near_the_faces_is_that_of_a_radial_axis(margin, side):
+    exact = steady(glowing(pnbc.Problem(3, x=pnbc.Axis(0, 1, 100, radial=True))))
+    end, sign = 24 / (24 - margin), 1 if side == "high" else -1
+    half = axis(0, end, 24, mirror="low") if side == "high" else axis(-end, 0, 24, mirror="high")
+    quarter = glowing(pnbc.Problem(3, x=half, z=half))
+    quarter.set_body(ball)
+    state = steady(quarter)
+    assert_allclose(4 * state.particles(), exact.particles(), rtol=3e-3)
+    for angle in np.linspace(0, 0.4, 9):  # under the part of the surface that is next to a face
+        x, z = sign * 0.98 * math.sin(angle), sign * 0.98 * math.cos(angle)
+        assert_allclose(state.quantity_at(x=x, z=z), exact.quantity_at(x=0.98), rtol=0.05)
+
+
+@pytest.mark.parametrize("margins", [(0, 0, 0), (0.8, 0.2, 0.4), (1.4, 0.1, 0.1), (1.1, 1.4, 0.6)])
+def test_k_of_a_coarse_sphere_near_the_faces_is_that_of_a_fine_one_with_room(margins):
+    def k(**axes):
+        problem = pnbc.GroupProblem(3, **axes)
+        problem.set_body(ball)
+        scattering = [[1.2, 0.5], [0, 2]]
+        problem.add_material(
+            pnbc.GroupMaterial([2, 2.5], scattering, nu_fission=[0.05, 0.3], chi=[1, 0])
+        )
+        return pnbc.GroupSolver(tolerance=1e-7).criticality(problem).k
+
+    fine = k(x=beyond_ball(4, 34, radial=True), z=beyond_ball(4, 34, mirror="low"))
+    octant = {name: beyond_ball(m, 8, mirror="low") for name, m in zip("xyz", margins)}
+    assert_allclose(k(**octant), fine, rtol=0.02)
+
+
+def test_converge_on_a_sphere_that_touches_its_box_agrees_with_a_roomy_box():
+    found = []
+    for side in 1, 1.5:
+        problem = pnbc.Problem(3, x=axis(0, side, 12, radial=True), z=axis(-side, side, 24))
+        problem.set_body(ball)
+        found.append(pnbc.converge(glowing(problem), [pnbc.Detector(), LEAVING], tolerance=0.03))
+    tight, roomy = found
+    assert tight.met and roomy.met
+    assert np.all(np.abs(tight.values - roomy.values) < tight.errors + roomy.errors)
+
+
 @pytest.mark.parametrize("wall", [("vacuum",), ("lambert", 0.6), ("fresnel", 1.4)], ids=str)
 @pytest.mark.parametrize("axes", ["xz", "xyz"])
 def test_a_body_in_uniform_light_is_in_equilibrium(wall, axes):

@@ -108,15 +108,15 @@ def rod(radius, cells, margin):
 
 
 @pytest.mark.filterwarnings("ignore::pnbc.ResolutionWarning")
-@pytest.mark.parametrize("margin, error", [(0.5, 0.04), (0.6, 0.04), (1, 0.04), (3, 0.005)])
-def test_a_body_close_to_the_faces_of_its_box_has_the_k_of_a_cylinder(margin, error):
+@pytest.mark.parametrize("margin", [0, 0.5, 0.6, 1, 3])
+def test_a_body_close_to_the_faces_of_its_box_has_the_k_of_a_cylinder(margin):
     """A mode in its slivers would have the k of an infinite medium, which is six times as large."""
     cylinder = pnbc.GroupProblem(3, x=pnbc.Axis(0, 0.6, 100, radial=True))
     cylinder.add_material(FUEL)
     solver = pnbc.GroupSolver()
     exact, mode = solver.criticality(cylinder), solver.criticality(rod(0.6, 12, margin))
-    assert mode.k == pytest.approx(exact.k, rel=error)
-    assert solver.k_gradients(mode)[0] == pytest.approx(solver.k_gradients(exact)[0], rel=error)
+    assert mode.k == pytest.approx(exact.k, rel=0.005)
+    assert solver.k_gradients(mode)[0] == pytest.approx(solver.k_gradients(exact)[0], rel=0.005)
 
 
 def test_a_fixed_source_and_its_gradient():

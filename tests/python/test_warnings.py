@@ -235,7 +235,7 @@ def test_a_fibre_warns_if_it_fades_within_a_cell(on_body):
         return solve(box).particle_budget().absorbed
 
     right = absorbed(96)
-    for cells in 8, 16, 32:
+    for cells in 8, 12 if on_body else 16, 32:
         got = []
         said = said_by(lambda: got.append(absorbed(cells)))
         assert bool(said) == (abs(got[0] / right - 1) > 0.08)

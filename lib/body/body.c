@@ -163,7 +163,9 @@ pnbc_status pnbci_sample_patches(const pnbci_body *body, const pnbc_field *field
 }
 
 bool pnbci_body_has_node(const pnbci_body *body, int family, int64_t row, int64_t i) {
-    const double weight = body ? body->shares.weight.line[family][row][i] : 1;
+    if (!body)
+        return true;
+    const double weight = pnbci_body_weights(body, family, row)[i];
     if (weight == 0 || weight == 1)
         return weight == 1;
     int64_t node[3];

@@ -2,8 +2,8 @@
  *
  *     w = C_odd^-1 (the sum of A_d D_d p),   q = V (C_even p - the sum of A_d D_d w).
  *
- * A plane of w is worked out when it is first needed, and replaces the one that has been unused the
- * longest. Neighbouring threads repeat a plane or two, and so need not wait for each other. */
+ * A plane of w is worked out when it is first needed, and kept in one of a few slots.
+ * Neighbouring threads repeat a plane or two, and so need not wait for each other. */
 #include "schur/schur.h"
 
 #include "kernel/solver.h"
@@ -25,7 +25,8 @@ typedef struct {
 
 typedef struct pnbci_schur_work {
     slot slot[PNBCI_FAMILIES][MOST_SLOTS];
-    int64_t clock;
+    int64_t clock, k; /* the second: of the even plane at hand */
+    int64_t since;    /* the clock when that was begun */
     float *slopes, *column;
     double *fill;
 } work;
@@ -187,10 +188,31 @@ static void run_plane(const pass *op, const work *w, int f, int64_t k, const pnb
     }
 }
 
+/* The lowest plane of an odd family that is still needed, away from the ends. */
+static int64_t lowest_needed(const pass *op, int f, int64_t k) {
+    const pnbci_family *reader = &op->plan->problem->layout.family[f ^ 4];
+    if (reader->moments == 0 || k >= reader->count[2])
+        return k;
+    return pnbci_clamp(op->schur->differences[0].across[1][!pnbci_parity(f, 2)][k].index[0], 0, k);
+}
+
+/* The slot that holds a plane. Or else the latest that is done with, which is still in the cache,
+ * or the one that has been unused the longest. */
+static slot *find_slot(const pass *op, work *w, int f, int64_t k) {
+    const int64_t lowest = lowest_needed(op, f, w->k);
+    slot *oldest = w->slot[f], *done = NULL;
+    for (slot *s = w->slot[f]; s < w->slot[f] + op->schur->slots; s++) {
+        if (s->k == k)
+            return s;
+        oldest = s->used < oldest->used ? s : oldest;
+        if (s->k < lowest && s->used <= w->since && (!done || s->used > done->used))
+            done = s;
+    }
+    return done ? done : oldest;
+}
+
 static const float *odd_plane(const pass *op, work *w, int f, int64_t k) {
-    slot *found = w->slot[f];
-    for (slot *s = w->slot[f]; s < w->slot[f] + op->schur->slots && found->k != k; s++)
-        found = s->k == k || s->used < found->used ? s : found;
+    slot *found = find_slot(op, w, f, k);
     found->used = ++w->clock;
     if (found->k == k || op->plan->problem->layout.family[f].moments == 0)
         return found->values;
@@ -236,6 +258,8 @@ static void apply_on_thread(pnbci_thread thread, void *context) {
     for (int64_t k = pnbci_partition(thread, planes, 0); k < pnbci_partition(thread, planes, 1);
          k++) {
         double product = 0;
+        w->k = k;
+        w->since = w->clock;
         for (int f = 0; f < PNBCI_FAMILIES; f++)
             if (!pnbci_degree_parity(f) && layout->family[f].moments > 0 &&
                 k < layout->family[f].count[2])

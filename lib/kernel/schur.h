@@ -75,7 +75,7 @@ typedef struct {
     const pnbci_node_block *begin, *end;
     int64_t rows, columns, pitch;
     bool adds;   /* to y; otherwise x may be y */
-    float *work; /* a padded column */
+    float *work; /* a group for each padded row */
 } pnbci_node_blocks;
 
 /* Some whole groups of a row. Its lines have `count` nodes, a group at least. */

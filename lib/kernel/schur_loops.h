@@ -167,10 +167,50 @@ INLINE void block_chunk(int64_t vectors, const float *matrix, int64_t height, in
         store_singles(y + v * SINGLES, sum[v]);
 }
 
+/* Whether a vector of blocks has one matrix, at neighbours along a line. */
+INLINE bool are_side_by_side(const pnbci_node_block *block) {
+    for (int n = SINGLES - 1; n > 0; n--)
+        if (block[n].to != block->to + n || block[n].from != block->from + n ||
+            block[n].matrix != block->matrix)
+            return false;
+    return true;
+}
+
+/* Takes them with a node in each lane, and with the bits that each would have by itself. */
+static void run_side_by_side(const pnbci_node_blocks *b, const pnbci_node_block *block,
+                             const float *x, float *y) {
+    enum { ROWS = PNBCI_GROUP };
+    const int64_t height = pnbci_padded(b->rows), pitch = b->pitch;
+    singles factor = {0};
+    EACH_VECTOR (lane, SINGLES)
+        factor[lane] = block[lane].factor;
+    for (int64_t first = 0; first < height; first += ROWS) {
+        const float *matrix = block->matrix + first;
+        singles sum[ROWS];
+        EACH_VECTOR (r, ROWS)
+            sum[r] = matrix[r] * load_singles(x);
+        for (int64_t c = 1; c < b->columns; c++)
+            EACH_VECTOR (r, ROWS)
+                sum[r] = fuse_singles(splat_singles(matrix[c * height + r]),
+                                      load_singles(x + c * pitch), sum[r]);
+        EACH_VECTOR (r, ROWS)
+            store_singles(b->work + (first + r) * SINGLES, sum[r]);
+    }
+    for (int64_t m = 0; m < b->rows; m++, y += pitch) {
+        const singles product = load_singles(b->work + m * SINGLES);
+        store_singles(y, b->adds ? load_singles(y) + factor * product : product);
+    }
+}
+
 /* With `vectors` of 0 the rows take several chunks. */
 INLINE void run_blocks_of(int64_t vectors, pnbci_node_blocks b, const float *x, float *y) {
     const int64_t height = pnbci_padded(b.rows);
     for (const pnbci_node_block *block = b.begin; block < b.end; block++) {
+        if (b.end - block >= SINGLES && are_side_by_side(block)) {
+            run_side_by_side(&b, block, x + block->from, y + block->to);
+            block += SINGLES - 1;
+            continue;
+        }
         if (vectors > 0)
             block_chunk(vectors, block->matrix, height, b.columns, x + block->from, b.pitch,
                         b.work);

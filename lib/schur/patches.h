@@ -11,7 +11,7 @@ typedef struct pnbci_patches pnbci_patches;
 pnbc_status pnbci_patches_create(const pnbci_problem *problem, const int64_t first[PNBCI_FAMILIES],
                                  int64_t pitch, pnbci_pool *pool, pnbci_patches **patches);
 
-/* All threads of a region call it. `work` has a padded column of all even moments. */
+/* All threads of a region call it. `work` is that of blocks on all even moments. */
 void pnbci_patches_read(const pnbci_patches *patches, const pnbci_schur_kernel *kernel,
                         const float *p, pnbci_thread thread, float *work);
 

@@ -69,8 +69,8 @@ static pnbc_status create_work(const pnbci_schur *schur, const pnbci_layout *lay
             PNBCI_TRY(
                 new_floats(plane_size(schur, &layout->family[f]), pool, &w->slot[f][n].values));
     PNBCI_TRY(PNBCI_POOL_NEW(pool, w->slopes, 3 * layout->most_moments * PNBCI_CHUNK));
-    PNBCI_TRY(
-        PNBCI_POOL_NEW(pool, w->column, pnbci_padded(PNBCI_EVEN_FAMILIES * layout->most_moments)));
+    PNBCI_TRY(PNBCI_POOL_NEW(
+        pool, w->column, PNBCI_GROUP * pnbci_padded(PNBCI_EVEN_FAMILIES * layout->most_moments)));
     return PNBCI_POOL_NEW(pool, w->fill, pnbci_schur_family_work(layout));
 }
 

@@ -213,6 +213,7 @@ static pnbc_status add_coarser(pnbci_level *level, coarsening *c, pnbci_pool *po
     if (kept == nodes)
         return PNBC_OK;
     c->budget -= kept;
+    level->joins_cubes = 4 * kept < nodes;
     for (int d = 0; d < c->dims; d++) {
         PNBCI_TRY(find_passed(level, c, d, pool));
         join_axis(c, d);

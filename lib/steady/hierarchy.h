@@ -27,6 +27,7 @@ typedef struct pnbci_level {
     int64_t margin, extent; /* an array has `extent` floats, and its offsets start `margin` in */
 
     struct pnbci_level *coarser; /* NULL for the last, whose row sums outweigh its couplings */
+    bool joins_cubes;            /* that joins nodes in three dimensions at once */
     pnbci_transfer transfer;
     float *passed[3]; /* by node: the share of its coupling that the coarser level gets */
 } pnbci_level;

@@ -16,9 +16,9 @@
 #include <string.h>
 
 /* Of the two steps before the coarse correction, and again after it: the inverse roots of
- * Chebyshev's polynomial on [1/2, 2], where D^-1 A has the waves that a coarser level cannot show.
- */
-static const float weights[2] = {0.56F, 1.39F};
+ * Chebyshev's polynomial where D^-1 A has the waves that a coarser level cannot show. That is
+ * [1/2, 2], or [1/3, 2] if it joins cubes. */
+static const float weights[2][2] = {{0.56F, 1.39F}, {0.57F, 1.73F}};
 
 /* The last level takes only the first steps, and all its waves lie about 1. */
 static const float last_weights[2] = {0.8F, 1.2F};
@@ -352,7 +352,7 @@ static float *operand(const batch *b, const member *m) {
 /* The finest values must stay 0 at any ghosts, so there the result waits in the iterate. */
 static void smooth(const batch *b, const member *m) {
     const int t = b->step;
-    const float *pair = m->level->coarser ? weights : last_weights;
+    const float *pair = m->level->coarser ? weights[m->level->joins_cubes] : last_weights;
     const bool waits = t == FINISH && b->depth == 0 && has_ghosts(b->multigrid);
     const int result = waits || t == SMOOTH ? ITERATE : t == FINISH ? RIGHT_SIDE : SPARE;
     const double product = b->plan->kernel->solver->relax(

@@ -106,14 +106,12 @@ static pnbc_status make_scratch(const pnbci_small_grid *grid, const pnbci_small_
     return PNBC_OK;
 }
 
-/* The tiles of kernel.h move less data between the caches, and win where lines are long enough to
- * hide the work at their ends. These lengths, at which the two break even, were measured. */
+/* The tiles of kernel.h move less data between the caches. In a uniform medium they win where lines
+ * are long enough to hide the work at their ends. The lengths that break even were measured. */
 bool pnbci_small_pays(const pnbci_layout *layout, bool medium_varies) {
     const int64_t cells = layout->dim[0].sbp->count[PNBC_ODD] - 1;
-    if (layout->most_moments == 1)
-        return true;
-    return cells <=
-           (layout->most_moments == 3 ? (medium_varies ? 112 : 72) : (medium_varies ? 56 : 36));
+    return medium_varies || layout->most_moments == 1 ||
+           cells <= (layout->most_moments == 3 ? 112 : 48);
 }
 
 pnbc_status pnbci_small_plan_create(const pnbci_small_grid *grid, const pnbci_small_plan **made) {

@@ -86,7 +86,8 @@ pnbc_status pnbc_response_solve(pnbc_response *response, const pnbc_steady *stea
  * Each reading is two entries, its real and then its imaginary part, as in an array of
  * `double complex`; `length` counts doubles. The same holds for its weight and its derivatives in
  * the calls below. Materials and amplitudes are held as they are at `t`, and a source that is a
- * flash keeps its instant. A detector with a gate gives ::PNBC_ERROR_UNSUPPORTED. */
+ * flash keeps its instant. A detector with a gate, or an amplitude from a table, gives
+ * ::PNBC_ERROR_UNSUPPORTED. */
 pnbc_status pnbc_response_solve_modulated(pnbc_response *response, const pnbc_steady *steady,
                                           pnbc_rhs *rhs, double t, double frequency,
                                           double *readings, int64_t length);

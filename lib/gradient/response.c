@@ -205,8 +205,19 @@ pnbc_status pnbc_response_solve(pnbc_response *response, const pnbc_steady *stea
     return read(response, rhs, &call, check_solve(response, &rhs->problem, &call));
 }
 
-static pnbc_status check_modulated(const pnbc_response *response, const pnbci_problem *problem,
+/* Its value at one t would pass for its transform, and is often 0. */
+static pnbc_status refuse_table(const pnbc_source *source) {
+    return pnbci_source_table(source)
+               ? PNBCI_FAIL(
+                     PNBC_ERROR_UNSUPPORTED,
+                     "a source has an amplitude from a table, but a reading at a frequency is "
+                     "that of a flash: leave the table out, and multiply by its transform")
+               : PNBC_OK;
+}
+
+static pnbc_status check_modulated(const pnbc_response *response, const pnbc_rhs *rhs,
                                    const request *call) {
+    const pnbci_problem *problem = &rhs->problem;
     PNBCI_TRY(pnbci_check_range("frequency", call->frequency, 0, 1e100 * problem->speed));
     PNBCI_EXPECT(problem, "frequency", call->frequency);
     if (problem->slowing)
@@ -214,6 +225,11 @@ static pnbc_status check_modulated(const pnbc_response *response, const pnbci_pr
                           "slowing down has no time, and so no frequency: use "
                           "pnbc_response_advance");
     PNBCI_TRY(check_solve(response, problem, call));
+    for (int64_t s = 0; s < response->sources; s++)
+        PNBCI_TRY(refuse_table(response->copy[s]));
+    for (const pnbci_sampled_source *own = rhs->sources.added; own && response->sources == 0;
+         own = own->next)
+        PNBCI_TRY(refuse_table(own->source));
     for (int64_t d = 0; d < response->detectors; d++)
         if (pnbci_is_finite(response->detector[d]->gate[0]) ||
             pnbci_is_finite(response->detector[d]->gate[1]))
@@ -234,7 +250,7 @@ pnbc_status pnbc_response_solve_modulated(pnbc_response *response, const pnbc_st
                           .length = length,
                           .method = &pnbci_modulated_adjoint,
                           .frequency = frequency};
-    return read(response, rhs, &call, check_modulated(response, &rhs->problem, &call));
+    return read(response, rhs, &call, check_modulated(response, rhs, &call));
 }
 
 static pnbc_status check_advance(const pnbc_response *response, const pnbci_problem *problem,

@@ -153,6 +153,16 @@ def test_refusals():
         respond(problem, None).jacobians([1])
 
 
+def test_a_measured_pulse_is_not_taken_for_its_first_value():
+    pulse = pnbc.Source(1.0, amplitude=([0, 1, 2], [0, 1, 0]))
+    problem = fog()
+    with pytest.raises(pnbc.UnsupportedError, match="transform"):
+        respond(problem, 1, sources=[pulse]).readings()
+    problem.add_inflow("z_high", pulse)
+    with pytest.raises(pnbc.UnsupportedError, match="transform"):
+        respond(problem, 1).readings()
+
+
 def test_a_jacobian_that_cannot_fit_is_refused_before_any_solve():
     problem = fog()
     problem.set_density(0, np.ones((1000, 1000)))

@@ -12,7 +12,7 @@ static const double INCLUSION_LOW[3] = {0, -0.125, -0.4}, INCLUSION_HIGH[3] = {0
 
 typedef struct {
     int degree, order, cells;
-    double energy, range;
+    double energy, range, beam_width;
     elastic matrix, inclusion;
 } sample;
 
@@ -47,10 +47,10 @@ static int beam_spectrum(double energy, double *value, void *beam_energy) {
 }
 
 static void add_beam(pnbc_rhs *rhs, sample *s) {
-    double sigma = BEAM_WIDTH * s->range;
+    s->beam_width = BEAM_WIDTH * s->range;
     pnbc_distribution *downward;
     check(pnbc_distribution_create_collimated((double[]){0, 0, -1}, 1, &downward));
-    pnbc_source *beam = gaussian_source(downward, &sigma);
+    pnbc_source *beam = gaussian_source(downward, &s->beam_width);
     check(pnbc_source_set_amplitude(beam, beam_spectrum, &s->energy));
     check(pnbc_rhs_add_inflow(rhs, PNBC_FACE_Z_HIGH, beam));
     pnbc_source_destroy(beam);

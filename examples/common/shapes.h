@@ -12,7 +12,7 @@ extern "C" {
 double gaussian(double x, double sigma);
 
 /* The distribution, which it destroys, times a Gaussian of the distance from the origin.
- * `sigma` must stay valid until the source is put on a grid. */
+ * `sigma` must stay valid while an evaluator has the source. */
 pnbc_source *gaussian_source(pnbc_distribution *distribution, double *sigma);
 
 /* Cells of this spacing from `from` to `to` or a little beyond, in either direction. */

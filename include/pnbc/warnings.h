@@ -6,8 +6,9 @@
  * each kind. A check costs little beside a solve, but it is a rule of thumb: a quiet one is no
  * error bar. docs/choosing.md has the rules, and what they miss.
  *
- * The checks give ::PNBC_ERROR_UNSUPPORTED for a caller's own system. Over MPI they are collective,
- * and every rank gets the warnings of the whole box.
+ * A check may call the functions of the fields and sources again, so their `user` data must still
+ * be valid. The checks give ::PNBC_ERROR_UNSUPPORTED for a caller's own system. Over MPI they are
+ * collective, and every rank gets the warnings of the whole box.
  */
 #ifndef PNBC_WARNINGS_H
 #define PNBC_WARNINGS_H

@@ -22,8 +22,9 @@ static double check_budget(pnbc_rhs *rhs) {
 static void test_budgets_close_on_blobs(void **state) {
     (void)state;
     uint64_t seed = 28;
+    const int trials = SLOW_BUILD ? 12 : 30;
     int entered = 0, fibres = 0;
-    for (int n = 0; n < TRIALS(30); n++) {
+    for (int n = 0; n < trials; n++) {
         blob b = blob_draw(&seed, (blob_options){0});
         for (int face = 0; face <= PNBC_FACE_SURFACE; face++)
             b.wall[face] = b.wall[face] == PNBC_WALL_LAMBERT ? PNBC_WALL_SPECULAR : b.wall[face];
@@ -51,7 +52,7 @@ static void test_budgets_close_on_blobs(void **state) {
         pnbc_source_destroy(fibre);
         pnbc_rhs_destroy(rhs);
     }
-    assert_true(entered >= 15 && fibres >= 10);
+    assert_true(2 * entered >= trials && 3 * fibres >= trials);
 }
 
 int main(void) {

@@ -3,7 +3,8 @@
 #include "support/groups.h"
 #include "support/states.h"
 
-static const double TOTAL[] = {1, 2}, SCATTERING[] = {0.5, 0.2, 0.1, 1}, CHI[] = {1, 0};
+/* For two groups, with room for the five that a spoiled count may name. */
+static const double TOTAL[5] = {1, 2}, SCATTERING[25] = {0.5, 0.2, 0.1, 1}, CHI[5] = {1, 0};
 
 typedef struct {
     pnbc_material *material;
@@ -58,15 +59,16 @@ static reactor create_reactor(bool has_gradient) {
 void call_groups(const driver *d, world *w) {
     static const int degrees[] = {1, 2};
     CALL(pnbc_steady_set_reduction(HAVE(steady), share(0.3)));
-    CALL(pnbc_material_create_groups(small(2), REALS(TOTAL), REALS(SCATTERING), small(1),
-                                     MAKE(material)));
-    CALL(pnbc_source_set_spectrum(HAVE(source), REALS(TOTAL), small(2)));
-    CALL(pnbc_detector_set_spectrum(HAVE(detector), REALS(TOTAL), small(2)));
+    CALL(pnbc_material_create_groups(small(2), given(reals(TOTAL, 2)), given(reals(SCATTERING, 4)),
+                                     small(1), MAKE(material)));
+    CALL(pnbc_source_set_spectrum(HAVE(source), given(reals(TOTAL, 2)), small(2)));
+    CALL(pnbc_detector_set_spectrum(HAVE(detector), given(reals(TOTAL, 2)), small(2)));
     CALL(pnbc_field_create_nodes(NULL, NULL, optional(w->have.sbp), STATES_IN, MAKE(field)));
     CALL(pnbc_rhs_groups(HAVE(rhs), given(w->out.small)));
     if (w->kind != WORLD_SLAB)
         return;
-    GROUP_CALL(pnbc_material_set_fission(given(r.material), REALS(TOTAL), REALS(CHI), small(2)));
+    GROUP_CALL(pnbc_material_set_fission(given(r.material), given(reals(TOTAL, 2)),
+                                         given(reals(CHI, 2)), small(2)));
     GROUP_CALL(pnbc_detector_read_groups(HAVE(detector), given(r.rhs), STATES_IN, REAL_AT(0)));
     GROUP_CALL(pnbc_group_solver_create(given(&r.made)));
     GROUP_CALL(pnbc_group_solver_set_tolerance(SOLVER, share(0.1)));

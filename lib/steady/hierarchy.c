@@ -188,13 +188,18 @@ static pnbc_status create_transfer(pnbci_level *level, const coarsening *c, cons
     return PNBC_OK;
 }
 
+static double least_width(const pnbci_axis_nodes *axis) {
+    double width = DBL_MAX;
+    for (int64_t i = 0; i < axis->total; i++)
+        width = axis->width[i] < width ? axis->width[i] : width;
+    return width;
+}
+
 /* Whether the row sums outweigh the couplings everywhere, so that smoothing alone will do. */
 static bool is_dominant(const coarsening *c) {
     double couplings = 0;
     for (int d = 0; d < c->dims; d++) {
-        double width = DBL_MAX;
-        for (int64_t i = 0; i < c->axis[d].total; i++)
-            width = c->axis[d].width[i] < width ? c->axis[d].width[i] : width;
+        const double width = least_width(&c->axis[d]);
         couplings += 2 * c->conductivity[d] / width / width;
     }
     return couplings < c->relaxation;
@@ -236,16 +241,28 @@ static pnbc_status copy_axis(coarsening *c, int d, const pnbci_axis_nodes *axis,
     return PNBCI_POOL_NEW(pool, c->parent[d], axis->total);
 }
 
+/* For a wave of six nodes, relaxation is worth this much conductivity. So in
+ * thick cells a weak dimension need not wait for a strong one. */
+static double relaxation_as_conductivity(const pnbci_axis_nodes *axis, double relaxation) {
+    const double width = least_width(axis),
+                 root = fmin(sqrt(fmax(relaxation, 0)) * fmin(width, 1e150), 1);
+    return root * root;
+}
+
 pnbc_status pnbci_hierarchy_init(pnbci_level *finest, int dims, const pnbci_axis_nodes axes[3],
                                  double relaxation, const double conductivity[3],
                                  pnbci_pool *pool) {
-    const double most = fmax(conductivity[0], fmax(conductivity[1], conductivity[2]));
+    double stiffness[3];
+    for (int d = 0; d < 3; d++)
+        stiffness[d] =
+            conductivity[d] + (d < dims ? relaxation_as_conductivity(&axes[d], relaxation) : 0);
+    const double most = fmax(stiffness[0], fmax(stiffness[1], stiffness[2]));
     coarsening c = {.dims = dims, .relaxation = relaxation, .conductivity = conductivity};
     c.budget = (most_spent - 1) * (double)(axes[0].total * axes[1].total * axes[2].total);
     pnbci_pool scratch = {NULL};
     pnbc_status status = PNBC_OK;
     for (int d = 0; d < 3 && status == PNBC_OK; d++) {
-        c.weakness[d] = most > 0 ? sqrt(most / fmax(conductivity[d], 1e-6 * most)) : 1;
+        c.weakness[d] = most > 0 ? sqrt(most / fmax(stiffness[d], 1e-6 * most)) : 1;
         status = copy_axis(&c, d, &axes[d], &scratch);
     }
     if (status == PNBC_OK)

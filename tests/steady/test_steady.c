@@ -67,24 +67,32 @@ static void forward_and_adjoint_agree_on_random_problems(void **state) {
     }
 }
 
+static model *random_lit_model(uint64_t *seed, problem *p, double scattering) {
+    randomize_problem(seed, WITH_SOURCES, p);
+    p->materials = p->materials > 0;
+    problem_add_material(p, (material_spec){.absorption = 0.3, .scattering = scattering});
+    p->source[0].kind = SOURCE_PRODUCT;
+    return model_create(p);
+}
+
+static void assert_same_on_two_threads(pnbc_steady *steady, model *m) {
+    double *u[2];
+    for (int threads = 1; threads <= 2; threads++) {
+        assert_ok(pnbc_rhs_set_threads(m->rhs, threads));
+        u[threads - 1] = new_steady_state(steady, m, 0);
+    }
+    assert_same_bits(u[0], u[1], m->size);
+    free(u[0]);
+    free(u[1]);
+}
+
 /* These are large and thin enough for the strips along the faces. */
 static void large_rectangles_have_the_same_bits_on_two_threads(void **state) {
     uint64_t seed = 77;
     for (int trial = 0; trial < TRIALS(8); trial++) {
         problem p = problem_cube(3, trial % 2 ? "xz" : "xy", 2, 75 + trial);
-        randomize_problem(&seed, WITH_SOURCES, &p);
-        p.materials = p.materials > 0;
-        problem_add_material(&p, (material_spec){.absorption = 0.3, .scattering = 1});
-        p.source[0].kind = SOURCE_PRODUCT;
-        model *m = model_create(&p);
-        double *u[2];
-        for (int threads = 1; threads <= 2; threads++) {
-            assert_ok(pnbc_rhs_set_threads(m->rhs, threads));
-            u[threads - 1] = new_steady_state(*state, m, 0);
-        }
-        assert_same_bits(u[0], u[1], m->size);
-        free(u[0]);
-        free(u[1]);
+        model *m = random_lit_model(&seed, &p, 1);
+        assert_same_on_two_threads(*state, m);
         model_destroy(m);
     }
 }
@@ -95,20 +103,9 @@ static void boxes_in_single_precision_keep_their_bits_and_their_adjoints(void **
     uint64_t seed = 78;
     for (int trial = 0; trial < TRIALS(8); trial++) {
         problem p = problem_cube(1 + trial % 2 * 2, "xyz", 2, trial % 2 ? 17 + trial : 33 + trial);
-        randomize_problem(&seed, WITH_SOURCES, &p);
-        p.materials = p.materials > 0;
-        problem_add_material(&p, (material_spec){.absorption = 0.3, .scattering = 10});
-        p.source[0].kind = SOURCE_PRODUCT;
-        model *m = model_create(&p);
-        double *u[2];
-        for (int threads = 1; threads <= 2; threads++) {
-            assert_ok(pnbc_rhs_set_threads(m->rhs, threads));
-            u[threads - 1] = new_steady_state(*state, m, 0);
-        }
-        assert_same_bits(u[0], u[1], m->size);
+        model *m = random_lit_model(&seed, &p, 10);
+        assert_same_on_two_threads(*state, m);
         assert_reciprocity(&seed, *state, m, 0);
-        free(u[0]);
-        free(u[1]);
         model_destroy(m);
     }
 }

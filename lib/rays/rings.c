@@ -50,7 +50,7 @@ static double trace(const rings *self, const int64_t node[2], double azimuth, do
         p += path * self->level;
         at += path * rise;
 
-        const bool radial = to_ring < to_layer, high = radial ? outward : upward;
+        const bool radial = !height->sbp || to_ring < to_layer, high = radial ? outward : upward;
         int64_t *index = radial ? &i : &j;
         const int end = (radial ? radius : height)->sbp->end[high];
         if (*index != high * (count[!radial] - 1)) {

@@ -39,18 +39,18 @@ static reactor create_reactor(bool has_gradient) {
     return r;
 }
 
-#define CALL_ON(has_gradient, call)                          \
-    for (int attempt = 0;; attempt++) {                      \
-        reactor r = create_reactor(has_gradient);            \
-        const bool goes_on = d->before(w, attempt);          \
-        const pnbc_status status = goes_on ? call : PNBC_OK; \
-        pnbc_material_destroy(r.material);                   \
-        pnbc_rhs_destroy(r.rhs);                             \
-        pnbc_group_solver_destroy(r.solver);                 \
-        pnbc_group_solver_destroy(r.made);                   \
-        if (!goes_on)                                        \
-            break;                                           \
-        d->after(w, #call, status);                          \
+#define CALL_ON(has_gradient, call)                            \
+    for (int attempt = 0;; attempt++) {                        \
+        reactor r = create_reactor(has_gradient);              \
+        const bool goes_on = d->before(w, attempt);            \
+        const pnbc_status status = goes_on ? (call) : PNBC_OK; \
+        pnbc_material_destroy(r.material);                     \
+        pnbc_rhs_destroy(r.rhs);                               \
+        pnbc_group_solver_destroy(r.solver);                   \
+        pnbc_group_solver_destroy(r.made);                     \
+        if (!goes_on)                                          \
+            break;                                             \
+        d->after(w, #call, status);                            \
     }
 #define GROUP_CALL(call) CALL_ON(false, call)
 #define SOLVER given(r.solver)

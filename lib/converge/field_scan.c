@@ -376,6 +376,8 @@ static pnbc_status search_line(line_search *line, int64_t intervals, pnbci_pool 
         pnbci_change *found = &line->changes->change[i];
         if (found->flat && before) {
             found->thickness = found->point[axis] - before->point[axis];
+            found->middle = (found->point[axis] + before->point[axis]) / 2;
+            before->middle = found->thickness < before->thickness ? found->middle : before->middle;
             before->thickness = fmin(before->thickness, found->thickness);
         }
         before = found->flat ? found : before;
@@ -405,6 +407,53 @@ static pnbc_status test_flatness(const pnbc_field *field, const pnbci_region *re
             largest = fmax(largest, jump);
         }
         found->flat = largest > found->change / 2;
+    }
+    return PNBC_OK;
+}
+
+/* Counts the points that have about the `value`, of x and those a thickness before and behind it.
+ */
+static pnbc_status count_alike(const pnbc_field *field, const pnbci_region *region,
+                               const pnbci_change *found, const double x[3], double value,
+                               int *alike) {
+    const int axis = found->axis;
+    *alike = 0;
+    for (int n = -1; n <= 1; n++) {
+        double at[3] = {x[0], x[1], x[2]}, there = 0;
+        at[axis] = fmin(fmax(x[axis] + n * found->thickness, region->cell.low[axis]),
+                        region->cell.high[axis]);
+        PNBCI_TRY(pnbci_field_at(field, region, at, &there));
+        *alike += fabs(there - value) < found->change / 2;
+    }
+    return PNBC_OK;
+}
+
+/* A line that grazes a round surface has a chord far shorter than the body is thick. So a short
+ * chord is doubled as long as a parallel line, one chord away, has twice its length in the body. */
+static pnbc_status widen_grazing_chord(const pnbc_field *field, const pnbci_region *region,
+                                       pnbci_change *found) {
+    const int axis = found->axis;
+    const double short_chord = length_of(region, axis) / 16;
+    if (found->flat || !(found->thickness > 0 && found->thickness < short_chord))
+        return PNBC_OK;
+    double x[3] = {found->point[0], found->point[1], found->point[2]}, within = 0;
+    int alike = 0;
+    x[axis] = found->smooth ? x[axis] : found->middle;
+    PNBCI_TRY(pnbci_field_at(field, region, x, &within));
+    PNBCI_TRY(count_alike(field, region, found, x, within, &alike));
+    if (alike > 1) /* a curve, and no chord */
+        return PNBC_OK;
+    for (int way = 0; way < 2 * 3 && found->thickness < short_chord;) {
+        const int d = way / 2;
+        double beside[3] = {x[0], x[1], x[2]};
+        beside[d] += way % 2 ? found->thickness : -found->thickness;
+        alike = 0;
+        if (d != axis && is_inside(region, d, beside[d]))
+            PNBCI_TRY(count_alike(field, region, found, beside, within, &alike));
+        if (alike == 3)
+            found->thickness *= 2;
+        else
+            way++;
     }
     return PNBC_OK;
 }
@@ -489,6 +538,7 @@ static pnbc_status scan_function(const pnbc_field *field, const pnbci_region *re
             continue;
         if (found.flat)
             PNBCI_TRY(test_flatness(field, region, &found));
+        PNBCI_TRY(widen_grazing_chord(field, region, &found));
         if (!found.flat && !found.smooth) { /* a round body needs some cells across it */
             curved = found.smooth = true;
             found.thickness /= CELLS_ACROSS;

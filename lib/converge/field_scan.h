@@ -17,7 +17,7 @@ typedef struct {
     bool flat;        /* a jump that lies in this very plane, so that a cell's edge can lie on it */
     double share;     /* of a flat jump, in all those of its field along this axis */
     double spacing;   /* from a flat jump to where the next may be */
-    double middle;    /* of a painted box, if `paired` */
+    double middle;    /* of a painted box if `paired`, or of the layer behind a function's jump */
     bool paired;      /* it is one of two sides of a box that both lie inside the region */
 } pnbci_change;
 

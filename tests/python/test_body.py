@@ -111,6 +111,15 @@ def test_converge_on_a_sphere_that_touches_its_box_agrees_with_a_roomy_box():
     assert np.all(np.abs(tight.values - roomy.values) < tight.errors + roomy.errors)
 
 
+@pytest.mark.parametrize("side", [1, 1.01, 2])
+def test_a_line_that_grazes_a_sphere_asks_for_no_fine_cells(side):
+    problem = glowing(pnbc.Problem(3, **dict.fromkeys("xyz", axis(-side, side, 20))))
+    problem.set_body(ball)
+    for graded in pnbc.graded_axes(problem, [LEAVING]).values():
+        widths = pnbc.State(pnbc.Problem(1, z=graded)).flux().weights[0]
+        assert widths.min() > 0.005
+
+
 @pytest.mark.parametrize("wall", [("vacuum",), ("lambert", 0.6), ("fresnel", 1.4)], ids=str)
 @pytest.mark.parametrize("axes", ["xz", "xyz"])
 def test_a_body_in_uniform_light_is_in_equilibrium(wall, axes):

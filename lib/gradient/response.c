@@ -207,7 +207,7 @@ pnbc_status pnbc_response_solve(pnbc_response *response, const pnbc_steady *stea
 
 /* Its value at one t would pass for its transform, and is often 0. */
 static pnbc_status refuse_table(const pnbc_source *source) {
-    return pnbci_source_table(source)
+    return pnbci_source_table(source) && !source->was_flash
                ? PNBCI_FAIL(
                      PNBC_ERROR_UNSUPPORTED,
                      "a source has an amplitude from a table, but a reading at a frequency is "

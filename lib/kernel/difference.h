@@ -12,13 +12,17 @@ __attribute__((noinline)) static void difference_edges(const pnbci_row *row,
                                                        const pnbci_tile *tile) {
     for (const pnbci_edge *edge = tile->edge; edge < tile->edge + tile->edges; edge++) {
         const int64_t within = (int64_t)edge->vector * LANES;
-        const edge_rows rows = {&row->along, edge, .rows = 1};
-        if (row->along.order)
-            radial_edge(&rows, row->slopes[0] + within);
-        else
-            along_edge(&rows, load(row->along.scale + tile->first + within),
-                       row->slopes[0] + within);
+        along_edge(&(edge_rows){&row->along, edge, .rows = 1},
+                   load(row->along.scale + tile->first + within), row->slopes[0] + within);
     }
+}
+
+/* Apart from that, so that each has all the registers. */
+__attribute__((noinline)) static void difference_radial_edges(const pnbci_row *row,
+                                                              const pnbci_tile *tile) {
+    for (const pnbci_edge *edge = tile->edge; edge < tile->edge + tile->edges; edge++)
+        radial_edge(&(edge_rows){&row->along, edge, .rows = 1},
+                    row->slopes[0] + (int64_t)edge->vector * LANES);
 }
 
 /* The derivative along the lines, at one of them. */

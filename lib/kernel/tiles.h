@@ -97,7 +97,7 @@ typedef struct {
 INLINE void run_tile(const row_task *task, const pnbci_tile *tile, double *out) {
     const row_setup *setup = &task->setup;
     if (tile->edges && setup->row->transport)
-        difference_edges(setup->row, tile);
+        (task->radial ? difference_radial_edges : difference_edges)(setup->row, tile);
     for (int64_t within = 0; within < ((int)WIDEST == PNBCI_TILE ? 1 : tile->width);
          within += WIDEST) {
         const span_code *code = by_lines[span_lines(tile->width - within) - 1];

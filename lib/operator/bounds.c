@@ -192,8 +192,27 @@ static void scan_line(const double *m, const double *rate, int64_t count, double
     largest[RATE_OVER_M] = fmax(largest[RATE_OVER_M], most);
 }
 
+/* If m is one number and one density at most varies, its two extremes stand for all the nodes. */
+static bool scan_extremes(const pnbci_problem *problem, const pnbci_rates *rates,
+                          double largest[2]) {
+    double rate[2] = {rates->fastest.base, rates->fastest.base};
+    int varying = 0;
+    for (int c = 0; c < pnbci_density_count(problem, &rates->fastest); c++) {
+        const pnbci_sampled_field *density = pnbci_density_of(problem, &rates->fastest, c);
+        varying += !density->constant;
+        pnbci_density_sum_add(rates->fastest.per_density[c],
+                              (double[]){density->least, density->largest}, 2, rate);
+    }
+    if (problem->slowing || varying > 1)
+        return false;
+    scan_line((double[]){rates->m.base, rates->m.base}, rate, 2, largest);
+    return true;
+}
+
 /* The largest of both over the nodes held here, with each material at its fastest rate. */
 static void scan_medium(const pnbci_problem *problem, const pnbci_rates *rates, double largest[2]) {
+    if (scan_extremes(problem, rates, largest))
+        return;
     for (int f = 0; f < PNBCI_FAMILIES; f++) {
         const pnbci_family *family = &problem->layout.family[f];
         for (int64_t row = 0; family->moments > 0 && row < pnbci_row_count(family); row++) {

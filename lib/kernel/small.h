@@ -14,8 +14,11 @@ enum { PNBCI_SMALL_TAPS = 3, PNBCI_EDGE_NODES = 4, PNBCI_SHARING = 3 };
 
 enum { PNBCI_SMALL_ENTRIES = 3 * PNBCI_SMALL_MOMENTS * PNBCI_SMALL_MOMENTS };
 
+/* The most rows that are done together. A plane of 32 cells has 34. */
+enum { PNBCI_SMALL_ROWS = 40 };
+
 /* The lines of a column have room for a vector that starts at their last row. */
-enum { PNBCI_COLUMN_PITCH = PNBCI_BATCH + PNBCI_MAX_LANES };
+enum { PNBCI_COLUMN_PITCH = PNBCI_SMALL_ROWS + PNBCI_MAX_LANES };
 
 /* The derivative along the line at a few nodes near one of its ends, as a small matrix. It writes
  * whole vectors, and so a line has room for one before and after its nodes. */
@@ -31,15 +34,24 @@ typedef struct {
     int64_t low_stride, high_stride;
 } pnbci_small_rise;
 
-/* A rate or m, which is slope * line[row][node] + base. */
+/* slope x + base */
+typedef struct {
+    double slope, base;
+} pnbci_affine;
+
+/* A rate or m, as a function of x = line[row][node]. */
 typedef struct {
     const double *const *line;
-    double slope, base;
+    pnbci_affine of_line;
 } pnbci_small_term;
 
+/* Unless all varies, the factors of pnbci_update come straight from the same x. D is the larger of
+ * `fitted` and `inertial`, and `kept` is carry m - relax r. If D is one number, `inverse` is 1 / D,
+ * and `kept` is the whole factor of u. */
 typedef struct {
     pnbci_small_term term;
-    double inverse;                       /* 1 / D, if that is the same at every node */
+    pnbci_affine fitted, inertial, kept;
+    double inverse;
     int64_t count, moment[PNBCI_SHARING]; /* those that have this rate */
 } pnbci_small_rate;
 

@@ -43,11 +43,14 @@ static void small_mix(const pnbci_small_rows *s, const pnbci_row *medium, int64_
 }
 
 /* Lanes that are no nodes take the medium of the first, so that nothing is divided by 0. */
-INLINE vector term_at(const double *line, vector slope, vector base, span at, int64_t v) {
-    vector value = load_nodes(at, line, v);
-    if (is_partial(at, v))
-        value = choose(lanes_between(0, at.live), value, splat(line[v * LANES]));
-    return multiply_add(slope, value, base);
+INLINE vector load_medium(span at, const double *line, int64_t v) {
+    const vector value = load_nodes(at, line, v);
+    return is_partial(at, v) ? multiply_add(dead_lanes(at, v), splat(line[v * LANES]), value)
+                             : value;
+}
+
+INLINE vector affine_at(pnbci_affine f, vector x) {
+    return multiply_add(splat(f.slope), x, splat(f.base));
 }
 
 INLINE void store_nodes(span at, double *line, int64_t v, vector value) {
@@ -68,7 +71,8 @@ INLINE void update_rows(const pnbci_small_rows *s, const pnbci_small_rate *rate,
                         int piece, span at, int64_t until, int64_t end) {
     const pnbci_update update = s->update; /* so that stores cannot alias these */
     const pnbci_small_term r_term = rate->term, m_term = s->m;
-    const vector same_inverse = splat(rate->inverse);
+    const pnbci_affine fitted = rate->fitted, inertial = rate->inertial, kept = rate->kept;
+    const vector same_inverse = splat(rate->inverse), keep = splat(update.keep);
     const int64_t stride = s->stride[piece], step = s->sums_stride;
     const int64_t offset = at.row * stride + at.start * s->moments + rate->moment[0] * at.pitch;
     const double *u = s->u[piece] + offset,
@@ -87,19 +91,30 @@ INLINE void update_rows(const pnbci_small_rows *s, const pnbci_small_rate *rate,
         int64_t i = at.within;
         do {
             EACH_VECTOR (v, at.vectors) {
-                const vector r =
-                    term_at(r_line + i, splat(r_term.slope), splat(r_term.base), at, v);
-                const terms_in_m m =
-                    terms_of(&update, all ? term_at(m_line + i, splat(m_term.slope),
-                                                    splat(m_term.base), at, v)
-                                          : splat(m_term.base));
-                const vector inside = all ? load(inside_line + i + v * LANES) : splat(1);
-                const vector inverse = kind.variation == PNBCI_RATES_VARY
-                                           ? same_inverse
-                                           : inside / divisor_of(&update, m, r);
-                const vector of_u =
-                    multiply_add(multiply_add(splat(-update.relax), r, m.carry), inverse,
-                                 all ? inside * splat(update.keep) : splat(update.keep));
+                const vector x = load_medium(at, r_line + i, v);
+                vector of_u = affine_at(kept, x), inverse = same_inverse;
+                if (all) {
+                    const vector r = affine_at(r_term.of_line, x),
+                                 inside = load(inside_line + i + v * LANES);
+                    const terms_in_m m = terms_of(
+                        &update, affine_at(m_term.of_line, load_medium(at, m_line + i, v)));
+                    inverse = inside / divisor_of(&update, m, r);
+                    of_u = multiply_add(multiply_add(splat(-update.relax), r, m.carry), inverse,
+                                        inside * keep);
+                } else if (kind.variation == PNBCI_DIVISORS_VARY) {
+                    const vector divisor = maximum(affine_at(fitted, x), affine_at(inertial, x));
+                    if (kind.sharing == 1) { /* the least waits for the division */
+                        const vector old = load_nodes(at, u + i, v);
+                        store_nodes(
+                            at, y + i, v,
+                            multiply_add(keep, old,
+                                         multiply_add(of_u, old, load(sums + i + v * LANES)) /
+                                             divisor));
+                        continue;
+                    }
+                    inverse = splat(1) / divisor;
+                    of_u = multiply_add(of_u, inverse, keep);
+                }
                 EACH_VECTOR (n, kind.sharing)
                     store_nodes(at, y + in_state[n] + i, v,
                                 multiply_add(of_u, load_nodes(at, u + in_state[n] + i, v),
@@ -207,23 +222,32 @@ INLINE void solve_lanes(int64_t moments, const pnbci_small_rows *s, const double
             at->x[n] /= d[n];
 }
 
-INLINE void solve_row_vector(int64_t moments, const pnbci_small_rows *s, const double *block,
-                             int piece, span at) {
-    const int64_t offset = at.row * s->stride[piece] + offset_of(at, moments);
-    const double *sum = s->sums + at.row * s->sums_stride + at.first;
-    face_lanes lanes;
-    lanes.m = term_at(s->m.line[at.row] + at.first, splat(s->m.slope), splat(s->m.base), at, 0);
+/* The nodes from the span's first up to `until` within its tile. */
+INLINE void solve_spans(int64_t moments, const pnbci_small_rows *restrict s, const double *block,
+                        int piece, span at, int64_t until) {
+    const int64_t offset = at.row * s->stride[piece] + at.start * moments, pitch = s->pitch;
+    const double *const u = s->u[piece] + offset, *const sums =
+                                                      s->sums + at.row * s->sums_stride + at.first;
+    const double *const m_line = s->m.line[at.row] + at.first, *line[PNBCI_SMALL_MOMENTS];
+    double *const y = s->y[piece] + offset;
+    const pnbci_affine *rate[PNBCI_SMALL_MOMENTS];
     EACH_VECTOR (n, moments) {
         const pnbci_small_term *term = &s->rate[moments > 1 ? s->rate_of[n] : 0].term;
-        lanes.rate[n] =
-            term_at(term->line[at.row] + at.first, splat(term->slope), splat(term->base), at, 0);
-        lanes.u[n] = load_nodes(at, s->u[piece] + offset + n * at.pitch, 0);
-        lanes.x[n] = load(sum + n * s->pitch);
+        line[n] = term->line[at.row] + at.first;
+        rate[n] = &term->of_line;
     }
-    solve_lanes(moments, s, block, &lanes);
-    double *y = s->y[piece] + offset;
-    EACH_VECTOR (n, moments)
-        store_nodes(at, y + n * at.pitch, 0, lanes.x[n]);
+    for (int64_t i = at.within; i < until; i += LANES) {
+        face_lanes lanes;
+        lanes.m = affine_at(s->m.of_line, load_medium(at, m_line + i, 0));
+        EACH_VECTOR (n, moments) {
+            lanes.rate[n] = affine_at(*rate[n], load_medium(at, line[n] + i, 0));
+            lanes.u[n] = load_nodes(at, u + n * at.pitch + i, 0);
+            lanes.x[n] = load(sums + n * pitch + i);
+        }
+        solve_lanes(moments, s, block, &lanes);
+        EACH_VECTOR (n, moments)
+            store_nodes(at, y + n * at.pitch + i, 0, lanes.x[n]);
+    }
 }
 
 INLINE void solve_row(int64_t moments, const pnbci_small_rows *restrict s, const double *block,
@@ -231,12 +255,11 @@ INLINE void solve_row(int64_t moments, const pnbci_small_rows *restrict s, const
     for (const pnbci_tile *tile = s->begin; tile < s->end; tile++) {
         span at = {1, tile->width, tile->first, tile->start, .row = row};
         if (tile->piece == PNBCI_BODY)
-            for (; at.within < at.pitch; at.within += LANES, at.first += LANES)
-                solve_row_vector(moments, s, block, PNBCI_BODY, at);
+            solve_spans(moments, s, block, PNBCI_BODY, at, at.pitch);
         else
-            for (; at.within < at.pitch; at.within += LANES, at.first += LANES) {
+            for (; at.within < at.pitch; at.within += LANES) {
                 at.live = live_lanes(at.pitch - at.within);
-                solve_row_vector(moments, s, block, PNBCI_TAIL, at);
+                solve_spans(moments, s, block, PNBCI_TAIL, at, at.within + 1);
             }
     }
 }
@@ -270,13 +293,13 @@ INLINE void solve_column(int64_t moments, const pnbci_small_rows *restrict s, co
         }
         face_lanes lanes;
         vector density = gather_density(s->m.line, row, node);
-        lanes.m = multiply_add(splat(s->m.slope), density, splat(s->m.base));
+        lanes.m = affine_at(s->m.of_line, density);
         const double *const *gathered = s->m.line;
         EACH_VECTOR (n, moments) {
             const pnbci_small_term *term = &s->rate[moments > 1 ? s->rate_of[n] : 0].term;
             if (__builtin_expect(term->line != gathered, 0))
                 density = gather_density(gathered = term->line, row, node);
-            lanes.rate[n] = multiply_add(splat(term->slope), density, splat(term->base));
+            lanes.rate[n] = affine_at(term->of_line, density);
             lanes.u[n] =
                 gather_lanes(beyond(s->u[tile->piece], offset + n * tile->width), in_state);
             lanes.x[n] = gather_lanes(beyond(s->sums, node + n * s->pitch), in_sums);

@@ -293,7 +293,7 @@ static void run_small_rows(const pnbci_thread_sweep *local, pnbci_cursor *cursor
         int64_t tiles[2] = {0, cursor->tiles->count};
         cursor->j = begin;
         if (begin < j && narrow_to_body(cursor, j, tiles))
-            pnbci_small_run(cursor, local->thread, j, tiles, local->streamed);
+            pnbci_small_run(cursor, local->thread, j, tiles);
         begin = j + 1;
     }
 }

@@ -5,7 +5,7 @@
 #include <string.h>
 
 /* The sums of the rows that are done together take a small part of a second cache. */
-enum { SUM_VALUES = 8192 };
+enum { SUM_VALUES = 7168 };
 
 /* A Marshak block is not symmetric. */
 static bool suits(const pnbci_problem *problem) {
@@ -135,13 +135,13 @@ pnbc_status pnbci_small_plan_create(const pnbci_small_grid *grid, const pnbci_sm
         PNBCI_TRY(list_runs(grid, p, small));
     small->pitch = pnbci_padded(pnbci_most_nodes(layout, 0)) + PNBCI_MAX_LANES;
     const int64_t row = layout->most_moments * small->pitch;
-    small->rows = pnbci_clamp(SUM_VALUES / row, PNBCI_BATCH / 4, PNBCI_BATCH);
+    small->rows = pnbci_clamp(SUM_VALUES / row, 4, PNBCI_SMALL_ROWS);
     small->tails = small->rows * layout->most_moments * layout->family[0].body;
     double *zeros = NULL;
     PNBCI_TRY(PNBCI_POOL_NEW(grid->pool, zeros, row + small->pitch));
     for (int64_t i = 0; i < small->pitch; i++)
         zeros[row + i] = 1;
-    for (int r = 0; r < PNBCI_BATCH; r++) {
+    for (int r = 0; r < PNBCI_SMALL_ROWS; r++) {
         small->zeros[r] = zeros;
         small->ones[r] = zeros + row;
     }

@@ -19,7 +19,7 @@ typedef struct {
 typedef struct {
     double *sums, *mixed;
     double *combined[2];       /* by dimension 1 and 2: the bodies of rows, and then their tails */
-    double *staged;            /* likewise: the new values, on their way to y */
+    double *staged;            /* likewise: the new values, until the old y is added */
     const double **mixed_line; /* where the rows of `mixed` start */
 } pnbci_small_scratch;
 
@@ -32,7 +32,7 @@ typedef struct {
     int64_t rows;      /* the most that one family does before the next */
     int64_t pitch;
     int64_t tails; /* where they start in `combined` and `staged` */
-    const double *zeros[PNBCI_BATCH], *ones[PNBCI_BATCH]; /* rows of them */
+    const double *zeros[PNBCI_SMALL_ROWS], *ones[PNBCI_SMALL_ROWS]; /* rows of them */
     pnbci_small_scratch *scratch;
 } pnbci_small_plan;
 

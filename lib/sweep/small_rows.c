@@ -3,6 +3,7 @@
 #include "sweep/bind.h"
 #include "sweep/face_nodes.h"
 
+#include <math.h>
 #include <string.h>
 
 /* One density is read as it is. Several, or a body's weights, are mixed into lines first. */
@@ -10,37 +11,51 @@ static bool is_mixed(const pnbci_row *row) {
     return row->varying_count > 1 || row->weighted;
 }
 
+/* With an m that is one number. */
+static void find_factors(const pnbci_update *update, double m, bool same_divisor,
+                         pnbci_small_rate *rate) {
+    const pnbci_affine r = rate->term.of_line;
+    const double stiff = update->fit + update->implicit;
+    rate->fitted = (pnbci_affine){stiff * r.slope, stiff * r.base};
+    rate->inertial =
+        (pnbci_affine){update->implicit * r.slope, update->mass * m + update->implicit * r.base};
+    rate->kept =
+        (pnbci_affine){-update->relax * r.slope, update->carry * m - update->relax * r.base};
+    if (!same_divisor)
+        return;
+    rate->inverse = 1 / fmax(rate->fitted.base, rate->inertial.base);
+    rate->kept = (pnbci_affine){rate->kept.slope * rate->inverse,
+                                update->keep + rate->kept.base * rate->inverse};
+}
+
 static void start_medium(pnbci_cursor *cursor, const pnbci_small_scratch *scratch) {
     const pnbci_small_plan *small = cursor->sweep->plan->small;
     const pnbci_row *row = &cursor->row;
     const pnbci_update *update = row->update;
+    const double *const *mixed = scratch->mixed_line;
     pnbci_small_rows *s = &cursor->small;
-    const bool m_varies = row->m_varies;
     const bool by_rate = update->fit != 0 || update->implicit != 0;
-    s->variation = row->weighted || m_varies           ? PNBCI_ALL_VARIES
+    s->variation = row->weighted || row->m_varies      ? PNBCI_ALL_VARIES
                    : by_rate && row->varying_count > 0 ? PNBCI_DIVISORS_VARY
                                                        : PNBCI_RATES_VARY;
-    for (int64_t g = 0; g < s->rate_count; g++) {
+    for (int64_t g = 0; g < s->rate_count; g++, mixed += small->rows) {
         const int64_t index = row->couplings->rate_index[g];
-        s->rate[g].term =
-            is_mixed(row)
-                ? (pnbci_small_term){scratch->mixed_line + g * small->rows, 1, 0}
-                : (pnbci_small_term){
-                      small->zeros,
-                      row->varying_count ? row->varying->rate[index * row->rate_stride] : 0,
-                      row->rate[index]};
+        const double slope =
+            row->varying_count > row->weighted ? row->varying->rate[index * row->rate_stride] : 0;
+        s->rate[g].term = is_mixed(row)
+                              ? (pnbci_small_term){mixed, {1, 0}}
+                              : (pnbci_small_term){small->zeros, {slope, row->rate[index]}};
+        if (s->variation != PNBCI_ALL_VARIES)
+            find_factors(update, row->m, s->variation == PNBCI_RATES_VARY, &s->rate[g]);
     }
-    s->m = is_mixed(row) && m_varies
-               ? (pnbci_small_term){scratch->mixed_line + s->rate_count * small->rows, 1, 0}
-               : (pnbci_small_term){s->rate->term.line, m_varies ? row->varying->m : 0, row->m};
-    s->inside =
-        row->weighted ? scratch->mixed_line + (s->rate_count + 1) * small->rows : small->ones;
+    s->m =
+        is_mixed(row) && row->m_varies
+            ? (pnbci_small_term){mixed, {1, 0}}
+            : (pnbci_small_term){s->rate->term.line, {row->m_varies ? row->varying->m : 0, row->m}};
+    s->inside = row->weighted ? mixed + small->rows : small->ones;
     for (int64_t m = 0; m < s->moments; m++) {
         pnbci_small_rate *rate = &s->rate[s->rate_of[m]];
         rate->moment[rate->count++] = m;
-        if (s->variation == PNBCI_RATES_VARY)
-            rate->inverse =
-                1 / (row->varying_count ? update->mass * row->m : row->moment[m].divisor);
     }
 }
 
@@ -187,6 +202,7 @@ static void update_rows(const pnbci_cursor *cursor, const double *const block[],
         double *y = s->y[tile[side]->piece] + tile[side]->start * s->moments + node[side] -
                     tile[side]->first;
         for (int64_t m = 0; m < s->moments; m++, y += tile[side]->width)
+#pragma GCC unroll 4
             for (int64_t r = first; r < end; r++)
                 y[r * stride] = values[side][m * PNBCI_COLUMN_PITCH + r];
     }
@@ -209,8 +225,7 @@ static void update(const pnbci_cursor *cursor) {
     }
 }
 
-void pnbci_small_run(pnbci_cursor *cursor, int thread, int64_t end, const int64_t tiles[2],
-                     bool streamed) {
+void pnbci_small_run(pnbci_cursor *cursor, int thread, int64_t end, const int64_t tiles[2]) {
     pnbci_small_rows *s = &cursor->small;
     s->rows = end - cursor->j;
     s->begin = cursor->tiles->tile + tiles[0];
@@ -221,10 +236,10 @@ void pnbci_small_run(pnbci_cursor *cursor, int thread, int64_t end, const int64_
     for (int piece = 0; piece < PNBCI_PIECES; piece++) {
         const int64_t offset =
             cursor->shape->offset[piece] + pnbci_row_of(cursor) * s->stride[piece];
-        const bool staged = sweep->update.old != 0 || (streamed && piece == PNBCI_BODY);
         y[piece] = sweep->y + offset;
         s->u[piece] = sweep->u + offset;
-        s->y[piece] = staged ? scratch->staged + piece * sweep->plan->small->tails : y[piece];
+        s->y[piece] =
+            sweep->update.old != 0 ? scratch->staged + piece * sweep->plan->small->tails : y[piece];
     }
     bind_medium(cursor, thread);
     if (sweep->differences)
@@ -236,6 +251,4 @@ void pnbci_small_run(pnbci_cursor *cursor, int thread, int64_t end, const int64_
     for (int piece = 0; sweep->update.old != 0 && piece < PNBCI_PIECES; piece++)
         cursor->kernel->small->add_old(sweep->update.old, s->y[piece], s->rows * s->stride[piece],
                                        y[piece]);
-    if (streamed)
-        cursor->kernel->stream(s->y[PNBCI_BODY], s->rows * s->stride[PNBCI_BODY], y[PNBCI_BODY]);
 }

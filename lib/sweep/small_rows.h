@@ -9,7 +9,6 @@ void pnbci_small_start(pnbci_cursor *cursor, int thread);
 
 /* A range of tiles in the rows from the cursor's up to `end`, with their faces. Only a sweep in
  * place may leave out tiles. */
-void pnbci_small_run(pnbci_cursor *cursor, int thread, int64_t end, const int64_t tiles[2],
-                     bool streamed);
+void pnbci_small_run(pnbci_cursor *cursor, int thread, int64_t end, const int64_t tiles[2]);
 
 #endif

@@ -184,9 +184,9 @@ static void small_families(void **state) {
     (void)state;
     uint64_t seed = 7;
     for (int cells = 4; cells <= 74; cells += cells > (SLOW_BUILD ? 10 : 42) ? 5 : 1) {
-        problem p = problem_cube(cells > 42 ? 1 + cells % 2 * 2 : 1 + cells % 3 * 2, "xyz", 2, 4);
+        problem p = problem_cube(cells > 20 ? 1 + cells % 2 * 2 : 1 + cells % 3 * 2, "xyz", 2, 4);
         p.axis[0].cells = cells;
-        p.axis[1].cells = cells < 10 ? 19 : 4;
+        p.axis[1].cells = cells == 4 || cells == 9 ? PNBCI_SMALL_ROWS + 3 : 4;
         randomize_problem(&seed, WITH_EVERYTHING & ~WITH_MARSHAK, &p);
         check_problem(&seed, &p, 3);
     }

@@ -222,14 +222,16 @@ static double frequency(pnbci_bounds bounds) {
     return bounds.skew / 2;
 }
 
+/* The means with a falling, an even and a rising weight. */
+static const double fit[] = {1.0 / 3, 0.5, 2.0 / 3};
+
 const pnbci_scheme pnbci_strang = {
     .name = "PNBC_METHOD_STRANG",
     .controller = &pnbci_stability_control,
     .adjoint = PNBCI_STRANG_ADJOINT,
     .nodes = 3,
     .node = {0, 0.5, 1},
-    /* The means with a falling, an even and a rising weight. */
-    .fit = (const double[]){1.0 / 3, 0.5, 2.0 / 3},
+    .fit = fit,
     .rule = &pnbci_strang_rule,
     .create = create,
     .step = step,

@@ -57,7 +57,7 @@ static reactor create_reactor(bool has_gradient) {
 #define STATES_IN STATE_IN, room(WORLD_ROOM)
 
 void call_groups(const driver *d, world *w) {
-    static const int degrees[] = {1, 2};
+    static const int degrees[5] = {1, 2};
     CALL(pnbc_steady_set_reduction(HAVE(steady), share(0.3)));
     CALL(pnbc_material_create_groups(small(2), given(reals(TOTAL, 2)), given(reals(SCATTERING, 4)),
                                      small(1), MAKE(material)));

@@ -5,6 +5,7 @@
 #include "core/dense.h"
 #include "steady/directions.h"
 
+#include <float.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -264,7 +265,8 @@ static void find_line(assembly *a, int f, int64_t j, int64_t k, node_function fu
         function(a, f, kind + 2, n - 1, n);
     /* A relaxation goes as W, and a conductivity as 1 / W. */
     for (int64_t i = 0; weight && i < n; i++)
-        a->line[i] *= pnbci_degree_parity(f) && weight[i] > 0 ? 1 / weight[i] : weight[i];
+        a->line[i] *=
+            pnbci_degree_parity(f) ? (weight[i] > 0) / fmax(weight[i], DBL_MIN) : weight[i];
 }
 
 static double norm_at(const assembly *a, int d, int64_t node) {

@@ -1,5 +1,7 @@
 #include "voids/level_means.h"
 
+#include <float.h>
+#include <math.h>
 #include <string.h>
 
 /* The level of node i of a row. */
@@ -41,7 +43,8 @@ pnbc_status pnbci_level_means_init(pnbci_level_means *means, const pnbci_problem
     }
     PNBCI_TRY(pnbci_reduce(problem, PNBCI_SUM, means->by_total, PNBCI_FAMILIES * means->levels));
     for (int64_t n = 0; n < PNBCI_FAMILIES * means->levels; n++)
-        means->by_total[n] = means->by_total[n] > 0 ? 1 / means->by_total[n] : 0;
+        /* A compiler may divide before it compares, so nothing is divided by 0. */
+        means->by_total[n] = (means->by_total[n] > 0) / fmax(means->by_total[n], DBL_MIN);
     return PNBC_OK;
 }
 

@@ -24,10 +24,10 @@ typedef struct {
 /* A partner beyond a cut borrows the conductivity of the nearest one held here. */
 static void add(const row *r, int64_t node, bool diagonal, double factor,
                 pnbci_contributions *list) {
+    const int64_t held = pnbci_clamp(r->partner, 0, r->dim->count[!r->parity] - 1);
     if (fabs(factor) > 1e-12)
-        list->item[list->count++] =
-            (pnbci_contribution){pnbci_clamp(r->partner, 0, r->dim->count[!r->parity] - 1), node,
-                                 diagonal, factor * factor * r->norm};
+        list->item[list->count++] = (pnbci_contribution){
+            held, node, diagonal, factor * factor * r->norm, r->partner - held};
 }
 
 static void add_end_mode(row *r, int side, pnbci_contributions *list) {

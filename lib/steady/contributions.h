@@ -11,6 +11,7 @@ typedef struct {
     int64_t partner, node;
     bool diagonal;
     double weight;
+    int64_t beyond; /* how far the true partner lies from that one, across a cut */
 } pnbci_contribution;
 
 /* Those of one partner stand together. */

@@ -241,18 +241,17 @@ static bool has_same_densities(const pnbci_problem *problem, int f, int64_t row,
     return true;
 }
 
-/* Fills `line` for a row of the family f, unless it holds the same already. */
-static void find_line(assembly *a, int f, int64_t j, int64_t k, node_function function) {
+static int kind_of_row(const assembly *a, int f, int64_t j, int64_t k) {
+    return pnbci_kind_of(a->layout, f, (int64_t[]){0, j, k}) / 3 * 3;
+}
+
+/* Fills `line` for a row of the family f, without a body's weights. */
+static void fill_line(assembly *a, int f, int64_t j, int64_t k, node_function function) {
     const pnbci_problem *problem = a->diffusion->problem;
     const pnbci_couplings *couplings = &problem->couplings[f];
     const int64_t n = a->layout->family[f].count[0], row = j + k * a->layout->family[f].count[1];
-    const int kind = pnbci_kind_of(a->layout, f, (int64_t[]){0, j, k}) / 3 * 3;
-    const double *weight = pnbci_body_weights(problem->body, f, row);
-    if (a->row >= 0 && kind == a->kind && has_same_densities(problem, f, row, a->row) &&
-        weight == pnbci_body_weights(problem->body, f, a->row))
-        return;
-    a->row = row;
-    a->kind = kind;
+    const int kind = kind_of_row(a, f, j, k);
+    a->row = -1;
     for (int64_t r = 0; r < couplings->rate_count; r++)
         pnbci_density_sum_line(problem, &a->diffusion->rates->rate[couplings->rate_index[r]], f,
                                row, 0, n, a->rates + r * n);
@@ -263,6 +262,20 @@ static void find_line(assembly *a, int f, int64_t j, int64_t k, node_function fu
         function(a, f, kind + 1, 0, 1);
     if (face[1])
         function(a, f, kind + 2, n - 1, n);
+}
+
+/* The same with them, unless `line` holds that already. */
+static void find_line(assembly *a, int f, int64_t j, int64_t k, node_function function) {
+    const pnbci_problem *problem = a->diffusion->problem;
+    const int64_t n = a->layout->family[f].count[0], row = j + k * a->layout->family[f].count[1];
+    const int kind = kind_of_row(a, f, j, k);
+    const double *weight = pnbci_body_weights(problem->body, f, row);
+    if (a->row >= 0 && kind == a->kind && has_same_densities(problem, f, row, a->row) &&
+        weight == pnbci_body_weights(problem->body, f, a->row))
+        return;
+    fill_line(a, f, j, k, function);
+    a->row = row;
+    a->kind = kind;
     /* A relaxation goes as W, and a conductivity as 1 / W. */
     for (int64_t i = 0; weight && i < n; i++)
         a->line[i] *=
@@ -379,6 +392,26 @@ static void add_turning(assembly *a, const double *v) {
     }
 }
 
+/* The conductivities of a contribution's partner, in its row. One beyond a cut may borrow the
+ * medium of a node held here, but not its share of a body: that may be 0 where its own is not. */
+static void find_partner(assembly *a, int d, const pnbci_contribution *c, int64_t j, int64_t k) {
+    const pnbci_body *body = a->diffusion->problem->body;
+    const int f = a->family ^ 1 << d;
+    if (!body || c->beyond == 0) {
+        find_line(a, f, j, k, find_conductivity);
+        return;
+    }
+    fill_line(a, f, j, k, find_conductivity);
+    const pnbci_family *family = &a->layout->family[f];
+    const int64_t total = a->layout->dim[d].sbp->count[pnbci_parity(f, d)];
+    for (int64_t i = d ? 0 : c->partner; i < (d ? family->count[0] : c->partner + 1); i++) {
+        int64_t node[3];
+        pnbci_whole_node(a->layout, f, j + k * family->count[1], i, node);
+        node[d] = (node[d] + c->beyond + total) % total;
+        a->line[i] *= pnbci_node_share(&body->shares, f, node);
+    }
+}
+
 /* `to` has the couplings, and then what goes to the diagonal alone. */
 static void add_along(assembly *a, float *const to[2]) {
     const pnbci_contributions *list = &a->diffusion->contributions[0][pnbci_parity(a->family, 0)];
@@ -386,11 +419,13 @@ static void add_along(assembly *a, float *const to[2]) {
         for (int64_t j = 0; j < a->level->count[1]; j++) {
             const int64_t first = pnbci_level_offset(a->level, j, k);
             const double area = a->diffusion->unit * norm_at(a, 1, j) * norm_at(a, 2, k);
-            find_line(a, a->family ^ 1, j, k, find_conductivity);
-            for (const pnbci_contribution *c = list->item; c < list->item + list->count; c++)
+            for (const pnbci_contribution *c = list->item; c < list->item + list->count; c++) {
+                if (c == list->item || c->beyond != c[-1].beyond)
+                    find_partner(a, 0, c, j, k);
                 to[c->diagonal][first + c->node] +=
                     (float)(area * c->weight * a->line[c->partner] *
                             slowing_at(a, !pnbci_parity(a->family, 0), c->partner));
+            }
         }
 }
 
@@ -399,8 +434,7 @@ static void add_across(assembly *a, int d, float *const to[2]) {
     const int64_t *stride = a->level->matrix.stride;
     for (int64_t other = 0; other < a->level->count[3 - d]; other++)
         for (const pnbci_contribution *c = list->item; c < list->item + list->count; c++) {
-            find_line(a, a->family ^ 1 << d, d == 1 ? c->partner : other,
-                      d == 1 ? other : c->partner, find_conductivity);
+            find_partner(a, d, c, d == 1 ? c->partner : other, d == 1 ? other : c->partner);
             add_line(a, a->diffusion->unit * norm_at(a, 3 - d, other) * c->weight,
                      to[c->diagonal] + a->level->origin + other * stride[3 - d] +
                          c->node * stride[d]);

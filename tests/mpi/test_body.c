@@ -76,10 +76,13 @@ static void blobs_are_as_in_the_whole_box(void **state) {
         assert_same_moments(&both, both.y);
         assert_same_moments(&both, both.u);
         compare_on_surface(&both);
-        for (int w = WHOLE; trial < 4 && w <= PART; w++)
+        int64_t iterations[2] = {0, 0};
+        for (int w = WHOLE; trial < 4 && w <= PART; w++) {
             assert_ok(pnbc_steady_solve(steady, both.rhs[w], 0, both.u[w]));
-        if (trial < 4) /* a step leaves alone what the random state has far outside */
-            assert_same_state(&both, both.u, 1e-3);
+            assert_ok(pnbc_steady_result(steady, &iterations[w], &(double){0}));
+        }
+        assert_at_most((double)iterations[PART], 1.5 * (double)iterations[WHOLE]);
+        assert_same_state(&both, both.u, 1e-3);
         pnbc_steady_destroy(steady);
         pnbc_stepper_destroy(stepper);
         pair_destroy(&both);

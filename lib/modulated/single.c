@@ -9,9 +9,6 @@
 #include <complex.h>
 #include <math.h>
 
-/* Larger rates, per longest side, would near the range of floats. */
-static const double most_rate = 1e6;
-
 struct pnbci_modulated_single {
     const pnbci_plan *plan;
     pnbci_preconditioner *preconditioner;
@@ -22,10 +19,6 @@ struct pnbci_modulated_single {
     double unit;                 /* the true norm that |r| = 1 stands for */
     double complex rho;          /* 0 if there is no direction */
 };
-
-static int64_t planes_of(const pnbci_layout *layout, int f) {
-    return pnbci_even_rows(layout, f) > 0 ? layout->family[f].count[2] : 0;
-}
 
 static pnbc_status find_mass(pnbci_modulated_single *s, int f, double omega_m, pnbci_pool *pool) {
     const pnbci_problem *problem = s->plan->problem;
@@ -53,7 +46,7 @@ pnbc_status pnbci_modulated_single_create(const pnbci_operator *steady, double o
     pnbci_rate_range range;
     *solver = NULL;
     PNBCI_TRY(pnbci_operator_rate_range(steady, &range));
-    if (range.most * pnbci_longest_side(plan->problem) <= most_rate)
+    if (range.most * pnbci_longest_side(plan->problem) <= PNBCI_SCHUR_MOST_RATE)
         PNBCI_TRY(pnbci_schur_create(plan, pool, &schur));
     if (!schur)
         return PNBC_OK;
@@ -98,8 +91,9 @@ static void pass_on_thread(pnbci_thread thread, void *context) {
     const pnbci_modulated_single *s = op->s;
     const pnbci_layout *layout = &s->plan->problem->layout;
     double complex *sums = s->sums;
-    for (int f = 0; f < PNBCI_FAMILIES; sums += planes_of(layout, f++)) {
-        const int64_t planes = planes_of(layout, f), end = pnbci_partition(thread, planes, 1);
+    for (int f = 0; f < PNBCI_FAMILIES; sums += pnbci_even_planes(layout, f++)) {
+        const int64_t planes = pnbci_even_planes(layout, f),
+                      end = pnbci_partition(thread, planes, 1);
         for (int64_t k = pnbci_partition(thread, planes, 0); k < end; k++) {
             const pnbci_problem_lines lines = pnbci_preconditioner_lines(s->preconditioner, f, k);
             const pnbci_family *shape = &layout->family[f];
@@ -123,7 +117,8 @@ static double complex run_pass(pass op) {
     double complex sum = 0;
     pnbci_parallel_run(op.s->plan->threads, pass_on_thread, &op);
     for (int f = 0; f < PNBCI_FAMILIES; f++)
-        for (int64_t planes = planes_of(&op.s->plan->problem->layout, f); planes > 0; planes--)
+        for (int64_t planes = pnbci_even_planes(&op.s->plan->problem->layout, f); planes > 0;
+             planes--)
             sum += *next++;
     return sum;
 }

@@ -263,20 +263,6 @@ static pnbc_status eliminate_odd(pnbci_modulated_solver *s, double *x, double *n
     return PNBC_OK;
 }
 
-static pnbc_status report(const pnbci_problem *problem, const pnbci_goal *goal, int64_t iteration,
-                          double residual) {
-    const int64_t version = problem->version;
-    pnbc_status status = PNBC_OK;
-    if (goal->progress && goal->progress(iteration, residual, goal->user) != 0)
-        status =
-            PNBCI_FAIL(PNBC_STOPPED,
-                       "the progress callback stopped the solver at iteration %" PRId64, iteration);
-    if (problem->version != version)
-        status = PNBCI_FAIL(PNBC_ERROR_ARGUMENT,
-                            "the progress callback changed the evaluator; it may only query it");
-    return pnbci_agree(problem, status);
-}
-
 /* z solves for r until its residual is `enough`, or as small as it is worth making it. */
 static pnbc_status solve_roughly(pnbci_modulated_solver *s, const pnbci_goal *goal, double scale,
                                  double norm, double enough, int64_t *iterations) {
@@ -291,7 +277,8 @@ static pnbc_status solve_roughly(pnbci_modulated_solver *s, const pnbci_goal *go
         PNBCI_TRY(pnbci_modulated_single_step(s->single, s->z, &share));
         if (!isgreater(share, fmax(s->rough_share, enough / norm)) || share > most_rough_growth)
             break;
-        PNBCI_TRY(report(s->plan->problem, goal, ++*iterations, share * norm / scale));
+        PNBCI_TRY(pnbci_report_progress(s->plan->problem, goal->progress, goal->user, ++*iterations,
+                                        share * norm / scale));
         marked = share < mark / 2 ? step : marked;
         mark = share < mark / 2 ? share : mark;
     }
@@ -334,7 +321,8 @@ static pnbc_status run_round(pnbci_modulated_solver *s, const pnbci_goal *goal, 
         PNBCI_TRY(run_pass(s, (pass){PNBCI_ALL_DEGREES, 1, x, length, .x = s->p}, NULL));
         PNBCI_TRY(run_pass(s, (pass){degrees, 1, s->r, -length, s->z, .u = s->r}, &square));
         norm = sqrt(creal(square));
-        PNBCI_TRY(report(s->plan->problem, goal, ++*iterations, norm / scale));
+        PNBCI_TRY(pnbci_report_progress(s->plan->problem, goal->progress, goal->user, ++*iterations,
+                                        norm / scale));
         last = rough ? 0 : rho;
         rough = rough && isless(norm, mark / 2); /* or else double precision takes over */
         marked = isless(norm, mark / 2) ? step : marked;

@@ -20,6 +20,12 @@ static inline int pnbci_place_in(int kind, int dim) {
 int pnbci_kind_of(const pnbci_layout *layout, int family, const int64_t node[3]);
 bool pnbci_has_kind(const pnbci_layout *layout, int kind);
 
+/* That of the nodes of a row that are at neither end. */
+static inline int pnbci_kind_of_row(const pnbci_layout *layout, int family, int64_t row) {
+    const int64_t across = layout->family[family].count[1];
+    return pnbci_kind_of(layout, family, (int64_t[]){0, row % across, row / across}) / 3 * 3;
+}
+
 /* An entry of the symmetric block B that acts within a family, at a kind of node held here. */
 double pnbci_face_entry(const pnbci_problem *problem, int family, int kind, int64_t row,
                         int64_t column);

@@ -61,12 +61,6 @@ static pnbc_status list_widths(const builder *b) {
     return PNBC_OK;
 }
 
-/* That of the nodes of a row that are at neither end. */
-static int kind_of_row(const pnbci_layout *layout, int f, int64_t row) {
-    const int64_t across = layout->family[f].count[1];
-    return pnbci_kind_of(layout, f, (int64_t[]){0, row % across, row / across}) / 3 * 3;
-}
-
 /* A density that the rates add to the constituents' depends on theirs alone. */
 static const double *density_line(const builder *b, int c, int64_t row) {
     return b->problem->constituent[c].density.line[b->f][row];
@@ -78,8 +72,8 @@ static bool are_alike(const builder *b, int64_t row, int64_t other) {
                                   pnbci_body_weights(problem->body, b->f, other);
     for (int c = 0; same && c < problem->constituents; c++)
         same = density_line(b, c, row) == density_line(b, c, other);
-    return same &&
-           kind_of_row(&problem->layout, b->f, row) == kind_of_row(&problem->layout, b->f, other);
+    return same && pnbci_kind_of_row(&problem->layout, b->f, row) ==
+                       pnbci_kind_of_row(&problem->layout, b->f, other);
 }
 
 /* The row before it in dimension 1 or 2 that has the same factors, or -1. */
@@ -303,7 +297,7 @@ static void fill_line(const pnbci_schur_family *family, const pnbci_problem *pro
     const pnbci_layout *layout = &problem->layout;
     const int64_t count = layout->family[f].count[0];
     const double side = pnbci_longest_side(problem);
-    const int kind = kind_of_row(layout, f, row);
+    const int kind = pnbci_kind_of_row(layout, f, row);
     const bool *face = layout->dim[0].face;
     const int64_t bound[4] = {0, face[0], count - face[1], count};
     const bool inverts = has_inverses(problem, f);

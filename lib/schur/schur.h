@@ -11,6 +11,9 @@
 #include "schur/patches.h"
 #include "sweep/plan.h"
 
+/* Larger rates, per longest side, would near the range of floats. */
+#define PNBCI_SCHUR_MOST_RATE 1e6
+
 typedef struct {
     /* A vector has the even families in turn, each as in kernel/schur.h. */
     int64_t pitch, first[PNBCI_FAMILIES], size;

@@ -241,16 +241,12 @@ static bool has_same_densities(const pnbci_problem *problem, int f, int64_t row,
     return true;
 }
 
-static int kind_of_row(const assembly *a, int f, int64_t j, int64_t k) {
-    return pnbci_kind_of(a->layout, f, (int64_t[]){0, j, k}) / 3 * 3;
-}
-
 /* Fills `line` for a row of the family f, without a body's weights. */
 static void fill_line(assembly *a, int f, int64_t j, int64_t k, node_function function) {
     const pnbci_problem *problem = a->diffusion->problem;
     const pnbci_couplings *couplings = &problem->couplings[f];
     const int64_t n = a->layout->family[f].count[0], row = j + k * a->layout->family[f].count[1];
-    const int kind = kind_of_row(a, f, j, k);
+    const int kind = pnbci_kind_of_row(a->layout, f, row);
     a->row = -1;
     for (int64_t r = 0; r < couplings->rate_count; r++)
         pnbci_density_sum_line(problem, &a->diffusion->rates->rate[couplings->rate_index[r]], f,
@@ -268,7 +264,7 @@ static void fill_line(assembly *a, int f, int64_t j, int64_t k, node_function fu
 static void find_line(assembly *a, int f, int64_t j, int64_t k, node_function function) {
     const pnbci_problem *problem = a->diffusion->problem;
     const int64_t n = a->layout->family[f].count[0], row = j + k * a->layout->family[f].count[1];
-    const int kind = kind_of_row(a, f, j, k);
+    const int kind = pnbci_kind_of_row(a->layout, f, row);
     const double *weight = pnbci_body_weights(problem->body, f, row);
     if (a->row >= 0 && kind == a->kind && has_same_densities(problem, f, row, a->row) &&
         weight == pnbci_body_weights(problem->body, f, a->row))

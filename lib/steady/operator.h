@@ -74,6 +74,10 @@ static inline int64_t pnbci_even_rows(const pnbci_layout *layout, int family) {
     return taken ? pnbci_row_count(&layout->family[family]) : 0;
 }
 
+static inline int64_t pnbci_even_planes(const pnbci_layout *layout, int family) {
+    return pnbci_even_rows(layout, family) > 0 ? layout->family[family].count[2] : 0;
+}
+
 /* Sums the plan's `row_sums`, which have one for each such row, in an order that no thread changes.
  * Collective. */
 pnbc_status pnbci_sum_even_rows(const pnbci_plan *plan, double *sum);

@@ -16,9 +16,6 @@ static const double least_share = 2e-5, most_growth = 1e4;
 /* The direction is dropped if the true residual exceeds its estimate by this factor. */
 static const double most_gap = 1.5;
 
-/* Larger rates, per longest side, would near the range of floats. */
-static const double most_rate = 1e6;
-
 typedef struct {
     pnbci_preconditioner *preconditioner;
     void *fallback;     /* the state of pnbci_conjugate_gradients, once it is needed */
@@ -106,16 +103,12 @@ static double pass_plane(const pass *op, int f, int64_t k) {
     return square;
 }
 
-static int64_t planes_of(const pnbci_layout *layout, int f) {
-    return pnbci_even_rows(layout, f) > 0 ? layout->family[f].count[2] : 0;
-}
-
 static void pass_on_thread(pnbci_thread thread, void *context) {
     const pass *op = context;
     const pnbci_plan *plan = op->round->op->plan;
     double *sums = plan->row_sums;
     for (int f = 0; f < PNBCI_FAMILIES; f++) {
-        const int64_t planes = planes_of(&plan->problem->layout, f);
+        const int64_t planes = pnbci_even_planes(&plan->problem->layout, f);
         for (int64_t k = pnbci_partition(thread, planes, 0); k < pnbci_partition(thread, planes, 1);
              k++)
             sums[k] = pass_plane(op, f, k);
@@ -130,7 +123,7 @@ static double run_pass(pass op) {
     double square = 0;
     pnbci_parallel_run(plan->threads, pass_on_thread, &op);
     for (int f = 0; f < PNBCI_FAMILIES; f++)
-        for (int64_t planes = planes_of(&plan->problem->layout, f); planes > 0; planes--)
+        for (int64_t planes = pnbci_even_planes(&plan->problem->layout, f); planes > 0; planes--)
             square += *next++;
     return sqrt(square);
 }
@@ -146,7 +139,8 @@ static void take_rates(single_precision *self, const pnbci_operator *op) {
             fabs(rate->base) + (rate->added ? rate->per_density[problem->constituents] : 0);
         for (int c = 0; c < problem->constituents; c++)
             most += fabs(rate->per_density[c]) * problem->constituent[c].density.largest;
-        self->in_range = self->in_range && most <= most_rate / pnbci_longest_side(problem);
+        self->in_range =
+            self->in_range && most <= PNBCI_SCHUR_MOST_RATE / pnbci_longest_side(problem);
     }
     if (self->in_range)
         pnbci_schur_set_rates(self->schur, op->plan, &op->coefficients.rates);
